@@ -1,0 +1,1 @@
+"""The baseline and the classic solvers, one file each."""

@@ -1,0 +1,1 @@
+"""Scripts for the tables, figures and benchmarks; run them from a checkout."""
