@@ -1,0 +1,25 @@
+"""What `models` exports."""
+
+from .assemble_to_order import AssembleToOrder
+from .base_stock import BaseStock
+from .bus_schedule import BusSchedule
+from .call_centre import CallCentre
+from .flow_line import FlowLine
+from .inventory import Inventory
+from .peaks import Peaks
+from .powell import Powell
+from .twin_wells import TwinWells
+from .valley import Valley
+
+__all__ = [
+    "AssembleToOrder",
+    "BaseStock",
+    "BusSchedule",
+    "CallCentre",
+    "FlowLine",
+    "Inventory",
+    "Peaks",
+    "Powell",
+    "TwinWells",
+    "Valley",
+]

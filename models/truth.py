@@ -1,0 +1,65 @@
+"""What the models with a known answer share."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+import simopt
+from simopt.coding import Coding
+
+Solution = dict[str, Any]
+
+
+class SolvedProblem(simopt.SimulationProblem):
+    """A problem whose answer is known, so that solvers can be scored on it.
+
+    A model of your own needs none of this: subclass `simopt.SimulationProblem`.
+    """
+
+    seed_globals = False
+
+    def true_value(self, x: Mapping[str, Any]) -> float:
+        """The expected objective of a solution."""
+        return float(self._expected(self._checked(x)))
+
+    @property
+    def optimal_x(self) -> Solution:
+        """A best solution; there may be others as good."""
+        return dict(self._solution)
+
+    @property
+    def optimum(self) -> float:
+        """The true value of a best solution."""
+        return self.true_value(self._solution)
+
+    @functools.cached_property
+    def _solution(self) -> Solution:
+        return self._solve()
+
+    def _checked(self, x: Mapping[str, Any]) -> Solution:
+        coding = Coding(dict(self.variables))
+        return coding.decode(coding.encode(x))
+
+    def _expected(self, x: Solution) -> float:
+        raise NotImplementedError
+
+    def _solve(self) -> Solution:
+        raise NotImplementedError
+
+
+def poisson_weights(mean: float, count: int) -> np.ndarray:
+    """Numbers in proportion to the Poisson chances of 0 to count − 1, the largest being 1."""
+    logs = np.concatenate([[0.0], np.cumsum(np.log(mean / np.arange(1, count)))])
+    return np.exp(logs - logs.max())
+
+
+@functools.lru_cache(maxsize=64)
+def poisson_chances(mean: float) -> np.ndarray:
+    """The chances of 0, 1, 2, ..., up to where the rest is lost in rounding."""
+    weights = poisson_weights(mean, math.ceil(mean + 10 * math.sqrt(mean) + 20))
+    return weights / weights.sum()

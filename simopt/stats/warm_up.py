@@ -1,0 +1,57 @@
+"""How long a model takes to forget how it started."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import ProblemError
+
+BATCH = 5
+MIN_OBSERVATIONS = 4 * BATCH
+
+
+def mser5(observations: ArrayLike) -> int:
+    """How many of the first observations to leave out, by the MSER-5 rule.
+
+    Give one series in time order, or a row for each replication, which are averaged. The rule
+    takes means of five, and cuts where the standard error of the rest is smallest. It looks
+    only at the first half, since a short tail can be flat by chance, and warns if the best cut
+    is the last one that it may make.
+    """
+    series = _series(observations)
+    means = series[: len(series) // BATCH * BATCH].reshape(-1, BATCH).mean(axis=1)
+    # Measured from the last mean, the sums of squares lose no digits to a large offset.
+    backwards = (means - means[-1])[::-1]
+    kept = np.arange(1.0, len(means) + 1)
+    squares = np.cumsum(backwards**2) - np.cumsum(backwards) ** 2 / kept
+    last = len(means) // 2
+    cut = int(np.argmin((squares / kept**2)[::-1][: last + 1]))
+    if cut == last:
+        warnings.warn(
+            "the series has not settled by its middle: run the model for longer, "
+            "and check that it is not overloaded",
+            stacklevel=2,
+        )
+    return cut * BATCH
+
+
+def _series(observations: ArrayLike) -> np.ndarray:
+    try:
+        table = np.asarray(observations, dtype=float)
+    except (TypeError, ValueError):
+        table = None
+    if table is None or table.ndim not in (1, 2):
+        raise ProblemError(
+            "observations must be a list of numbers, or a list of such lists of equal length"
+        )
+    if table.shape[-1] < MIN_OBSERVATIONS or not table.size:
+        raise ProblemError(
+            f"mser5 needs a series of at least {MIN_OBSERVATIONS} observations; "
+            "run the model for longer"
+        )
+    if not np.isfinite(table).all():
+        raise ProblemError("observations must be finite; leave out NaN and infinity")
+    return np.atleast_2d(table).mean(axis=0)
