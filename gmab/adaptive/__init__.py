@@ -1,0 +1,5 @@
+"""The default solver."""
+
+from .solver import AdaptiveGMAB
+
+__all__ = ["AdaptiveGMAB"]

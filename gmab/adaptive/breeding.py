@@ -1,0 +1,71 @@
+"""Genetic operators that work at every scale, from one step to a variable's whole range."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from simopt.space import Space
+
+_CROSS = 0.3
+_DIFFERENCE = 0.25
+_REDRAW = 0.25
+
+
+class Breeder:
+    """Children are within the bounds and mostly within the constraints."""
+
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+        self._space, self._rng = space, rng
+        self._moves = space.moves
+        touched = self._moves != 0
+        self._unordered = (touched & ~space.ordered).any(axis=1)
+        self._span = np.where(touched, space.upper, space.upper.max()).min(axis=1)
+
+    def breed(self, parents: np.ndarray, n: int) -> np.ndarray:
+        """Children of `parents`, which come best first."""
+        rng = self._rng
+        children = parents[favour_first(len(parents), n, rng)]
+        mates, others = parents[rng.integers(len(parents), size=(2, n))]
+        kind = rng.random(n)
+        crossed = (kind < _CROSS)[:, None] & (rng.random(children.shape) < 0.5)
+        children = np.where(crossed, mates, children)
+        shifted = kind > 1 - _DIFFERENCE
+        stride = np.minimum(rng.uniform(0.3, 1.4, (n, 1)), 1) * shifted[:, None]
+        children = self.snap(children + stride * (mates - others) * self._space.ordered)
+        mutations = rng.geometric(0.55, n) - (shifted | (kind < _CROSS))
+        return self.mutate(children, mutations)
+
+    def mutate(self, points: np.ndarray, times: np.ndarray) -> np.ndarray:
+        rng = self._rng
+        rows = np.repeat(np.arange(len(points)), times)
+        which = rng.integers(len(self._moves), size=len(rows))
+        moves, span = self._moves[which], self._span[which]
+        size, side, anywhere, where = rng.random((4, len(rows)))
+        steps = np.floor((1 + span / 2) ** size) * np.where(side < 0.5, -1, 1)
+        least, most = self._room(points[rows], moves)
+        steps = np.where(np.where(steps > 0, most, least) == 0, -steps, steps)
+        redrawn = least + np.floor(where * (most - least))
+        redrawn += redrawn >= 0
+        steps = np.where(self._unordered[which] | (anywhere < _REDRAW), redrawn, steps)
+        points = points.copy()
+        np.add.at(points, rows, np.clip(steps, least, most).astype(np.int64)[:, None] * moves)
+        return np.clip(points, 0, self._space.upper)
+
+    def snap(self, places: np.ndarray) -> np.ndarray:
+        upper = self._space.upper
+        return np.minimum(np.rint(np.clip(places, 0, upper)).astype(np.int64), upper)
+
+    def _room(self, points: np.ndarray, moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Multiples of each move within the bounds. A second move may mend a broken inequality."""
+        upper = self._space.upper
+        if not self._space.has_equalities:
+            return -(points * abs(moves)).sum(axis=1), ((upper - points) * abs(moves)).sum(axis=1)
+        speed, far = np.maximum(abs(moves), 1), upper.max()
+        ahead = np.where(moves > 0, upper - points, np.where(moves < 0, points, far)) // speed
+        behind = np.where(moves < 0, upper - points, np.where(moves > 0, points, far)) // speed
+        return -behind.min(axis=1), ahead.min(axis=1)
+
+
+def favour_first(size: int, n: int, rng: np.random.Generator) -> np.ndarray:
+    """Ranks below `size`, each about as likely as 1 / (rank + 1.5)."""
+    return np.minimum(((size + 1.0) ** rng.random(n)).astype(np.int64) - 1, size - 1)

@@ -1,0 +1,124 @@
+"""The full memory: every replication, with each scenario's luck taken out of the means."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from simopt.space import Space
+
+# Squares of larger values would overflow.
+_HUGE = 1e120
+_SWEEPS = 3
+# The noise is measured on this latest share of the run, as it differs from place to place.
+_RECENT = 0.4
+
+
+class Ledger:
+    """Fits value = mean of the solution + luck of the scenario + noise.
+
+    Solutions are numbered in order of first visit. `settle` brings the public arrays up to date.
+    """
+
+    def __init__(self, space: Space, share_scenarios: bool = True) -> None:
+        self._dtype = np.min_scalar_type(-1 - int(space.upper.max(initial=0)))
+        self._numbers: dict[bytes, int] = {}
+        self._unsettled: list[tuple[np.ndarray, ...]] = []
+        self._share = share_scenarios
+        self._scenarios = 0
+        self._who = np.empty(0, dtype=np.int64)
+        self._when = np.empty(0, dtype=np.int64)
+        self._values = np.empty(0)
+        self._luck = np.empty(0)
+        self._points = np.empty((0, space.dimensions), dtype=self._dtype)
+        self.count = np.empty(0)
+        self.mean = np.empty(0)
+        self.plain_mean = np.empty(0)
+        self.noise = 0.0
+        self.luck_variance = 0.0
+
+    def __len__(self) -> int:
+        return len(self._points)
+
+    def points(self, numbers: np.ndarray | slice | int) -> np.ndarray:
+        return self._points[numbers].astype(np.int64)
+
+    def keys(self, points: np.ndarray) -> list[bytes]:
+        packed = np.ascontiguousarray(points, dtype=self._dtype)
+        return packed.view(f"V{packed.shape[1] * packed.itemsize}").ravel().tolist()
+
+    def find(self, keys: list[bytes]) -> np.ndarray:
+        """The number of each solution, or -1 if it was not in the last settlement."""
+        numbers = np.array([self._numbers.get(key, -1) for key in keys], dtype=np.int64)
+        return np.where(numbers < len(self), numbers, -1)
+
+    def scenarios(self, groups: np.ndarray) -> np.ndarray:
+        """Unused scenario numbers, one for each group."""
+        fresh = self._scenarios + (groups if self._share else np.arange(len(groups)))
+        self._scenarios = int(fresh.max()) + 1
+        return fresh
+
+    def record(self, points: np.ndarray, scenarios: np.ndarray, values: np.ndarray) -> np.ndarray:
+        known = len(self._numbers)
+        numbers = self._numbers
+        who = np.array([numbers.setdefault(key, len(numbers)) for key in self.keys(points)])
+        distinct, first = np.unique(who, return_index=True)
+        new = points[first[distinct >= known]].astype(self._dtype)
+        self._unsettled.append((new, who, scenarios, tamed(values)))
+        return who
+
+    def settle(self) -> None:
+        if not self._unsettled:
+            return
+        old = (self._points, self._who, self._when, self._values)
+        columns = zip(old, *self._unsettled, strict=True)
+        self._points, self._who, self._when, self._values = map(np.concatenate, columns)
+        self._unsettled.clear()
+        self._luck = np.concatenate([self._luck, np.zeros(self._scenarios - len(self._luck))])
+        self.count = np.bincount(self._who).astype(float)
+        self.plain_mean = np.bincount(self._who, self._values) / self.count
+        self._fit_luck()
+        self.mean = self.plain_mean - np.bincount(self._who, self._luck[self._when]) / self.count
+
+    def _fit_luck(self) -> None:
+        """Only a solution seen in several scenarios says anything about their luck."""
+        repeated = ((self.count > 1) & np.isfinite(self.plain_mean))[self._who]
+        who, when, values = self._who[repeated], self._when[repeated], self._values[repeated]
+        if not len(who):
+            return
+        count = self.count[who]
+        weight = 1 - 1 / count
+        evidence = np.bincount(when, weight, len(self._luck))
+        recent = slice(-max(int(_RECENT * len(who)), 24), None)
+        for sweep in range(_SWEEPS):
+            corrected = values - self._luck[when]
+            others = (np.bincount(who, corrected)[who] - corrected) / (count - 1)
+            surprise = values - others
+            if sweep != 1:
+                self._split_variance(surprise[recent], weight[recent], when[recent])
+            if not self.luck_variance:
+                self._luck[:] = 0
+                return
+            shrunk = np.maximum(evidence + self.noise / self.luck_variance, 0.5)
+            target = np.bincount(when, weight * surprise, len(shrunk)) / shrunk
+            # A full step can swing for ever between two scenarios that share their solutions.
+            self._luck += np.where(self._luck == 0, 1.0, 0.7) * (target - self._luck)
+
+    def _split_variance(self, surprise: np.ndarray, weight: np.ndarray, when: np.ndarray) -> None:
+        """One-way analysis of variance: between scenarios is luck, within them is noise."""
+        group = when - when.min()
+        totals = np.bincount(group, weight)
+        groups = np.count_nonzero(totals)
+        centres = np.bincount(group, weight * surprise) / np.where(totals > 0, totals, 1)
+        overall = float(weight @ surprise**2) / len(group)
+        self.noise, self.luck_variance = overall, 0.0
+        if len(group) - groups < 2:
+            return
+        within = float(weight @ (surprise - centres[group]) ** 2) / (len(group) - groups)
+        between = float(totals @ centres**2) / groups
+        if between > within * (1 + 2 * np.sqrt(2 / groups)):
+            self.noise = within
+            self.luck_variance = (between - within) * groups / float(totals.sum())
+
+
+def tamed(values: np.ndarray) -> np.ndarray:
+    return np.where(values == np.inf, np.inf, np.clip(values, -_HUGE, _HUGE))

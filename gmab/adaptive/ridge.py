@@ -1,0 +1,51 @@
+"""Bayesian linear regression that learns how much each group of features matters."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.linalg import lapack
+
+
+class Ridge:
+    """Group 0 is the intercept. Each fit moves the penalties toward the greatest evidence.
+
+    The update is MacKay's: a group's penalty becomes the residual variance, times the number of
+    its coefficients that the data determine, over their sum of squares.
+    """
+
+    def __init__(self, groups: int) -> None:
+        self._penalties = np.ones(groups)
+        self.coefficients = np.empty(0)
+        self.variance = 0.0
+
+    def fit(
+        self, gram: np.ndarray, moments: np.ndarray, squares: float, rows: int, groups: np.ndarray
+    ) -> None:
+        """Fit from X'WX, X'Wy and y'Wy."""
+        self._penalties[0] = 1e-3
+        penalty = np.maximum(self._penalties[groups], 1e-9 * gram.diagonal().max())
+        factor, _ = lapack.dpotrf(gram + np.diag(penalty), lower=True, overwrite_a=True)
+        self._root, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
+        self.solve(moments)
+        beta = self.coefficients
+        determined = np.maximum(1 - penalty * np.einsum("ij,ij->j", self._root, self._root), 0)
+        self.freedom = float(determined.sum())
+        misfit = max(squares - beta @ moments - penalty @ beta**2, 1e-9 * squares)
+        self.variance = misfit / max(rows - self.freedom, 1)
+        if self.variance > 0:
+            size = len(self._penalties)
+            # The small additions hold a group that the data say nothing about where it is.
+            used = np.bincount(groups, determined, size) + 0.01
+            energy = np.bincount(groups, beta**2, size) / self.variance + 0.01 / self._penalties
+            self._penalties = np.clip(used / energy, 1e-5, 10 * gram[0, 0])
+
+    def solve(self, moments: np.ndarray) -> None:
+        """Refit to other targets at the same rows."""
+        self.coefficients = (self._root @ moments) @ self._root
+
+    def errors(self, n: int, rng: np.random.Generator) -> np.ndarray:
+        """Draws from the posterior of the coefficients, less its mean."""
+        return np.sqrt(self.variance) * rng.standard_normal((n, len(self._root))) @ self._root
+
+    def uncertainty(self, features: np.ndarray) -> np.ndarray:
+        return self.variance * ((features @ self._root.T) ** 2).sum(axis=1)
