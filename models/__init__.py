@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 # folders are searched first, and our own files, whose names may be theirs too, load under an alias.
 _users_folders = [
     folder
-    for folder in pkgutil.extend_path([], __name__)
+    for folder in pkgutil.extend_path(list[str](), __name__)
     if not os.path.exists(os.path.join(folder, "__init__.py"))
 ]
 
@@ -19,4 +19,4 @@ else:
     from ._alias._catalogue import *  # noqa: F403
     from ._alias._catalogue import __all__ as __all__
 
-    __path__ = [*_users_folders, *__path__]
+    __path__ = [*_users_folders, *__path__]  # noqa: F405

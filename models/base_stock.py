@@ -124,6 +124,6 @@ class BaseStock(SolvedProblem):
 
 
 def _own_stock(levels: Sequence[int]) -> list[int]:
-    """What each stage holds when all is full. No echelon can hold more than one that includes it."""
+    """What each stage holds when all is full. An echelon holds no more than any around it."""
     reachable = list(itertools.accumulate(reversed(levels), min))[::-1]
     return [upper - lower for lower, upper in itertools.pairwise([0, *reachable])]

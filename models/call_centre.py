@@ -17,7 +17,7 @@ from simopt.stats import TimeAverage, draws
 from . import erlang
 from .arrivals import arrival_times
 from .parameters import each, limit_events, not_negative, positive, whole_between
-from .truth import Solution, SolvedProblem
+from .truth import Solution, SolvedProblem, limit_work
 
 MAX_PERIODS = 100
 
@@ -158,6 +158,7 @@ class CallCentre(SolvedProblem):
         choices = np.arange(1, self.max_agents + 1)
         plans, costs, waits = np.zeros((1, 0), int), np.zeros(1), np.zeros(1)
         for rate, wage in zip(self.rates, self.wages, strict=True):
+            limit_work(len(plans) * len(choices), 10**6, "max_agents, or the digits in wages")
             waiting = [self._waiting(agents, rate) for agents in choices.tolist()]
             costs = np.add.outer(costs, wage * choices).ravel().round(9)
             waits = np.add.outer(waits, waiting).ravel()

@@ -36,7 +36,7 @@ class FlowLine(SolvedProblem):
         *,
         total_rate: int = 20,
         total_buffer: int = 20,
-        warm_up: float = 10,
+        warm_up: float = 20,
         horizon: float = 20,
     ) -> None:
         self.total_rate = whole_between(total_rate, "total_rate", STATIONS, 100)
@@ -90,7 +90,7 @@ class FlowLine(SolvedProblem):
         # Jobs in a fixed time. The time for a fixed number of jobs gives too high a throughput.
         return {
             "throughput": (jobs[-1] - finished_early) / self.horizon,
-            "work_in_progress": sum(jobs[1:-1]),
+            "closing_jobs": sum(jobs[1:-1]),
         }
 
     # The rest is the exact answer in the long run, which a simulation does not need.

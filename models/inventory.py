@@ -13,7 +13,7 @@ import simopt
 from simopt.arguments import number
 
 from .parameters import not_negative, positive, whole_between
-from .truth import Solution, SolvedProblem, poisson_chances
+from .truth import Solution, SolvedProblem, limit_work, poisson_chances
 
 
 class Inventory(SolvedProblem):
@@ -51,10 +51,11 @@ class Inventory(SolvedProblem):
         reorder_point, target = x["s"], x["s"] + x["q"]
         demands = streams["demand"].poisson(self.demand, self.periods).tolist()
         env = simpy.Environment()
+        ordering = held = short = 0.0
 
         def shop() -> ProcessGenerator:
+            nonlocal ordering, held, short
             level = target
-            ordering = held = short = 0.0
             for demand in demands:
                 if level <= reorder_point:
                     ordering += self.order_cost + self.unit_cost * (target - level)
@@ -65,9 +66,9 @@ class Inventory(SolvedProblem):
                     held += level
                 else:
                     short -= level
-            return ordering, held, short
 
-        ordering, held, short = env.run(env.process(shop()))
+        env.process(shop())
+        env.run()
         holding, shortage = self.holding_cost * held, self.shortage_cost * short
         return {
             "cost": (ordering + holding + shortage) / self.periods,
@@ -85,6 +86,8 @@ class Inventory(SolvedProblem):
         return self._costs(x["q"])[x["s"] - 1]
 
     def _solve(self) -> Solution:
+        work = self.periods * self.max_q * (self.max_q + 100) * len(poisson_chances(self.demand))
+        limit_work(work, 2e10, "periods, max_q or demand")
         table = np.array([self._costs(q) for q in range(1, self.max_q + 1)])
         row, column = divmod(int(table.argmin()), self.max_s)
         return {"s": column + 1, "q": row + 1}
@@ -115,5 +118,5 @@ def _chain(q: int, demand: float, periods: int) -> tuple[np.ndarray, float, floa
         state[0] += reordering.sum()
         visits += state
         orders += reordering.sum()
-        units += reordering @ np.arange(q, len(after))
+        units += float(reordering @ np.arange(q, len(after)))
     return visits, orders, units

@@ -43,7 +43,9 @@ def each(
     if not isinstance(values, list | tuple | range):
         raise ProblemError(f"{name} must be a list, such as [1, 2], not {values!r}")
     if length is not None and len(values) != length:
-        raise ProblemError(f"{name} must have {length} entries, not {len(values)}")
+        raise ProblemError(
+            f"{name} must have {length} entries, not {len(values)}; one number stands for them all"
+        )
     if not 1 <= len(values) <= MAX_LENGTH:
         raise ProblemError(f"{name} must have 1 to {MAX_LENGTH:,} entries, not {len(values):,}")
     return tuple(check(value, f"{name}[{i}]") for i, value in enumerate(values))

@@ -52,6 +52,13 @@ class SolvedProblem(simopt.SimulationProblem):
         raise NotImplementedError
 
 
+def limit_work(work: float, limit: float, parameters: str) -> None:
+    if work > limit:
+        raise simopt.ProblemError(
+            f"the exact optimum would take too long to find; lower {parameters}"
+        )
+
+
 def poisson_weights(mean: float, count: int) -> np.ndarray:
     """Numbers in proportion to the Poisson chances of 0 to count − 1, the largest being 1."""
     logs = np.concatenate([[0.0], np.cumsum(np.log(mean / np.arange(1, count)))])

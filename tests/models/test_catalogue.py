@@ -1,0 +1,134 @@
+"""What every built-in model promises."""
+
+import inspect
+import math
+import pickle
+import random
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import models
+from simopt import ProblemError, Streams
+from simopt.definition import examine
+
+CLASSES = [getattr(models, name) for name in models.__all__]
+SOLVED = [kind for kind in CLASSES if kind is not models.AssembleToOrder]
+PARAMETERS = [
+    pytest.param(kind, name, id=f"{kind.__name__}-{name}")
+    for kind in CLASSES
+    for name in inspect.signature(kind).parameters
+]
+
+
+def some_solutions(model, count):
+    _, space = examine(model)
+    return [space.decode(point) for point in space.sample(count, np.random.default_rng(1))]
+
+
+@pytest.mark.parametrize("kind", CLASSES)
+def test_a_replication_depends_on_its_streams_alone(kind):
+    model = kind()
+    copy = pickle.loads(pickle.dumps(model))
+    before = random.getstate(), np.random.get_state()[1].tolist()
+    for x in some_solutions(model, 3):
+        first = model.simulate(x, Streams(1))
+        assert model.simulate(x, Streams(2)) != first
+        assert model.simulate(x, Streams(1)) == first == copy.simulate(x, Streams(1))
+    assert model.seed_globals is False
+    assert (random.getstate(), np.random.get_state()[1].tolist()) == before
+
+
+@pytest.mark.parametrize("kind", SOLVED)
+def test_the_optimum_is_feasible_and_no_neighbour_is_better(kind):
+    model = kind()
+    definition, space = examine(model)
+    point = space.encode(model.optimal_x)
+    assert type(model.optimum) is float
+    assert space.feasible(point[None]).all()
+    for x in map(space.decode, space.neighbours(point)):
+        if definition.sign * (model.true_value(x) - model.optimum) < 0:
+            assert model.true_outputs(x)["wait"] > model.max_wait
+
+
+@pytest.mark.parametrize("kind", SOLVED)
+def test_true_value_refuses_a_solution_out_of_bounds(kind):
+    model = kind()
+    x = {name: np.add(value, 10**5).tolist() for name, value in model.optimal_x.items()}
+    with pytest.raises(ProblemError, match="must be from"):
+        model.true_value(x)
+
+
+@pytest.mark.parametrize(("kind", "name"), PARAMETERS)
+def test_a_bad_parameter_is_refused_by_name(kind, name):
+    for bad in ("many", None, math.nan, math.inf, True, [], ["a"], {}):
+        with pytest.raises(ProblemError, match=name):
+            kind(**{name: bad})
+
+
+@pytest.mark.parametrize("kind", CLASSES)
+def test_parameters_may_come_as_lists_and_floats(kind):
+    def loosened(value):
+        if isinstance(value, tuple):
+            return [loosened(part) for part in value]
+        return value if isinstance(value, str) else float(value)
+
+    given = {name: loosened(p.default) for name, p in inspect.signature(kind).parameters.items()}
+    [x] = some_solutions(kind(), 1)
+    assert kind(**given).simulate(x, Streams(1)) == kind().simulate(x, Streams(1))
+
+
+@pytest.mark.parametrize(
+    ("kind", "parameters", "message"),
+    [
+        (models.AssembleToOrder, {"prices": [1, 2]}, "prices must have 8 entries"),
+        (models.AssembleToOrder, {"key_items": [[9]] * 5}, r"key_items\[0\]\[0\] must be from 1"),
+        (models.AssembleToOrder, {"key_items": [[7]] * 5}, "each once"),
+        (models.AssembleToOrder, {"horizon": 1e9}, "the limit is"),
+        (models.AssembleToOrder, {"production": "single"}, "single-machine"),
+        (models.BaseStock, {"rate": 1e9}, "at most"),
+        (models.BusSchedule, {"rate": 1e9}, "the limit is"),
+        (models.CallCentre, {"max_agents": 7}, "cannot keep up"),
+        (models.FlowLine, {"horizon": 0}, "above 0"),
+        (models.Inventory, {"periods": 2.5}, "whole number"),
+        (models.Powell, {"shift": 101}, "shift must be from -100 to 100"),
+        (models.TwinWells, {"dimensions": 10**9}, "dimensions must be from 1 to 1,000"),
+    ],
+)
+def test_parameters_that_do_not_fit_are_refused(kind, parameters, message):
+    with pytest.raises(ProblemError, match=message):
+        kind(**parameters)
+
+
+def test_an_optimum_that_would_take_hours_is_refused():
+    with pytest.raises(ProblemError, match="too long"):
+        _ = models.Inventory(periods=10_000, max_q=2000).optimum
+
+
+def test_making_the_models_loads_no_slow_library():
+    code = (
+        "import sys, models; [getattr(models, name)() for name in models.__all__]\n"
+        "assert not {'numba', 'matplotlib', 'scipy.stats'} & set(sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_users_own_models_folder_works_beside_the_built_in_models(tmp_path):
+    (tmp_path / "models").mkdir()
+    for name in ("ward", "inventory", "parameters"):
+        (tmp_path / "models" / f"{name}.py").write_text("OWNER = 'user'\n")
+    script = """
+import pickle
+from models.ward import OWNER
+import models.inventory
+from models import parameters
+
+assert OWNER == models.inventory.OWNER == parameters.OWNER == "user"
+model = pickle.loads(pickle.dumps(models.Inventory()))
+assert type(model) is models.Inventory
+assert model.optimal_x == {"s": 17, "q": 36}
+"""
+    (tmp_path / "study.py").write_text(script)
+    subprocess.run([sys.executable, "study.py"], cwd=tmp_path, check=True)
