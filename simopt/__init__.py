@@ -1,0 +1,32 @@
+"""Find the best integer decisions for a noisy simulation model, and say how sure that is."""
+
+from .definition import SimulationProblem, problem
+from .errors import ProblemError, SimulationError, StoreError
+from .estimates import Estimate
+from .evaluation import Evaluation, evaluate
+from .result import Result
+from .run import optimize
+from .search import Search
+from .solver import Batch, Solver, Task
+from .streams import Streams
+from .variables import Choice, Integer
+
+__all__ = [
+    "Batch",
+    "Choice",
+    "Estimate",
+    "Evaluation",
+    "Integer",
+    "ProblemError",
+    "Result",
+    "Search",
+    "SimulationError",
+    "SimulationProblem",
+    "Solver",
+    "StoreError",
+    "Streams",
+    "Task",
+    "evaluate",
+    "optimize",
+    "problem",
+]

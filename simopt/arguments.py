@@ -1,0 +1,60 @@
+"""Checks of single arguments, with errors that name them."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import numbers
+import secrets
+from collections.abc import Iterable
+from typing import Any
+
+from .errors import ProblemError
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def whole(value: Any, name: str, minimum: int | None = None) -> int:
+    """Accept 10, 10.0, 1e4 and NumPy integers."""
+    if not (is_number(value) and math.isfinite(value) and value == int(value)):
+        raise ProblemError(f"{name} must be a whole number, not {value!r}")
+    if minimum is not None and value < minimum:
+        raise ProblemError(f"{name} must be at least {minimum}, not {value!r}")
+    return int(value)
+
+
+def number(value: Any, name: str, low: float | None = None, high: float | None = None) -> float:
+    if not (is_number(value) and math.isfinite(value)):
+        raise ProblemError(f"{name} must be a finite number, not {value!r}")
+    if low is not None and value < low:
+        raise ProblemError(f"{name} must be at least {low}, not {value!r}")
+    if high is not None and value > high:
+        raise ProblemError(f"{name} must be at most {high}, not {value!r}")
+    return float(value)
+
+
+def seconds(value: Any, name: str) -> float | None:
+    if value is not None and not (is_number(value) and 0 < value < math.inf):
+        raise ProblemError(f"{name} must be a positive number of seconds, not {value!r}")
+    return None if value is None else float(value)
+
+
+def one_of(value: Any, name: str, allowed: Iterable[str]) -> str:
+    allowed = list(allowed)
+    if not isinstance(value, str) or value not in allowed:
+        raise ProblemError(f"{name} cannot be {value!r}; {suggest(value, allowed)}")
+    return value
+
+
+def seed_or_new(seed: Any) -> int:
+    return secrets.randbits(32) if seed is None else whole(seed, "seed", 0)
+
+
+def suggest(name: object, known: Iterable[str]) -> str:
+    """The remedy for an unknown name."""
+    known = list(known)
+    close = difflib.get_close_matches(str(name).lower(), known, n=1)
+    lead = f"did you mean {close[0]!r}? Use" if close else "use"
+    return f"{lead} one of: {', '.join(known[:20])}{', ...' if len(known) > 20 else ''}"

@@ -1,0 +1,2 @@
+def with_requirements(solver, task, ledger):
+    return solver.search(task)

@@ -1,0 +1,1 @@
+"""Constraints on the variables: reading them, and moving about inside them."""

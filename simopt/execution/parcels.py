@@ -1,0 +1,52 @@
+"""Packing a problem for another process."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Iterator
+from typing import Any
+
+import cloudpickle
+
+from ..errors import ProblemError
+
+
+def pack(value: Any, problem: Any) -> bytes:
+    """Pickle `value`, which holds `problem`; on failure, name the part that is to blame."""
+    try:
+        return cloudpickle.dumps(value)
+    except Exception as error:
+        raise ProblemError(
+            f"the model cannot be sent to a worker because of {_culprit('it', problem)} "
+            f"({error}); create that inside the model, or use workers=1"
+        ) from None
+
+
+def unpacking_error(reason: str) -> ProblemError:
+    return ProblemError(
+        f"a worker could not load the model ({reason}); "
+        "install what the model imports on every worker, or use workers=1"
+    )
+
+
+def _culprit(name: str, value: Any, depth: int = 6) -> str:
+    for part_name, part in _parts(value) if depth else ():
+        try:
+            cloudpickle.dumps(part)
+        except Exception:
+            return _culprit(repr(part_name), part, depth - 1)
+    return f"{name}, a {type(value).__name__}"
+
+
+def _parts(value: Any) -> Iterator[tuple[str, Any]]:
+    if inspect.isfunction(value):
+        used = inspect.getclosurevars(inspect.unwrap(value))
+        yield from {**used.nonlocals, **used.globals}.items()
+    elif isinstance(value, list | tuple):
+        yield from ((getattr(v, "__name__", ""), v) for v in value if inspect.isfunction(v))
+    elif hasattr(value, "__dict__"):
+        for name, part in vars(value).items():
+            if not name.startswith("_abc") and not inspect.isgetsetdescriptor(part):
+                yield name, part
+        if not inspect.isclass(value):
+            yield type(value).__name__, type(value)

@@ -1,0 +1,175 @@
+"""Worker processes on this machine.
+
+These are loky's processes, which need no main guard, but not its executor. There, one dead
+worker voids the work of all, and a hung one cannot be singled out. Here each worker reports
+every replication as it ends, so the one at fault is known and nothing finished is lost.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import pickle
+import signal
+import threading
+import time
+from collections import deque
+from multiprocessing import Pipe
+from multiprocessing.connection import wait
+from typing import Any
+
+from loky.backend.process import LokyProcess
+
+from ..errors import Fault
+from ..trials import Block
+from .parcels import pack, unpacking_error
+from .simulator import Chunker, Finished, Runner, Simulator
+
+# A worker stops an overdue replication itself. It is killed only if that does not work.
+_GRACE_SECONDS = 1.0
+
+
+class Worker:
+    def __init__(self) -> None:
+        self.connection, far_end = Pipe()
+        # A safe path keeps a user's queue.py or random.py from replacing Python's own.
+        self.process = LokyProcess(
+            target=_serve, args=(far_end, os.getpid()), env={"PYTHONSAFEPATH": "1"}
+        )
+        self.process.start()
+        far_end.close()
+        self.ready = False
+        self.rows: deque[int] = deque()
+        self.given = 0
+        self.given_at = self.heard_at = 0.0
+
+    def give(self, rows: list[int], block: Block) -> None:
+        self.connection.send(block[rows])
+        self.rows.extend(rows)
+        self.given = len(rows)
+        self.given_at = self.heard_at = time.monotonic()
+
+    def end(self, patience: float = 0) -> None:
+        """An idle worker leaves when its pipe closes, flushing what the model printed."""
+        self.connection.close()
+        self.process.join(patience)
+        if self.process.is_alive():
+            os.kill(self.process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+        self.process.join()
+
+
+class Pool(Runner):
+    def __init__(self, simulator: Simulator, size: int) -> None:
+        super().__init__(simulator)
+        self.parcel = pack(simulator, simulator.problem)
+        self.size = size
+        self.workers: list[Worker] = []
+        self.chunker = Chunker(least_seconds=0.003)
+
+    def run(self, block: Block, deadline: float = math.inf) -> Finished:
+        while len(self.workers) < self.size:
+            self.workers.append(Worker())
+        waiting = deque(range(len(block)))
+        while waiting or any(worker.rows for worker in self.workers):
+            if waiting and waiting[0] and time.monotonic() > deadline:
+                self._drop_unstarted(waiting, len(block))
+            self._share_out(waiting, block)
+            if not waiting and not any(worker.rows for worker in self.workers):
+                return
+            heard = wait([worker.connection for worker in self.workers], _GRACE_SECONDS / 4)
+            for worker in list(self.workers):
+                if worker.connection in heard:
+                    yield from self._listen(worker, waiting)
+                elif self._overdue(worker):
+                    yield from self._replace(worker, waiting, "the replication ran past the timeout")
+
+    @staticmethod
+    def _drop_unstarted(waiting: deque[int], total: int) -> None:
+        """Rows handed back by a dead worker stay, so that no gap is left."""
+        while waiting and waiting[-1] == total - 1:
+            total = waiting.pop()
+        # What remains lies before rows that have started.
+
+    def _share_out(self, waiting: deque[int], block: Block) -> None:
+        for worker in self.workers:
+            if waiting and worker.ready and not worker.rows:
+                size = min(len(waiting), self.chunker.size(len(waiting), len(block), self.size))
+                rows = [waiting.popleft() for _ in range(size)]
+                try:
+                    worker.give(rows, block)
+                except OSError:  # it died while idle; listening will replace it
+                    waiting.extendleft(reversed(rows))
+
+    def _listen(self, worker: Worker, waiting: deque[int]) -> Finished:
+        try:
+            message = worker.connection.recv()
+        except (EOFError, OSError):
+            if not worker.ready:
+                raise unpacking_error("it ended while starting") from None
+            yield from self._replace(worker, waiting, None)
+            return
+        if not worker.ready:
+            self._greet(worker, message)
+            return
+        row, worker.heard_at = worker.rows.popleft(), time.monotonic()
+        if not worker.rows:
+            self.chunker.observe(worker.heard_at - worker.given_at, worker.given)
+        yield row, message
+
+    def _greet(self, worker: Worker, message: str) -> None:
+        if message == "started":
+            worker.connection.send_bytes(self.parcel)
+        elif message == "loaded":
+            worker.ready = True
+        else:
+            raise unpacking_error(message)
+
+    def _overdue(self, worker: Worker) -> bool:
+        timeout = self.simulator.timeout
+        if timeout is None or not worker.rows:
+            return False
+        late = time.monotonic() > worker.heard_at + timeout + _GRACE_SECONDS
+        return late and not worker.connection.poll()
+
+    def _replace(self, worker: Worker, waiting: deque[int], reason: str | None) -> Finished:
+        worker.end(0 if reason else _GRACE_SECONDS)
+        self.workers.remove(worker)
+        if worker.rows:
+            row = worker.rows.popleft()
+            waiting.extendleft(reversed(worker.rows))
+            yield row, Fault(reason or f"the worker died, with exit code {worker.process.exitcode}")
+        self.workers.append(Worker())
+
+    def close(self) -> None:
+        for worker in self.workers:
+            worker.connection.close()
+        for worker in self.workers:
+            worker.end(_GRACE_SECONDS if worker.ready and not worker.rows else 0)
+        self.workers.clear()
+
+
+def _serve(connection: Any, parent: int) -> None:
+    # Ctrl-C reaches the whole process group, and the parent decides what happens.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    with contextlib.suppress(EOFError, ConnectionError):
+        connection.send("started")
+        parcel = connection.recv_bytes()
+        try:
+            simulator = pickle.loads(parcel)
+        except Exception as error:
+            connection.send(f"{type(error).__name__}: {error}")
+            return
+        connection.send("loaded")
+        while True:
+            for _, outcome in simulator.run(connection.recv()):
+                connection.send_bytes(pickle.dumps(outcome))
+
+
+def _leave_with(parent: int) -> None:
+    """A parent that is killed outright cannot end its workers, so they watch for it."""
+    if os.getppid() == parent:
+        while os.getppid() == parent:
+            time.sleep(0.25)
+        os._exit(1)

@@ -1,0 +1,116 @@
+"""Calling the model. Every way of running replications ends up here."""
+
+from __future__ import annotations
+
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Generator
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias
+
+from ..coding import Coding
+from ..definition import Definition, SimulationProblem
+from ..outcomes import Outcome, fault_of, read_batch, read_outcome
+from ..streams import borrowed_globals, seed_globals
+from ..trials import Block
+from .alarm import Overdue, call_within
+
+# (row of the block, outcome), as each replication finishes
+Finished: TypeAlias = Generator[tuple[int, Outcome], None, None]
+
+
+@dataclass(frozen=True)
+class Simulator:
+    problem: SimulationProblem
+    definition: Definition
+    coding: Coding
+    timeout: float | None
+
+    def run(self, block: Block, deadline: float = math.inf) -> Finished:
+        # A batch cannot be timed replication by replication.
+        if self.timeout is None and (outcomes := self._as_batch(block)) is not None:
+            yield from enumerate(outcomes)
+            return
+        simulate, seeding = self.problem.simulate, self.problem.seed_globals
+        definition, timeout, timed = self.definition, self.timeout, deadline < math.inf
+        trials = zip(self.coding.decode_all(block.points), block.streams(), strict=True)
+        with borrowed_globals() if seeding else nullcontext():
+            for row, (x, streams) in enumerate(trials):
+                if timed and row and time.monotonic() > deadline:
+                    return
+                if seeding:
+                    seed_globals(streams)
+                try:
+                    if timeout is None:
+                        value = simulate(x, streams)
+                    else:
+                        value = call_within(timeout, simulate, x, streams)
+                except (Exception, SystemExit, Overdue) as error:
+                    outcome: Outcome = fault_of(error)
+                else:
+                    outcome = read_outcome(value, definition)
+                yield row, outcome
+
+    def _as_batch(self, block: Block) -> list[Outcome] | None:
+        if not takes_batches(type(self.problem)):
+            return None
+        try:
+            xs = self.coding.decode_all(block.points)
+            values = self.problem.simulate_batch(xs, block.streams())  # type: ignore[attr-defined]
+        except Exception:
+            return None  # one at a time, the replication at fault will show itself
+        return read_batch(values, len(block), self.definition)
+
+
+def takes_batches(kind: type) -> bool:
+    """Not if a subclass has since replaced `simulate`: the inherited batch would ignore that."""
+    for base in kind.__mro__:
+        if "simulate_batch" in vars(base):
+            return True
+        if "simulate" in vars(base):
+            break
+    return False
+
+
+class Runner(ABC):
+    def __init__(self, simulator: Simulator) -> None:
+        self.simulator = simulator
+
+    @abstractmethod
+    def run(self, block: Block, deadline: float = math.inf) -> Finished:
+        """Outcomes in any order. Past the deadline no more rows start, so they form a prefix."""
+
+    def close(self) -> None:  # noqa: B027
+        """End any workers."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        self.close()
+
+
+class Serial(Runner):
+    def run(self, block: Block, deadline: float = math.inf) -> Finished:
+        return self.simulator.run(block, deadline)
+
+
+class Chunker:
+    """Sizes the pieces of work: long enough to repay sending, short enough to share evenly."""
+
+    def __init__(self, least_seconds: float) -> None:
+        self.least_seconds = least_seconds
+        self.seconds_each: float | None = None
+
+    def observe(self, seconds: float, rows: int) -> None:
+        each = max(seconds / rows, 1e-7)
+        self.seconds_each = each if self.seconds_each is None else (self.seconds_each + each) / 2
+
+    def size(self, waiting: int, total: int, workers: int) -> int:
+        if self.seconds_each is None:
+            return 1
+        least = min(self.least_seconds / self.seconds_each, math.ceil(total / workers))
+        most = 20 * self.least_seconds / self.seconds_each
+        return max(1, int(min(max(waiting / (2 * workers), least), most)))
