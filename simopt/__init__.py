@@ -1,6 +1,8 @@
 """Find the best integer decisions for a noisy simulation model, and say how sure that is."""
 
+from .benchmarking import Benchmark, benchmark
 from .definition import SimulationProblem, problem
+from .diagnosis import Diagnosis, check
 from .errors import ProblemError, SimulationError, StoreError
 from .estimates import Estimate
 from .evaluation import Evaluation, evaluate
@@ -8,12 +10,15 @@ from .result import Result
 from .run import optimize
 from .search import Search
 from .solver import Batch, Solver, Task
+from .storage.loading import load
 from .streams import Streams
 from .variables import Choice, Integer
 
 __all__ = [
     "Batch",
+    "Benchmark",
     "Choice",
+    "Diagnosis",
     "Estimate",
     "Evaluation",
     "Integer",
@@ -26,7 +31,10 @@ __all__ = [
     "StoreError",
     "Streams",
     "Task",
+    "benchmark",
+    "check",
     "evaluate",
+    "load",
     "optimize",
     "problem",
 ]

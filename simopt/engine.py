@@ -54,8 +54,8 @@ class Engine:
         self.search = Ledger(self.definition, self.space.dimensions)
         self.final = Ledger(self.definition, self.space.dimensions)
         self.checkpoints: list[tuple[int, np.ndarray]] = []
-        # Each change of the search's limit, as (replications spent, new limit).
-        self.plans: list[tuple[int, int]] = []
+        # Each change of the search's limit, as (spent, new limit, whether the solver restarts).
+        self.plans: list[tuple[int, int, bool]] = []
         self.stopped: str | None = None
         self.earlier_iterations = 0
         self.final_row = 0
@@ -87,7 +87,7 @@ class Engine:
         else:
             steps = self.solver.search(task)
         self.driver = Driver(type(self.solver).__name__, steps, task, spent, first_scenario)
-        self.plans.append((spent, limit))
+        self.plans.append((spent, limit, True))
 
     @property
     def limit(self) -> int:
@@ -96,7 +96,7 @@ class Engine:
     def set_limit(self, limit: int) -> None:
         if limit != self.limit:
             self.driver.task.budget = limit - self.driver.first_row
-            self.plans.append((len(self.search), limit))
+            self.plans.append((len(self.search), limit, False))
 
     @property
     def replications(self) -> int:

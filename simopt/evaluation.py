@@ -43,13 +43,13 @@ class Replicator:
         self.definition, self.space = examine(problem)
         self.seed = seed_or_new(seed)
         self.ledger = Ledger(self.definition, self.space.dimensions)
-        self._runner = open_runner(problem, self.definition, workers, executor, timeout)
+        self.runner = open_runner(problem, self.definition, workers, executor, timeout)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: Any) -> None:
-        self._runner.close()
+        self.runner.close()
 
     def run(self, points: ArrayLike, scenarios: ArrayLike) -> np.ndarray:
         """The objective, in the user's sign, of each row on its scenario. Failures raise."""
@@ -62,7 +62,7 @@ class Replicator:
 
     def _run_block(self, block: Block) -> None:
         done: dict[int, Outcome] = {}
-        with closing(self._runner.run(block)) as finished:
+        with closing(self.runner.run(block)) as finished:
             for row, outcome in finished:
                 if isinstance(outcome, Fault):
                     raise error_for(outcome, *block[row : row + 1].trials(self.space)[0])

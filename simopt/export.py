@@ -56,7 +56,9 @@ def to_json(value: Any) -> str:
 def table(result: Result) -> tuple[list[str], Iterator[list[Any]]]:
     coding = Coding(result.definition.variables)
     rows = result.solutions
-    outputs = [name for name in rows[0].outputs if name != result.definition.objective] if rows else []
+    outputs = (
+        [name for name in rows[0].outputs if name != result.definition.objective] if rows else []
+    )
     header = list(coding.labels)
     for name in ("n", "mean", "stderr", "feasible", "failures", *outputs):
         # Variables keep their names, so that the table can be read back.

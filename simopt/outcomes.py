@@ -48,7 +48,9 @@ def read_batch(values: Any, n: int, definition: Definition) -> list[Outcome]:
     named = isinstance(values, Mapping)
     columns = [np.asarray(column) for column in (values.values() if named else [values])]
     if not columns or any(column.shape != (n,) for column in columns):
-        reason = f"simulate_batch returned {reprlib.repr(values)}; return {n} values for each output"
+        reason = (
+            f"simulate_batch returned {reprlib.repr(values)}; return {n} values for each output"
+        )
         return [_mistake(reason)] * n
     rows = columns[0].tolist()
     if named:

@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .definition import SimulationProblem
 from .errors import Fault, ProblemError
@@ -18,11 +18,9 @@ from .progress import Progress, wanted
 from .result import Result
 from .search import Search
 from .solver import Solver
+from .storage.journal import Journal
 from .summary import show
 from .trials import Block
-
-if TYPE_CHECKING:
-    from .storage.journal import Journal
 
 
 def optimize(
@@ -56,8 +54,6 @@ def optimize(
     with ExitStack() as stack:
         journal = None
         if store is not None:
-            from .storage.journal import Journal
-
             journal = stack.enter_context(closing(Journal(store)))
             seed = journal.stored_seed() if seed is None else seed
         search = Search(
@@ -104,7 +100,7 @@ class _Loop:
                 if callback is not None and not engine.stopped and not self._call(callback, block):
                     break
             if self.journal is not None:
-                self.journal.sync(over=True)
+                self.journal.end()
 
     def _outcomes(self, block: Block, interrupts: Interrupts) -> list[Outcome] | None:
         """The outcomes of as many first rows as time allowed; None after Ctrl-C."""
@@ -120,7 +116,7 @@ class _Loop:
         if failed is not None:
             self.engine.abandon("error", block, done)
             if self.journal is not None:
-                self.journal.sync(over=True)
+                self.journal.end()
             raise self.engine.error(failed[1], block, failed[0])
         n = len(block) if len(done) == len(block) else min(set(range(len(block))) - set(done))
         return [done[row] for row in range(n)]

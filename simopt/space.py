@@ -40,7 +40,9 @@ class Space(Coding):
         """The point for a solution that the user gave, which must meet the constraints."""
         point = super().encode(x)
         if not self.feasible(point[None])[0]:
-            raise ProblemError(f"the solution {dict(x)} breaks the constraint {self._broken(point)}")
+            raise ProblemError(
+                f"the solution {dict(x)} breaks the constraint {self._broken(point)}"
+            )
         return point
 
     def _broken(self, point: np.ndarray) -> str:

@@ -19,8 +19,6 @@ from multiprocessing import Pipe
 from multiprocessing.connection import wait
 from typing import Any
 
-from loky.backend.process import LokyProcess
-
 from ..errors import Fault
 from ..trials import Block
 from .parcels import pack, unpacking_error
@@ -32,6 +30,8 @@ _GRACE_SECONDS = 1.0
 
 class Worker:
     def __init__(self) -> None:
+        from loky.backend.process import LokyProcess
+
         self.connection, far_end = Pipe()
         # A safe path keeps a user's queue.py or random.py from replacing Python's own.
         self.process = LokyProcess(
@@ -82,14 +82,15 @@ class Pool(Runner):
                 if worker.connection in heard:
                     yield from self._listen(worker, waiting)
                 elif self._overdue(worker):
-                    yield from self._replace(worker, waiting, "the replication ran past the timeout")
+                    yield from self._replace(
+                        worker, waiting, "the replication ran past the timeout"
+                    )
 
     @staticmethod
     def _drop_unstarted(waiting: deque[int], total: int) -> None:
         """Rows handed back by a dead worker stay, so that no gap is left."""
         while waiting and waiting[-1] == total - 1:
             total = waiting.pop()
-        # What remains lies before rows that have started.
 
     def _share_out(self, waiting: deque[int], block: Block) -> None:
         for worker in self.workers:
@@ -149,10 +150,15 @@ class Pool(Runner):
         self.workers.clear()
 
 
-def _serve(connection: Any, parent: int) -> None:
+def serve_parent(parent: int) -> None:
+    """Make this process a worker, which lives no longer than its parent."""
     # Ctrl-C reaches the whole process group, and the parent decides what happens.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+
+
+def _serve(connection: Any, parent: int) -> None:
+    serve_parent(parent)
     with contextlib.suppress(EOFError, ConnectionError):
         connection.send("started")
         parcel = connection.recv_bytes()

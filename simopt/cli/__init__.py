@@ -1,0 +1,64 @@
+"""The `simopt` command."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from typing import Any
+
+import typer
+
+from ..errors import ProblemError, SimulationError, StoreError
+from . import commands
+from .targets import ModelFileError
+
+app = typer.Typer(
+    help="Find the best integer decisions for a noisy SimPy model.",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command("run")(commands.run)
+app.command("evaluate")(commands.evaluate)
+app.command("check")(commands.check)
+app.command("show")(commands.show)
+app.command("benchmark")(commands.benchmark)
+app.command("list")(commands.list_names)
+app.command("new")(commands.new)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Exit with 1 for a fault in the model, 2 for a user's mistake and 130 after Ctrl-C."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if hasattr(sys.stdout, "reconfigure"):  # a name that the console cannot show is no error
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return app(arguments or ["--help"], "simopt", standalone_mode=False) or 0
+    except SimulationError as error:
+        advice = str(error).replace('on_error="skip"', "--on-error skip")
+        if error.result is not None and error.result.x is not None:
+            advice += f"\n\nThe run so far:\n{error.result}"
+        return _fail(advice, 1)
+    except ModelFileError as error:
+        return _fail(str(error), 1)
+    except (ProblemError, StoreError) as error:
+        return _fail(str(error), 2)
+    except (KeyboardInterrupt, typer.Abort):
+        return 130
+    except Exception as error:
+        # Typer's usage errors have no public base class.
+        if not hasattr(error, "format_message"):
+            raise
+        return _fail(f"{error.format_message()} (see simopt --help)", 2)
+
+
+def _fail(message: str, code: int) -> int:
+    print(f"error: {message}", file=sys.stderr)
+    return code
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)

@@ -1,0 +1,94 @@
+"""Arguments and output that several commands share."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .. import export
+from ..errors import ProblemError
+
+Model = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A built-in name (see list), or file.py:name.")
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the model's class."),
+]
+Seed = Annotated[int | None, typer.Option(help="Makes the result repeatable.")]
+Workers = Annotated[int, typer.Option(help="Processes that simulate at once.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")
+]
+Timeout = Annotated[float | None, typer.Option(help="Seconds after which a replication fails.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Csv = Annotated[Path | None, typer.Option("--csv", help="Write the table to this file.")]
+
+
+def count(text: str) -> Any:
+    """A type for whole numbers that may be typed as 1e4 or 10_000."""
+    value = float(text)
+    return int(value) if value.is_integer() else value
+
+
+def count_option(description: str, *names: str) -> Any:
+    return typer.Option(*names, parser=count, metavar="N", help=description)
+
+
+@contextlib.contextmanager
+def executor_at(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ProblemError(
+            '--scheduler needs Dask: pip install ".[dask]" in the checkout'
+        ) from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ProblemError(f"no Dask scheduler answers at {address} ({error})") from None
+    with client:
+        yield client
+
+
+@contextlib.contextmanager
+def clean_output(as_json: bool) -> Iterator[None]:
+    """Send what a model prints, also in a worker, to standard error, to keep the JSON whole."""
+    if not as_json:
+        yield
+        return
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+def present(answer: Any, as_json: bool) -> None:
+    if as_json:
+        print(answer.to_json() if hasattr(answer, "to_json") else export.to_json(answer))
+    else:
+        print(answer)
+
+
+def check_destinations(*paths: Path | None, store: Path | None = None) -> None:
+    """Before a long run rather than after it."""
+    given = [path for path in (store, *paths) if path is not None]
+    if len({path.resolve() for path in given}) < len(given):
+        raise ProblemError("the store and each output need a file of their own; rename one")
+    for path in paths:
+        if path is not None and (path.is_dir() or not os.access(path.parent, os.W_OK)):
+            raise ProblemError(f"cannot write {path}; give a file in a folder that exists")

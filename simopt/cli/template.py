@@ -1,0 +1,51 @@
+"""A ward with nurses and beds. Replace it, part by part, with your own system."""
+
+import simpy
+
+import simopt
+from simopt.stats import MonitoredResource
+
+WARM_UP = 48  # hours, left out of the statistics
+HOURS = 240
+
+
+@simopt.problem(
+    # The decisions, with both ends included.
+    {"nurses": simopt.Integer(1, 8), "beds": simopt.Integer(5, 25)},
+    objective="cost",  # minimized; add maximize=True for a profit
+    constraints=["beds <= 6 * nurses"],  # on the decisions; never broken
+    requirements=["wait <= 0.5"],  # on the mean of an output
+)
+def ward(x, streams):
+    """One replication. `x` holds the decisions, and `streams[name]` is a NumPy generator."""
+    env = simpy.Environment()
+    beds = MonitoredResource(env, x["beds"], warm_up=WARM_UP)
+    nurses = MonitoredResource(env, x["nurses"], warm_up=WARM_UP)
+
+    def patient(admission, stay):
+        with beds.request() as bed:
+            yield bed
+            with nurses.request() as nurse:
+                yield nurse
+                yield env.timeout(admission)
+            yield env.timeout(stay)
+
+    def arrivals():
+        # One stream for each source of randomness, and all of a patient's times drawn on
+        # arrival: every solution then meets the same patients, and is compared fairly.
+        while True:
+            yield env.timeout(streams["arrivals"].exponential(2.0))
+            admission = streams["admissions"].exponential(2.5)
+            env.process(patient(admission, stay=streams["stays"].gamma(3, 5.0)))
+
+    env.process(arrivals())
+    env.run(until=WARM_UP + HOURS)
+    return {
+        "cost": 40 * x["nurses"] + 12 * x["beds"],
+        "wait": beds.waits.mean + nurses.waits.mean,
+        "occupancy": beds.utilisation,
+    }
+
+
+if __name__ == "__main__":
+    print(simopt.optimize(ward, budget=1000, seed=1))

@@ -1,0 +1,60 @@
+"""Reading `name=value` from the command line."""
+
+from __future__ import annotations
+
+import ast
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import ProblemError
+from ..labels import stable_repr
+from ..variables import Choice, Variable
+
+
+def read_value(text: str) -> Any:
+    """A Python or JSON literal if it is one, and otherwise the text."""
+    for read in (ast.literal_eval, json.loads):
+        try:
+            return read(text.strip())
+        except (ValueError, SyntaxError, TypeError, RecursionError):
+            pass
+    return text.strip()
+
+
+def read_settings(pairs: list[str]) -> dict[str, Any]:
+    settings = {}
+    for pair in pairs:
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise ProblemError(f"write a setting as name=value, not {pair!r}")
+        settings[name.strip().replace("-", "_")] = read_value(value)
+    return settings
+
+
+def read_solution(text: str, variables: Mapping[str, Variable]) -> dict[str, Any]:
+    """A dict, or pairs such as `s=17 q=36`; the line that a result prints reads back too."""
+    if isinstance(whole := read_value(text), dict):
+        return whole
+    known = "|".join(map(re.escape, sorted(variables, key=len, reverse=True)))
+    lead, *parts = re.split(rf"(?:^|[\s,;]+)({known}|[^\W\d]\w*)\s*=", text.strip())
+    if lead or not parts:
+        example = " ".join(f"{name}=..." for name in variables)
+        raise ProblemError(f"write the solution as {example}, not {text!r}")
+    x = {}
+    for name, value in zip(parts[::2], parts[1::2], strict=True):
+        if name in x:
+            raise ProblemError(f"{name} is given twice; give it once")
+        x[name] = _value_of(variables.get(name), value.strip())
+    return x
+
+
+def _value_of(variable: Variable | None, text: str) -> Any:
+    if isinstance(variable, Choice):
+        for value in variable.values:
+            if text in (stable_repr(value), str(value)):
+                return value
+    value = read_value(text)
+    single = variable is not None and variable.size == 1 and not isinstance(value, list | tuple)
+    return (value,) if single else value

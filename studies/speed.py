@@ -1,0 +1,207 @@
+"""Speed, as ratios measured side by side in one run: python -m studies.speed
+
+Run it on a quiet machine with at least two cores. The two sides of a ratio take turns, and the
+median over the turns is reported, so that a drift in the machine's speed cancels.
+"""
+
+from __future__ import annotations
+
+import argparse
+import importlib.util
+import resource
+import runpy
+import statistics
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import models
+import simopt
+
+Timer = Callable[[], float]
+PLAIN_MODEL = Path(__file__).parent.parent / "tests" / "models" / "plain_assemble_to_order.py"
+
+
+class Figure(NamedTuple):
+    name: str
+    detail: str
+    value: float
+    relation: str
+    target: float
+
+    def __str__(self) -> str:
+        met = self.value <= self.target if self.relation == "≤" else self.value >= self.target
+        target = f"{self.relation} {self.target:g}"
+        cells = (self.name, self.detail, f"{self.value:.2f}", target, "yes" if met else "NO")
+        return f"| {' | '.join(cells)} |"
+
+
+def ratio(name: str, top: Timer, bottom: Timer, relation: str, target: float, turns: int) -> Figure:
+    """Both timers return seconds for each unit of work."""
+    pairs = [(top(), bottom()) for _ in range(turns)]
+    detail = " / ".join(
+        f"{1e6 * statistics.median(side):,.1f}" for side in zip(*pairs, strict=True)
+    )
+    value = statistics.median(a / b for a, b in pairs)
+    return Figure(name, f"{detail} µs", value, relation, target)
+
+
+def timed(action: Callable[[], Any], units: int) -> Timer:
+    def timer() -> float:
+        began = time.perf_counter()
+        action()
+        return (time.perf_counter() - began) / units
+
+    return timer
+
+
+def bowl(values: Any) -> float:
+    return float(values[0] * values[0] + values[1] * values[1] + values[2] + values[3] + values[4])
+
+
+class Trivial(simopt.SimulationProblem):
+    def __init__(self) -> None:
+        self.variables = {"x": simopt.Integer(-100, 100, size=5)}
+
+    def simulate(self, x: dict[str, Any], streams: simopt.Streams) -> float:
+        return bowl(x["x"])
+
+
+class TrivialInBatches(Trivial):
+    def simulate_batch(self, xs: list[dict[str, Any]], streams: Any) -> list[float]:
+        return [bowl(x["x"]) for x in xs]
+
+
+def overhead(turns: int) -> Iterator[Figure]:
+    import evobandits
+
+    n = 100_000
+    rust = timed(lambda: evobandits.GMAB().optimize(bowl, [(-100, 100)] * 5, n, 1, 1), n)
+    for name, problem, target in (("call", Trivial(), 10), ("batch", TrivialInBatches(), 5)):
+        ours = timed(lambda p=problem: simopt.optimize(p, n, solver="gmab", seed=1), n)  # type: ignore[misc]
+        yield ratio(f"GMAB / evobandits, model by the {name}", ours, rust, "≤", target, turns)
+
+
+def search_with_memory(solutions: int) -> Timer:
+    """A timer for the next iterations of a run that has visited so many solutions."""
+    problem = models.TwinWells(dimensions=20)
+    search = simopt.Search(problem, 10**8, solver="gmab", seed=1)
+
+    def iterate(times: int) -> None:
+        for _ in range(times):
+            xs, streams = zip(*search.ask(), strict=True)
+            search.tell(problem.simulate_batch(list(xs), list(streams)).tolist())
+
+    # An iteration visits at most 20 new solutions.
+    while (missing := solutions - len(search.result().solutions)) > 0:
+        iterate(missing // 19 + 1)
+    return timed(lambda: iterate(100), 100)
+
+
+def scaling(turns: int) -> Iterator[Figure]:
+    large = search_with_memory(10**6)
+    name = "Iteration with 10⁶ / 10⁴ solutions in memory"
+    yield ratio(name, large, lambda: search_with_memory(10**4)(), "≤", 1.5, 3 * turns)
+
+
+def peak_gigabytes() -> float:
+    simopt.optimize(models.TwinWells(dimensions=20), 10**6, solver="gmab", seed=1)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
+
+
+def memory(_: int) -> Iterator[Figure]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        peak = fresh.submit(peak_gigabytes).result()
+    yield Figure("Peak GB, 10⁶ replications in 20 dimensions", "whole process", peak, "≤", 1)
+
+
+def engines(turns: int) -> Iterator[Figure]:
+    def replicate(problem: simopt.SimulationProblem, n: int) -> Timer:
+        x = {"capacity": (4, 3, 3, 4, 4, 4, 4, 2)}
+        problem.simulate(x, simopt.Streams(0))  # compiles, where there is something to compile
+        return timed(lambda: [problem.simulate(x, simopt.Streams(i)) for i in range(n)], n)
+
+    plain = replicate(runpy.run_path(str(PLAIN_MODEL))["PlainAssembleToOrder"](), 10)
+    ours = replicate(models.AssembleToOrder(), 50)
+    compiled = replicate(models.AssembleToOrder(engine="compiled"), 1500)
+    yield ratio("Assemble-to-order: plain SimPy / ours", plain, ours, "≥", 4, turns)
+    yield ratio("Assemble-to-order: SimPy / compiled", ours, compiled, "≥", 30, turns)
+
+
+def once_started(problem: simopt.SimulationProblem, budget: int, **options: Any) -> Timer:
+    """From the end of the second iteration, by when all workers are up, to that of the last."""
+
+    def timer() -> float:
+        marks = []
+
+        def mark(search: simopt.Search) -> None:
+            marks.append((time.perf_counter(), search.replications))
+            if len(marks) == 1 and "workers" in options:
+                time.sleep(1)
+
+        simopt.optimize(problem, budget, solver="gmab", seed=1, callback=mark, **options)
+        return (marks[-1][0] - marks[1][0]) / (marks[-1][1] - marks[1][1])
+
+    return timer
+
+
+def workers(turns: int) -> Iterator[Figure]:
+    plant, shop = models.AssembleToOrder(), models.Inventory()
+    one, two = once_started(plant, 500), once_started(plant, 500, workers=2)
+    yield ratio("Assemble-to-order: one worker / two", one, two, "≥", 1.7, turns)
+    one, two = once_started(shop, 8000), once_started(shop, 8000, workers=2)
+    yield ratio("Inventory: two workers / one", two, one, "≤", 1.1, turns)
+
+
+def store(turns: int) -> Iterator[Figure]:
+    def run(**options: Any) -> None:
+        simopt.optimize(models.AssembleToOrder(), 500, solver="gmab", seed=1, **options)
+
+    def stored() -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            run(store=Path(folder) / "run.db")
+
+    name = "Assemble-to-order: with a store / without"
+    yield ratio(name, timed(stored, 500), timed(run, 500), "≤", 1.05, turns)
+
+
+def adaptive(turns: int) -> Iterator[Figure]:
+    def own_cost(dimensions: int, budget: int) -> Timer:
+        problem = models.TwinWells(dimensions=dimensions, noise=100 * dimensions)
+        return timed(lambda: simopt.optimize(problem, budget, seed=1), budget)
+
+    for dimensions in (2, 20, 100):
+        cost = 1e6 * statistics.median(own_cost(dimensions, 5000)() for _ in range(turns))
+        name = f"Adaptive solver, µs a replication, {dimensions} variables"
+        yield Figure(name, "budget 5,000", cost, "≤", 300)
+    name = "Adaptive solver, cost a replication, budget 10⁵ / 10⁴"
+    yield ratio(name, own_cost(20, 10**5), own_cost(20, 10**4), "≤", 1.1, min(turns, 3))
+
+
+# The memory comes first, as a child process inherits its parent's peak.
+PARTS = {p.__name__: p for p in (memory, overhead, engines, workers, store, adaptive, scaling)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--turns", type=int, default=5, help="measurements of each side")
+    options = parser.parse_args()
+    if "overhead" in options.only and not importlib.util.find_spec("evobandits"):
+        parser.error('the overhead needs evobandits: pip install ".[bench,fast]"')
+    warnings.filterwarnings("ignore", "all repeats")  # the trivial model has no noise
+    print("| Measure | Times | Result | Target | Met |\n|---|---|---|---|---|")
+    for name in options.only:
+        for figure in PARTS[name](options.turns):
+            print(figure, flush=True)
+
+
+if __name__ == "__main__":
+    main()
