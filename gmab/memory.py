@@ -10,12 +10,14 @@ from sortedcontainers import SortedList
 
 from simopt.trials import keys_of, points_of
 
+_ENTRY = np.dtype([("mean", ">i8"), ("lot", ">u4"), ("position", ">u4")])
+
 
 class Memory:
     """Every solution visited, with its count N and its sum R.
 
     A hash table stands in for the paper's lookup tree, and a sorted list for its sample-average
-    tree. The list's entries are (mean, lot, position); the random lot breaks ties by chance.
+    tree. The list's entries sort by mean, and then by a random lot, which breaks ties by chance.
     """
 
     def __init__(self, dimensions: int) -> None:
@@ -25,7 +27,7 @@ class Memory:
         self._sums: list[float] = []
         self._positions: dict[bytes, int] = {}
         self._keys: list[bytes] = []
-        self._entries: list[tuple[float, float, int] | None] = []
+        self._entries: list[bytes] = []
         self._by_mean = SortedList()
         self._most_visited: list[int] = []
 
@@ -33,11 +35,11 @@ class Memory:
         return len(self._keys)
 
     def best(self, m: int) -> list[int]:
-        return [entry[2] for entry in islice(self._by_mean, m)]
+        return [_position(entry) for entry in islice(self._by_mean, m)]
 
     def ascending(self) -> Iterator[tuple[float, int]]:
         """(mean, position), from the best mean on."""
-        return ((mean, position) for mean, _, position in self._by_mean)
+        return ((self.mean(position), position) for position in map(_position, self._by_mean))
 
     def mean(self, position: int) -> float:
         return self._sums[position] / self.counts[position]
@@ -58,24 +60,48 @@ class Memory:
                 self._keys.append(key)
                 self.counts.append(0)
                 self._sums.append(0.0)
-                self._entries.append(None)
+                self._entries.append(b"")
             found.append(position)
         return found
 
     def update(self, positions: list[int], values: np.ndarray, rng: np.random.Generator) -> None:
         """Add one observation to each solution (line 11), and sort it in again."""
-        counts, sums, entries, by_mean = self.counts, self._sums, self._entries, self._by_mean
+        counts, sums = self.counts, self._sums
         most = counts[self._most_visited[0]] if self._most_visited else 0
-        lots = rng.random(len(positions)).tolist()
-        for position, value, lot in zip(positions, values.tolist(), lots, strict=True):
-            if counts[position]:
-                by_mean.remove(entries[position])
+        means = []
+        for position, value in zip(positions, values.tolist(), strict=True):
             n = counts[position] = counts[position] + 1
             sums[position] += value
-            entry = entries[position] = (sums[position] / n, lot, position)
-            by_mean.add(entry)
+            means.append(sums[position] / n)
             if n > most:
                 most, self._most_visited = n, [position]
             elif n == most:
                 self._most_visited.append(position)
         self.total += len(positions)
+        self._sort_in(positions, _entries(means, rng.random(len(positions)), positions))
+
+    def _sort_in(self, positions: list[int], new_entries: list[bytes]) -> None:
+        entries, add, remove = self._entries, self._by_mean.add, self._by_mean.remove
+        for position, entry in zip(positions, new_entries, strict=True):
+            if entries[position]:
+                remove(entries[position])
+            entries[position] = entry
+            add(entry)
+
+
+def _entries(means: list[float], lots: np.ndarray, positions: list[int]) -> list[bytes]:
+    """Bytes that sort as the tuples (mean, lot, position) would.
+
+    Comparing tuples follows pointers, which in a large memory doubles the cost of sorting.
+    """
+    bits = (np.array(means) + 0.0).view(np.int64)  # adding 0.0 turns -0.0 into 0.0
+    entries = np.empty(len(means), _ENTRY)
+    # Flip the sign bit, and for a negative number all others, to get the order of floats.
+    entries["mean"] = bits ^ (bits >> 63 | -(2**63))
+    entries["lot"] = lots * 2**32
+    entries["position"] = positions
+    return entries.view("V16").tolist()
+
+
+def _position(entry: bytes) -> int:
+    return int.from_bytes(entry[12:])
