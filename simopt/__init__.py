@@ -1,5 +1,8 @@
 """Find the best integer decisions for a noisy simulation model, and say how sure that is."""
 
+import importlib
+from typing import Any
+
 from .benchmarking import Benchmark, benchmark
 from .definition import SimulationProblem, problem
 from .diagnosis import Diagnosis, check
@@ -9,6 +12,7 @@ from .evaluation import Evaluation, evaluate
 from .result import Result
 from .run import optimize
 from .search import Search
+from .selection import Selection, select
 from .solver import Batch, Solver, Task
 from .storage.loading import load
 from .streams import Streams
@@ -25,6 +29,7 @@ __all__ = [
     "ProblemError",
     "Result",
     "Search",
+    "Selection",
     "SimulationError",
     "SimulationProblem",
     "Solver",
@@ -37,4 +42,12 @@ __all__ = [
     "load",
     "optimize",
     "problem",
+    "select",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    # Every worker imports this package, and none should pay for matplotlib.
+    if name == "plots":
+        return importlib.import_module(".plots", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

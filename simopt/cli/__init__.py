@@ -10,6 +10,7 @@ import typer
 
 from ..errors import ProblemError, SimulationError, StoreError
 from . import commands
+from .select import select
 from .targets import ModelFileError
 
 app = typer.Typer(
@@ -21,6 +22,7 @@ app = typer.Typer(
 )
 app.command("run")(commands.run)
 app.command("evaluate")(commands.evaluate)
+app.command("select")(select)
 app.command("check")(commands.check)
 app.command("show")(commands.show)
 app.command("benchmark")(commands.benchmark)
