@@ -6,7 +6,7 @@ import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any, NamedTuple, overload
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from .ledger import Ledger, Moments
 from .ranking import difference, paired_differences, ranked
 from .requirements import Verdict
 from .result import Alternative, Checkpoint, Result, Solution
-from .trials import Block
+from .trials import Block, points_of
 
 _ALTERNATIVES = 5
 
@@ -117,6 +117,16 @@ def _failures(ledger: Ledger, coding: Coding, seed: int, phase: str) -> Iterator
         yield Failure(x, fault.reason, fault.traceback, streams)
 
 
+class Columns(NamedTuple):
+    """Fields of `Solution` as arrays, with NaN for None."""
+
+    n: np.ndarray
+    failures: np.ndarray
+    mean: np.ndarray
+    feasible: np.ndarray
+    outputs: dict[str, np.ndarray]
+
+
 class SolutionTable(Sequence[Solution]):
     """The recommendation first, then the rest, best first. Rows are made when they are read."""
 
@@ -156,6 +166,23 @@ class SolutionTable(Sequence[Solution]):
 
     def __repr__(self) -> str:
         return f"<table of {len(self):,} solutions>"
+
+    def columns(self) -> Columns:
+        """For plots, which cannot afford to make a million rows."""
+        parts = (self._objective.n, self._failures, self._objective.mean, self._feasible)
+        n, failures, mean, feasible = (part[self._order] for part in parts)
+        outputs = {name: means[self._order] for name, means in self._outputs.items()}
+        return Columns(n, failures, mean, feasible, outputs)
+
+    def levels(self, coordinates: list[int]) -> np.ndarray:
+        """Some coordinates of each row's point; all of them at once might not fit in memory."""
+        keys, dimensions = self._ledger.keys, self._coding.dimensions
+        parts = (keys[first : first + 10_000] for first in range(0, len(keys), 10_000))
+        return np.vstack([points_of(p, dimensions)[:, coordinates] for p in parts])[self._order]
+
+    def observations(self) -> tuple[np.ndarray, np.ndarray]:
+        """The row and the objective of each replication of the search, in order."""
+        return np.argsort(self._order)[self._ledger.solutions()], self._ledger.values()
 
     def _row(self, i: int) -> Solution:
         n, mean, variance = (column[i] for column in self._objective)

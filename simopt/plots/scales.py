@@ -1,0 +1,68 @@
+"""A variable along an axis, in the user's units."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.ticker import MaxNLocator
+
+from ..arguments import one_of
+from ..coding import Coding
+from ..errors import ProblemError
+from ..variables import Integer
+from . import text
+from .text import value_text
+
+_MOST_TICKS = 12
+
+
+class Scale:
+    """One coordinate. An Integer is placed by its value, and a Choice by its place in the list."""
+
+    def __init__(self, coding: Coding, column: int) -> None:
+        self.column, self.name = column, coding.labels[column]
+        self.variable = coding.owners[column]
+        self.levels = self.variable.levels
+
+    def place(self, levels: Any) -> Any:
+        if isinstance(self.variable, Integer):
+            return self.variable.low + self.variable.step * levels
+        return levels
+
+    def spread(self, most: int) -> np.ndarray:
+        """At most so many levels, evenly from the first to the last."""
+        return np.linspace(0, self.levels - 1, min(most, self.levels)).round().astype(np.int64)
+
+    def dress(self, axis: Axis) -> None:
+        text.label(axis, self.name, 40)
+        margin = max(0.5, 0.03 * self.levels)
+        limits = self.place(-margin), self.place(self.levels - 1 + margin)
+        axis.axes.set(**{f"{axis.axis_name}lim": limits})  # type: ignore[attr-defined]
+        shown = self.spread(_MOST_TICKS)
+        if not isinstance(self.variable, Integer):
+            names = [value_text(self.variable.value(level)) for level in shown]
+            crowded = axis is axis.axes.xaxis and len(names) * max(map(len, names)) > 40
+            slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+            text.ticks(axis, shown, names, 18, **slant)
+        elif self.levels <= _MOST_TICKS and max(map(abs, limits)) < 1000:
+            axis.set_ticks(self.place(shown))
+        else:
+            axis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
+
+
+def plane(coding: Coding, across: str | None, up: str | None) -> list[Scale]:
+    """The named coordinates, and else the first that can vary: two, if there are two."""
+    named: Mapping[str, str | None] = {"across": across, "up": up}
+    given = {
+        side: coding.labels.index(one_of(name, side, coding.labels))
+        for side, name in named.items()
+        if name is not None
+    }
+    if across is not None and across == up:
+        raise ProblemError(f"across and up are both {across!r}; name two different variables")
+    spare = (j for j in np.flatnonzero(coding.upper).tolist() if j not in given.values())
+    columns = [given[side] if side in given else next(spare, None) for side in named]
+    return [Scale(coding, j) for j in columns if j is not None] or [Scale(coding, 0)]

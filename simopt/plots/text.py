@@ -1,0 +1,89 @@
+"""Putting users' text on a plot as it is: no mathematics, no hidden labels, no empty boxes."""
+
+from __future__ import annotations
+
+import functools
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from matplotlib import font_manager, rcParams
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ft2font import FT2Font
+
+from ..definition import Definition
+from ..labels import stable_repr
+
+_WIDTH = 44
+
+
+def value_text(value: Any) -> str:
+    """A variable's value as a reader would write it: text needs no quotes."""
+    return value if isinstance(value, str) else stable_repr(value)
+
+
+def shortened(text: str, width: int = _WIDTH) -> str:
+    """One line that keeps both ends, since long names often differ only at the end."""
+    # Control characters have no glyph, and are not allowed in SVG.
+    text = "".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text)
+    if any(unicodedata.east_asian_width(c) == "W" for c in text):
+        width = width * 2 // 3
+    if len(text) <= width:
+        return text
+    tail = (width - 1) // 2
+    return f"{text[: width - 1 - tail]}…{text[-tail:]}"
+
+
+def literal(text: str) -> dict[str, Any]:
+    """The properties under which matplotlib draws `text` letter for letter."""
+    fallbacks = (_family_with(c) for c in text if not c.isascii())
+    families = dict.fromkeys([*rcParams["font.family"], *filter(None, fallbacks)])
+    return {"parse_math": False, "usetex": False, "fontfamily": list(families)}
+
+
+@functools.cache
+def _family_with(character: str) -> str | None:
+    """An installed font that has the character; matplotlib's own lacks Chinese, for one."""
+    fonts = sorted(font_manager.fontManager.ttflist, key=lambda font: font.name != "DejaVu Sans")
+    for font in fonts:
+        upright = font.style == "normal" and font.weight in (400, "normal", "regular")
+        # The last resort has a box for every character.
+        if upright and "Last" not in font.name and _has(font.fname, character):
+            return font.name
+    return None
+
+
+def _has(path: str, character: str) -> bool:
+    try:
+        return FT2Font(path).get_char_index(ord(character)) != 0
+    except (OSError, RuntimeError):  # matplotlib's list of fonts outlives the fonts
+        return False
+
+
+def label(axis: Axis, text: str, width: int = 56) -> None:
+    axis.set_label_text(shortened(text, width), **literal(text))
+
+
+def ticks(axis: Axis, places: Iterable[float], labels: list[str], width: int, **style: Any) -> None:
+    labels = [shortened(text, width) for text in labels]
+    axis.set_ticks(list(places), labels, **literal("".join(labels)), **style)
+
+
+def legend(ax: Axes, handles: Mapping[str, Any], above: bool = False) -> None:
+    """`above` is for plots that leave no corner empty."""
+    if not handles:
+        return
+    place: dict[str, Any] = {"loc": "best"}
+    if above:
+        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 2, "frameon": False}
+        place |= {"borderaxespad": 0, "columnspacing": 1, "handletextpad": 0.4}
+    # The names go in afterwards, as matplotlib drops one that starts with an underscore.
+    box = ax.legend(list(handles.values()), ["-"] * len(handles), fontsize="small", **place)
+    for entry, name in zip(box.get_texts(), handles, strict=True):
+        entry.set(text=shortened(name), **literal(name))
+
+
+def objective(definition: Definition, template: str = "{}") -> str:
+    name = template.format(shortened(definition.objective or "objective", 24))
+    return f"{name} ({'higher' if definition.maximize else 'lower'} is better)"
