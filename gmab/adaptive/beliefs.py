@@ -15,11 +15,15 @@ from .surface import Surface
 _KNEE = 0.6
 _REGION = 0.7
 _MOST_ROWS = 2000
-_GOOD = 0.15
-_SURPRISE = 0.3
+_GOOD = 0.2
+_FIXED = 0.008
+_DROWN = 1.5
+_LOW = -11
+_HEAD = 3
+_SURPRISE = 0.7
 _FORGET = 0.9
 _TERMS = 4.0
-_MISFITS = 2.0 ** np.arange(-8, 13)
+_MISFITS = 2.0 ** np.arange(-11, 13)
 
 
 class Beliefs:
@@ -35,11 +39,12 @@ class Beliefs:
         self._agreement = np.zeros(2)
         self._blend = 0.5
         self.misfit = 1.0
+        self.greedy = np.empty(0, dtype=np.int64)
 
     def update(self, budget: int) -> None:
         ledger = self._ledger
         if len(self.score):
-            self._judge_models()
+            self._learn_from_new()
         self._set_scale()
         targets = self.squash(ledger.mean)
         self.noise = min(ledger.noise / self.unit**2, 1e6) + 1e-12
@@ -68,16 +73,17 @@ class Beliefs:
         finite = np.sort(means[np.isfinite(means)])
         low, self._knee = finite[int(0.02 * len(finite))], finite[int(_KNEE * len(finite))]
         self._worst = finite[-1]
-        self._knee = max(self._knee, low + 3 * np.sqrt(self._ledger.noise))
+        self._knee = max(self._knee, low + _HEAD * np.sqrt(self._ledger.noise))
         spread = self._worst - finite[0]
         self.unit = max(self._knee - low, 1e-30 * spread) if self._knee > low else spread or 1.0
 
-    def _judge_models(self) -> None:
+    def _learn_from_new(self) -> None:
         """Weigh the two models by how well they foretold the newest solutions."""
-        new = np.arange(len(self.score), len(self._ledger))[-_MOST_ROWS:]
+        new = np.arange(len(self.score), len(self._ledger))
         points = self._ledger.points(new)
         local, inside = self._surface.predict(points)
-        gap = (self.curves.predict(points) - local)[inside]
+        gap = self.curves.predict(points) - local
+        gap = gap[inside]
         error = (self.squash(self._ledger.mean[new]) - local)[inside]
         weight = 1 / (gap**2 + error**2 + 4 * (self.noise + self.misfit))
         latest = np.array([weight @ (gap * error), weight @ gap**2])
@@ -100,12 +106,18 @@ class Beliefs:
         active = np.union1d(self.ranking[:_MOST_ROWS], latest) if latest[0] else latest
         points, y, count = ledger.points(active), targets[active], ledger.count[active]
 
-        good = np.argsort(y, kind="stable")[: max(int(_GOOD * len(y)), 8)]
-        self.cloud = Cloud(self.embed, points[good])
+        wide = np.flatnonzero(~np.isin(active, self.greedy, kind="table"))
+        wide = wide[np.argsort(y[wide], kind="stable")]
+        level = self.score[self.ranking[0]] if len(self.ranking) else y.min()
+        drowned = np.searchsorted(y[wide], level + _DROWN * np.sqrt(self.noise))
+        fixed = _FIXED * terms**2 / 16 + len(self._space.upper)
+        good = wide[: int(max(min(_GOOD * len(wide), max(drowned, fixed)), 8))]
+        self.bar = y[good[-1]]
+        self.cloud = Cloud(self.embed, points[good], best)
         rows = min(max(int(_REGION * len(y)), 60), _MOST_ROWS)
         near = self._surface.place(self.cloud, best, points, rows)
         weights = (self.misfit + self.noise) / (self.misfit + self.noise / count[near])
-        local = self._surface.fit(y[near], weights, terms // 2)
+        local = self._surface.fit(y[near], weights, terms // 2, ledger.incidence(active[near]))
 
         prior = self.curves.predict(points)
         blended = local + self._blend * (prior[near] - local)
@@ -128,7 +140,7 @@ class Beliefs:
 
     def _misfit(self, residuals: np.ndarray, count: np.ndarray) -> float:
         """The likeliest variance of true means around the model."""
-        misfits = _MISFITS * max(self.noise, float(np.mean(residuals**2)) / 64)
+        misfits = 2.0 ** np.arange(_LOW, 13) * max(self.noise, float(np.mean(residuals**2)) / 64)
         variances = misfits[:, None] + self.noise / count
         # Student's t with 5 degrees of freedom, so that one outlier does not decide.
         cost = np.log(variances) + 6 * np.log1p(residuals**2 / (4 * variances))

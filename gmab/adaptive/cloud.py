@@ -10,6 +10,7 @@ _MOST_CODES = 8
 # Variance added to every coordinate, so that the cloud never shrinks below the grid.
 _GRID = 0.1
 _SHRINK = 0.5
+_ABOUT = 0.5
 
 
 class Embedding:
@@ -36,14 +37,14 @@ def _codes(values: int, rng: np.random.Generator) -> np.ndarray:
 class Cloud:
     """A normal distribution with the covariance of some good points, given best first."""
 
-    def __init__(self, embed: Embedding, good: np.ndarray) -> None:
+    def __init__(self, embed: Embedding, good: np.ndarray, best: np.ndarray) -> None:
         self._embed = embed
         places = embed(good)
         n, d = places.shape
         weights = np.log((n + 0.5) / np.arange(1, n + 1))
         weights /= weights.sum()
         self.middle = weights @ places
-        offsets = places - self.middle
+        offsets = places - (self.middle + _ABOUT * (embed(best[None]) - self.middle))
         covariance = (offsets.T * weights) @ offsets
         # Few points in many dimensions show correlations that are not there.
         doubt = float(np.clip(_SHRINK * d / n, 1e-6, 1))

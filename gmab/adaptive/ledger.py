@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
+from scipy.sparse import csr_array
 
 from simopt.space import Space
 
 # Squares of larger values would overflow.
 _HUGE = 1e120
-_SWEEPS = 3
+_SWEEPS = 10
 # The noise is measured on this latest share of the run, as it differs from place to place.
 _RECENT = 0.4
 
@@ -63,7 +66,8 @@ class Ledger:
         who = np.array([numbers.setdefault(key, len(numbers)) for key in self.keys(points)])
         distinct, first = np.unique(who, return_index=True)
         new = points[first[distinct >= known]].astype(self._dtype)
-        self._unsettled.append((new, who, scenarios, tamed(values)))
+        order = np.argsort(scenarios, kind="stable")
+        self._unsettled.append((new, who[order], scenarios[order], tamed(values)[order]))
         return who
 
     def settle(self) -> None:
@@ -87,21 +91,40 @@ class Ledger:
             return
         count = self.count[who]
         weight = 1 - 1 / count
-        evidence = np.bincount(when, weight, len(self._luck))
         recent = slice(-max(int(_RECENT * len(who)), 24), None)
-        for sweep in range(_SWEEPS):
-            corrected = values - self._luck[when]
-            others = (np.bincount(who, corrected)[who] - corrected) / (count - 1)
-            surprise = values - others
-            if sweep != 1:
-                self._split_variance(surprise[recent], weight[recent], when[recent])
-            if not self.luck_variance:
-                self._luck[:] = 0
-                return
-            shrunk = np.maximum(evidence + self.noise / self.luck_variance, 0.5)
-            target = np.bincount(when, weight * surprise, len(shrunk)) / shrunk
-            # A full step can swing for ever between two scenarios that share their solutions.
-            self._luck += np.where(self._luck == 0, 1.0, 0.7) * (target - self._luck)
+
+        def centred(column: np.ndarray) -> np.ndarray:
+            return column - np.bincount(who, column)[who] / count
+
+        def split() -> None:
+            luck = self._luck[when]
+            surprise = centred(values - luck) / weight + luck
+            self._split_variance(surprise[recent], weight[recent], when[recent])
+
+        split()
+        if not self.luck_variance:
+            self._luck[:] = 0
+            return
+        size, penalty = len(self._luck), max(self.noise / self.luck_variance, 1e-6)
+        self._luck = _conjugate_gradients(
+            lambda luck: np.bincount(when, centred(luck[when]), size) + penalty * luck,
+            np.bincount(when, centred(values), size),
+            np.bincount(when, weight, size) + penalty,
+            self._luck,
+        )
+        split()
+
+    def incidence(self, numbers: np.ndarray) -> csr_array | None:
+        """The share of each of these solutions' means (columns) due to each scenario (rows)."""
+        if not self.luck_variance:
+            return None
+        column = np.full(len(self), -1)
+        column[numbers] = np.arange(len(numbers))
+        rows = np.flatnonzero(column[self._who] >= 0)
+        who, when = self._who[rows], self._when[rows]
+        starts = np.flatnonzero(np.diff(when, prepend=-1, append=-1))
+        shares = (1 / self.count[who], column[who], starts)
+        return csr_array(shares, shape=(len(starts) - 1, len(numbers)))
 
     def _split_variance(self, surprise: np.ndarray, weight: np.ndarray, when: np.ndarray) -> None:
         """One-way analysis of variance: between scenarios is luck, within them is noise."""
@@ -118,6 +141,24 @@ class Ledger:
         if between > within * (1 + 2 * np.sqrt(2 / groups)):
             self.noise = within
             self.luck_variance = (between - within) * groups / float(totals.sum())
+
+
+def _conjugate_gradients(
+    times: Callable[[np.ndarray], np.ndarray], right: np.ndarray, diagonal: np.ndarray, x: np.ndarray
+) -> np.ndarray:
+    """A few steps from x toward times(x) = right. SciPy's takes several times as long to set up."""
+    residual = right - times(x)
+    direction = residual / diagonal
+    size = first = residual @ direction
+    for _ in range(_SWEEPS):
+        if size <= 1e-6 * first:
+            break
+        image = times(direction)
+        step = size / (direction @ image)
+        x, residual = x + step * direction, residual - step * image
+        before, size = size, residual @ (residual / diagonal)
+        direction = residual / diagonal + size / before * direction
+    return x
 
 
 def tamed(values: np.ndarray) -> np.ndarray:

@@ -23,9 +23,10 @@ from .sources import Sources
 _START = 0.04
 _WIDTH = 0.7
 _WIDEST = 1000
-_GROUP = 16
-_ELITE = 0.25
-_RACE = 0.15
+_GROUP = 6
+_LOOSE = 10
+_NARROWEST = 16
+_RACE = 0.22
 _FINALISTS = 1.0
 _HOPE = 1.0
 
@@ -63,7 +64,7 @@ class _Run:
 
     def steps(self) -> Steps:
         task = self.task
-        size = int(np.clip(_START * task.budget, _GROUP, _WIDEST))
+        size = int(np.clip(_START * task.budget, _NARROWEST, _WIDEST))
         points = task.space.distinct(size, self.rng, task.start)
         while not self.update():
             yield from self.simulate(points, np.zeros(len(points), dtype=np.int64))
@@ -105,19 +106,21 @@ class _Run:
 
     def iterate(self) -> Steps:
         task = self.task
-        size = int(max(_GROUP, _WIDTH * math.sqrt(task.budget), task.spent / 50))
+        size = int(max(_NARROWEST, _WIDTH * math.sqrt(task.budget), task.spent / 50))
         born = []
         batches = math.ceil(size / _WIDEST)
         for _ in range(batches):
             width = size // batches
-            children, sources = self.sources.propose(int(width * (1 - _ELITE)))
-            groups = max(round(width / _GROUP), 1)
+            groups = max(round(width / (_GROUP if self.ledger.luck_variance else _LOOSE)), 1)
+            children, sources = self.sources.propose(width - 2 * groups)
             elite, elite_groups = self.revisits(width - len(children), groups)
             child_groups = self.rng.permutation(len(children)) % groups
             numbers, _ = yield from self.simulate(
                 np.concatenate([children, elite]), np.concatenate([child_groups, elite_groups])
             )
             numbers = numbers[: len(children)]
+            greedy = numbers[(sources[: len(numbers)] != 2) & (numbers >= len(self.ledger))]
+            self.beliefs.greedy = np.concatenate([self.beliefs.greedy, greedy])
             born.append((numbers, sources[: len(numbers)]))
         if self.update():
             self.sources.learn(*map(np.concatenate, zip(*born, strict=True)))
@@ -142,7 +145,7 @@ class _Run:
         while len(race.points) and 0 < task.remaining <= 2 * _RACE * task.budget:
             k = len(race.points)
             stages = max(math.ceil(math.log(k / 2, 1.5)), 0) + 1
-            laps = math.ceil(np.clip(task.remaining / stages, _GROUP, 50 * _WIDEST) / k)
+            laps = math.ceil(np.clip(task.remaining / stages, _NARROWEST, 50 * _WIDEST) / k)
             points, groups = np.tile(race.points, (laps, 1)), np.repeat(np.arange(laps), k)
             _, values = yield from self.simulate(points, groups)
             race.record(values[: len(values) // k * k].reshape(-1, k)) if len(values) >= k else None

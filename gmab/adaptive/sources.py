@@ -11,7 +11,7 @@ from .breeding import Breeder, favour_first
 from .ledger import Ledger
 from .parts import Parts
 
-_SHARES = (0.25, 0.25, 0.3, 0.2)
+_SHARES = (0.15, 0.15, 0.45, 0.25)
 _PARENTS = 1.0
 _GENERATIONS = 3
 _LITTER = 3
@@ -19,6 +19,9 @@ _CONTRAST = 1.5
 _BOLD = 2.0
 _FLOOR = 0.4
 _TOP = 0.1
+_RATE = 0.5
+_PASS = 0.4
+_TREND = 0.5
 _MIDDLE = 0.5
 _PLAIN, _SCREENED, _CLOUD, _CURVES = range(4)
 
@@ -61,16 +64,14 @@ class Sources:
         self._wins = 0.85 * self._wins + np.bincount(sources, beliefs.score[numbers] <= bar, 4)
         self._tries = 0.85 * self._tries + np.bincount(sources, minlength=4)
         if len(scattered := numbers[sources == _CLOUD]):
-            excess = (
-                beliefs.squash(self._ledger.mean[scattered]) - beliefs.score[beliefs.ranking[0]]
-            )
-            drowned = np.mean(excess < _CONTRAST * np.sqrt(beliefs.noise))
-            self._reach = float(np.clip(self._reach * np.exp(0.4 * (drowned - 0.5)), 0.7, 4))
+            bar = beliefs.score[beliefs.ranking[0]] + _CONTRAST * np.sqrt(beliefs.noise)
+            passed = np.mean(beliefs.squash(self._ledger.mean[scattered]) <= max(bar, beliefs.bar))
+            self._reach = float(np.clip(self._reach * np.exp(_RATE * (passed - _PASS)), 0.1, 4))
 
     def nominees(self) -> np.ndarray:
         """The models' own favourites, which may never have been simulated."""
         self._parents = self._ledger.points(self._beliefs.ranking[:20])
-        found = [self._rehearse(100, 6)[:3]] if self._parts.screening else []
+        found = [self._rehearse(100, 6, t)[:2] for t in (False, _TREND > 0)] if self._parts.screening else []
         if self._parts.curves:
             found.append(self._feasible(self._beliefs.curves.draw(np.zeros(1), self._rng), 1))
         return np.concatenate([self._parents[:1], *found])
@@ -79,9 +80,9 @@ class Sources:
         return self._fresh(self._feasible(self._breeder.breed(self._parents, 3 * n), n), n)
 
     def _screened(self, n: int) -> np.ndarray:
-        return self._fresh(self._rehearse(_LITTER * n + 24, _GENERATIONS), n)
+        return self._fresh(self._rehearse(_LITTER * n + 24, _GENERATIONS, self._rng.random() < _TREND), n)
 
-    def _rehearse(self, litter: int, generations: int) -> np.ndarray:
+    def _rehearse(self, litter: int, generations: int, trend: bool) -> np.ndarray:
         """Evolve on the models, which costs no replications. Returns all children, best first."""
         rng, beliefs = self._rng, self._beliefs
         parents = self._parents
@@ -92,7 +93,7 @@ class Sources:
             brood = np.concatenate([self._breeder.breed(parents, litter), self._breeder.snap(near)])
             brood = self._feasible(brood, litter // 8)
             children = np.concatenate([children, brood])
-            values = np.concatenate([values, beliefs.predict(brood)])
+            values = np.concatenate([values, (beliefs._surface.trend if trend else beliefs.predict)(brood)])
             values, order = np.unique(values, return_index=True)
             children = children[order]
             parents = children[: max(litter // 6, 4)]

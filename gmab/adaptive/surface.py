@@ -11,8 +11,9 @@ from .cloud import Cloud
 from .ridge import Ridge
 
 _BUMPS = 60
+_SCHUR = 0.5
 _LENGTH = 1.0
-_OUTLIER = 2.5
+_OUTLIER = 4.0
 _INTERCEPT, _SLOPE, _BOWL, _SQUARE, _CROSS, _BUMP = range(6)
 
 
@@ -21,6 +22,7 @@ class Surface:
 
     def __init__(self) -> None:
         self._ridge = Ridge(6)
+        self._trend = Ridge(6)
 
     def place(self, cloud: Cloud, centre: np.ndarray, points: np.ndarray, rows: int) -> np.ndarray:
         """Choose the region: the `rows` points nearest the centre. Returns them, nearest first."""
@@ -33,7 +35,7 @@ class Surface:
         self._z = z[nearest] / self._unit
         return nearest
 
-    def fit(self, targets: np.ndarray, weights: np.ndarray, terms: int) -> np.ndarray:
+    def fit(self, targets: np.ndarray, weights: np.ndarray, terms: int, incidence) -> np.ndarray:
         """Fit to the points that `place` chose, and return the fitted values."""
         n, d = self._z.shape
         self._pairs = _pairs(d if d * (d - 1) // 2 <= terms else 0)
@@ -44,16 +46,29 @@ class Surface:
         self._level = float(weights @ targets / weights.sum())
         root = np.sqrt(weights)
         x, y = features * root[:, None], (targets - self._level) * root
-        self._ridge.fit(x.T @ x, y @ x, y @ y, n, groups)
-        fitted = x @ self._ridge.coefficients
-        limit = _OUTLIER * 1.48 * np.median(abs(y - fitted))
-        self._ridge.solve((fitted + np.clip(y - fitted, -limit, limit)) @ x)
+        gram, moments, squares = x.T @ x, y @ x, y @ y
+        if incidence is not None and _SCHUR:
+            totals = np.sqrt(incidence @ weights + _SCHUR)
+            sx = (incidence @ (x * root[:, None])) / totals[:, None]
+            sy = (incidence @ (y * root)) / totals
+            gram, moments, squares = gram - sx.T @ sx, moments - sy @ sx, squares - sy @ sy
+        self._ridge.fit(gram, moments, squares, n, groups)
+        k = len(groups) - len(self._sites)
+        self._trend.fit(gram[:k, :k], moments[:k], squares, n, groups[:k])
+        if _OUTLIER:
+            misses = y - x @ self._ridge.coefficients
+            limit = _OUTLIER * np.std(misses)
+            self._ridge.solve(moments + (np.clip(misses, -limit, limit) - misses) @ x)
         return self._level + features @ self._ridge.coefficients
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values, and whether each point lies in the region."""
         z, inside = self._locate(points)
         return self._level + self._features(z) @ self._ridge.coefficients, inside
+
+    def trend(self, points: np.ndarray) -> np.ndarray:
+        z, inside = self._locate(points)
+        return self._features(z, False) @ self._trend.coefficients + ~inside
 
     def uncertainty(self, points: np.ndarray) -> np.ndarray:
         """The variance of each prediction's difference from their average."""
@@ -79,11 +94,11 @@ class Surface:
         squared += np.einsum("ij,ij->i", self._sites, self._sites) + _LENGTH**2
         return np.divide(_LENGTH**2, squared, out=squared)
 
-    def _features(self, z: np.ndarray) -> np.ndarray:
+    def _features(self, z: np.ndarray, bumpy: bool = True) -> np.ndarray:
         squares = z * z
         first, second = self._pairs
         bowl = squares.sum(axis=1, keepdims=True)
-        bumps = self._kernel(z) @ self._mixer
+        bumps = self._kernel(z) @ self._mixer if bumpy else z[:, :0]
         return np.hstack([np.ones_like(bowl), z, bowl, squares, z[:, first] * z[:, second], bumps])
 
 
