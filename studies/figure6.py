@@ -1,0 +1,149 @@
+"""Figure 6: the gap for each mutation probability and m, and the diversity of the elite."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import statistics
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm
+from scipy.spatial.distance import pdist
+
+import gmab
+import models
+import simopt
+
+from .paper import data, drawing, tables, wells
+from .paper.command import main
+from .paper.study import Runs, Study, grouped
+
+PROBLEMS = {"TP1": (models.Inventory(), 2000), "TP4_D05": (wells.problem(5), 10_000)}
+PROBABILITIES = [i / 20 for i in range(1, 21)]
+# The crossover probabilities of --factorial, the mutation probabilities, and the values of m.
+GRIDS = {
+    "page": (PROBABILITIES, PROBABILITIES, range(10, 101, 10)),
+    "quick": ((0.25, 0.5, 0.75, 1.0), (0.25, 0.5, 0.75, 1.0), (20, 60, 100)),
+    "smoke": ((0.5, 1.0), (0.25, 0.75), (20, 60)),
+}
+GRID_RUNS, DIVERSITY_RUNS, PLAN = Runs(8, 3), Runs(30, 3), {"adaptive": Runs(30, 3)}
+
+
+def measure(study: Study) -> None:
+    data.write(study.out / "figure6.csv", _grid(study))
+    data.write(study.out / "figure6-diversity.csv", _diversity(study))
+
+
+def _grid(study: Study) -> Iterator[data.Row]:
+    crossovers, mutations, populations = GRIDS[study.size]
+    for name, (problem, budget) in PROBLEMS.items():
+        budget = study.budget(budget)
+        for crossover in crossovers if study.factorial else [1.0]:
+            settings = itertools.product(populations, [crossover], mutations)
+            solvers = {repr(s): s for s in itertools.starmap(gmab.GMAB, settings)}
+            store = f"grid-{name}-crossover-{crossover}"
+            done = study.benchmark(store, problem, solvers, budget, GRID_RUNS, marks=1)
+            for (_, label), runs in grouped(done.runs).items():
+                s = solvers[label]
+                yield _cell(name, "GMAB", (s.crossover, s.mutation, s.population), runs)
+        for solver, count in study.chosen(PLAN):
+            done = study.benchmark(f"grid-{name}-{solver}", problem, solver, budget, count, marks=1)
+            yield _cell(name, "Adaptive", ("", "", ""), done.runs)
+
+
+def _cell(problem: str, solver: str, settings: tuple[Any, ...], runs: list[Any]) -> data.Row:
+    named = dict(zip(("crossover", "mutation", "m"), settings, strict=True))
+    head = {"problem": problem, "replications": runs[0].marks[-1], "solver": solver}
+    return {**head, **named, **data.summary([run.gap for run in runs])}
+
+
+def _diversity(study: Study) -> Iterator[data.Row]:
+    for name, (problem, budget) in PROBLEMS.items():
+        marks = np.linspace(0, study.budget(budget), 21)[:-1].astype(int).tolist()
+        for label, solver in wells.POPULATIONS.items():
+            store = f"diversity-{name}-m{solver.population}"
+            runs = study.repeat(store, problem, DIVERSITY_RUNS, elite_spread, solver, marks)
+            for mark, values in zip(marks, np.transpose(runs), strict=True):
+                yield {"problem": name, "solver": label, "replications": mark} | data.summary(
+                    values
+                )
+
+
+def elite_spread(problem: Any, seed: int, solver: gmab.GMAB, marks: list[int]) -> list[float]:
+    """At each mark, the mean distance within the elite, as a share of the box's diagonal."""
+    m = solver.population
+    search = simopt.Search(problem, marks[-1] + 2 * m, solver=solver, seed=seed, validation=0)
+    # Both problems have one range for all their variables.
+    ((low, high),) = set(problem.bounds.values())
+    spreads = []
+    for mark in marks:
+        while search.replications + len(trials := search.ask()) <= mark:
+            if hasattr(problem, "simulate_batch"):
+                search.tell(problem.simulate_batch(*zip(*trials, strict=True)))
+            else:
+                search.tell(itertools.starmap(problem.simulate, trials))
+        # A batch begins with the elite, or at first with the random start.
+        elite = np.array([np.hstack(list(trial.x.values())) for trial in trials[:m]])
+        spreads.append(pdist(elite).mean() / (high - low) / math.sqrt(elite.shape[1]))
+    return spreads
+
+
+def report(source: Path, out: Path) -> str:
+    problems = data.by(data.read(source / "figure6.csv"), "problem")
+    with drawing.figure(out, "figure6", 3.1, 1, 2, sharey=True) as (page, panels):
+        for letter, axes, rows in zip("ab", panels, problems.values(), strict=True):
+            _heat_map(page, axes, data.where(rows, crossover=1), letter)
+        panels[0].set_ylabel("m")
+    _draw_diversity(data.read(source / "figure6-diversity.csv"), out)
+    head = ["Problem", "Runs a setting", "Least gap", "Median", "Greatest", "Adaptive", "Its runs"]
+    text = tables.markdown(head, itertools.starmap(_range, problems.items()))
+    if len(data.by(data.where(problems["TP1"], solver="GMAB"), "crossover")) > 1:
+        _draw_crossover(problems, out)
+    return text
+
+
+def _heat_map(page: Any, axes: Any, rows: list[data.Row], letter: str) -> None:
+    mutations, populations = list(data.by(rows, "mutation")), list(data.by(rows, "m"))
+    gaps = data.column(rows, "mean").reshape(len(populations), len(mutations))
+    norm = LogNorm(max(gaps.min(), gaps.max() / 100), gaps.max(), clip=True)
+    mesh = axes.pcolormesh(mutations, populations, gaps, cmap="viridis_r", norm=norm)
+    bar = page.colorbar(mesh, ax=axes, label="Optimality gap", format="{x:g}")
+    bar.ax.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")
+    axes.plot(0.25, 20, "o", color="white", markeredgecolor="black", markersize=4)
+    title = f"({letter}) {rows[0]['problem']}, {rows[0]['replications']:,} replications"
+    axes.set(title=title, xlabel="Mutation probability")
+
+
+def _range(name: str, rows: list[data.Row]) -> list[Any]:
+    grid = data.where(rows, crossover=1)
+    gaps = data.column(grid, "mean")
+    spread = [tables.number(f(gaps)) for f in (min, statistics.median, max)]
+    rival = [[tables.plus_minus(row), row["runs"]] for row in data.where(rows, solver="Adaptive")]
+    return [name, grid[0]["runs"], *spread, *(rival[0] if rival else "––")]
+
+
+def _draw_diversity(rows: list[data.Row], out: Path) -> None:
+    with drawing.figure(out, "figure6-diversity", 2.6, 1, 2, sharey=True) as (_, panels):
+        for axes, (name, own) in zip(panels, data.by(rows, "problem").items(), strict=True):
+            for solver, curve in data.by(own, "solver").items():
+                drawing.curve(axes, curve, solver)
+            axes.set(title=name, xlabel="Replications", xlim=(0, None))
+        panels[0].set(ylabel="Mean distance within the elite\n(share of the diagonal)", ylim=0)
+        panels[0].legend()
+
+
+def _draw_crossover(problems: dict[str, list[data.Row]], out: Path) -> None:
+    with drawing.figure(out, "figure6-crossover", 2.6, 1, 2) as (_, panels):
+        for axes, (name, rows) in zip(panels, problems.items(), strict=True):
+            levels = data.by(data.where(rows, solver="GMAB"), "crossover")
+            gaps = [data.column(level, "mean").mean() for level in levels.values()]
+            axes.plot(list(levels), gaps, "o-", color=drawing.BLUE, markersize=3)
+            axes.set(title=name, xlabel="Crossover probability", ylim=0)
+        panels[0].set_ylabel("Optimality gap, mean over the grid")
+
+
+if __name__ == "__main__":
+    main("figure6")

@@ -1,0 +1,73 @@
+"""Figure 7: the processor time of an iteration against the size of the memory, in TP4."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import simopt
+
+from .paper import data, drawing, tables, wells
+from .paper.command import main
+from .paper.study import Runs, Study
+
+RUNS = Runs(10, 1)
+STRETCHES = 20
+LINES = ((drawing.BLUE, "o"), (drawing.ORANGE, "s"), (drawing.GREEN, "^"), (drawing.PURPLE, "D"))
+
+
+def stretches(problem: Any, seed: int, budget: int, iterations: int) -> list[list[float]]:
+    """For each stretch of so many iterations: the solutions visited by its end, and ms for each."""
+    found, began = [], time.process_time()
+
+    def note(search: simopt.Search) -> None:
+        nonlocal began
+        if search.iterations % iterations == 0:
+            milliseconds = 1000 * (time.process_time() - began) / iterations
+            found.append([len(search.result().solutions), milliseconds])
+            began = time.process_time()
+
+    result = simopt.optimize(
+        problem, budget, solver="gmab", seed=seed, validation=0, progress=False, callback=note
+    )
+    if result.stopped == "interrupted":
+        raise KeyboardInterrupt
+    return found
+
+
+def measure(study: Study) -> None:
+    budget, rows = study.budget(wells.BUDGET), []
+    # An iteration takes at most 2 m = 40 replications, so every run has all the stretches.
+    iterations = max(1, budget // (40 * STRETCHES))
+    for d in wells.DIMENSIONS:
+        name, problem = wells.name(d), wells.problem(d)
+        runs = study.repeat(f"timing-{name}", problem, RUNS, stretches, budget, iterations)
+        for sizes, times in np.transpose([run[:STRETCHES] for run in runs], (1, 2, 0)):
+            rows.append({"problem": name, "solutions": round(sizes.mean()), **data.summary(times)})
+    data.write(study.out / "figure7.csv", rows)
+
+
+def report(source: Path, out: Path) -> str:
+    curves = data.by(data.read(source / "figure7.csv"), "problem")
+    with drawing.figure(out, "figure7", 2.8) as (_, axes):
+        for (colour, marker), (name, rows) in zip(LINES, curves.items(), strict=True):
+            x, y = data.column(rows, "solutions"), data.column(rows, "mean")
+            axes.plot(x, y, color=colour, marker=marker, markersize=3, label=name)
+        axes.set(xlabel="Solutions in memory", ylabel="Processor time an iteration (ms)")
+        axes.set(xlim=0, ylim=(0, 1.1 * axes.get_ylim()[1]))
+        axes.legend(ncols=4, loc="lower center")
+    return tables.markdown(
+        ["Problem", "Runs", "Solutions, early", "ms an iteration", "Solutions, late", "ms"],
+        ([name, c[0]["runs"], *_cells(c[1]), *_cells(c[-1])] for name, c in curves.items()),
+    )
+
+
+def _cells(row: data.Row) -> list[str]:
+    return [f"{row['solutions']:,}", tables.plus_minus(row, 3)]
+
+
+if __name__ == "__main__":
+    main("figure7")
