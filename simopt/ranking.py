@@ -21,7 +21,7 @@ def ranked(ledger: Ledger) -> np.ndarray:
     with np.errstate(invalid="ignore"):
         for need in ledger.definition.requirements:
             output = ledger.moments(need.output)
-            excess = np.fmax(output.mean - need.high, need.low - output.mean)
+            excess = need.excess(output.mean)
             doubtful |= excess + _margin(output) > 0
             limit = min(abs(need.low), abs(need.high))
             violation += np.maximum(excess, 0) / (limit or 1)

@@ -7,6 +7,8 @@ import re
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from .constraints.rules import listed
 from .errors import ProblemError
 from .estimates import Estimate
@@ -33,6 +35,11 @@ class Requirement:
 
     def holds(self, mean: float) -> bool:
         return self.low <= mean <= self.high
+
+    def excess(self, means: np.ndarray) -> np.ndarray:
+        """How far each is beyond the nearer limit; negative within the limits."""
+        with np.errstate(invalid="ignore"):
+            return np.fmax(means - self.high, self.low - means)
 
     def verdict(self, estimate: Estimate) -> Verdict:
         if self.holds(estimate.low) and self.holds(estimate.high):

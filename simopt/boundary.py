@@ -1,2 +1,0 @@
-def with_requirements(solver, task, ledger):
-    return solver.search(task)

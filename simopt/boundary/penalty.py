@@ -1,0 +1,104 @@
+"""Running a solver on the objective plus a penalty for exceeding the requirements."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ..ledger import Ledger
+from ..solver import Batch, Solver, Steps, Task
+from .standing import Standing
+
+_PILOT = 16
+# In standard deviations of the objective over the whole space, for an excess of one unit.
+_FIRST_WEIGHT = 3.0
+_ESCALATION = 5.0
+# Shares of its budget after which a solver that is settling outside the boundary starts again.
+_REVIEWS = (0.3, 0.55)
+
+
+class PenalisedSolver:
+    """A pilot sample sets the penalty's scale, so the units of the outputs do not matter."""
+
+    def __init__(self, solver: Solver, task: Task, ledger: Ledger) -> None:
+        self._solver, self._task, self._ledger = solver, task, ledger
+        self._spent = 0
+        self._reviews = list(_REVIEWS)
+        self._weight = _FIRST_WEIGHT
+        self._units = np.empty(0)
+        self._next_scenario = 0
+        # At once, so that a solver which refuses the problem does so before any replication.
+        self._begin(task.start, max(1, task.budget // 2))
+
+    def _begin(self, start: np.ndarray, budget: int) -> None:
+        self._inner = Task(self._task.space, self._task.rng, start, budget)
+        self._steps = self._solver.search(self._inner)
+        self._batch = next(self._steps, None)
+        self._first_scenario = self._next_scenario
+
+    def favourite(self) -> int | None:
+        """The solver's recommendation, by its number in the ledger."""
+        point = self._inner.recommendation()
+        return None if point is None else self._ledger.find(point)
+
+    def spend(self, allowance: Callable[[], int]) -> Steps:
+        if not len(self._units):
+            yield from self._pilot()
+        while self._batch is not None and (left := allowance() - self._spent) > 0:
+            self._inner.budget = self._inner.spent + left
+            if self._reviews and self._spent > self._reviews[0] * allowance():
+                self._review(left)
+            yield from self._step()
+
+    def _pilot(self) -> Steps:
+        task, first = self._task, len(self._ledger)
+        points = task.space.distinct(min(_PILOT, 2 + task.budget // 10), task.rng, task.start)
+        values = yield points
+        self._spent += len(values)
+        self._weight *= _spread(values) or abs(_typical(values)) or 1.0
+        needs, excess = self._ledger.definition.requirements, self._excess(first)
+        # Far from the boundary an output can be huge, so the limit itself may be the finer unit.
+        limits = [min(abs(need.low), abs(need.high)) for need in needs]
+        sizes = zip(limits, map(_spread, excess.T), strict=True)
+        self._units = np.array([min(filter(None, pair), default=1.0) for pair in sizes])
+
+    def _step(self) -> Steps:
+        batch, first = self._batch, len(self._ledger)
+        assert batch is not None
+        points, scenarios = batch if isinstance(batch, Batch) else (batch, None)
+        if scenarios is not None and np.size(scenarios):
+            scenarios = np.asarray(scenarios) + self._first_scenario
+            self._next_scenario = max(self._next_scenario, int(scenarios.max()) + 1)
+        values = yield Batch(points, scenarios)
+        self._spent += len(values)
+        self._inner.spent += len(values)
+        # The logarithm keeps a hopeless solution from swamping the solver's statistics.
+        penalty = self._weight * np.log1p(np.fmax(self._excess(first), 0) / self._units).sum(axis=1)
+        try:
+            self._batch = self._steps.send(values + penalty)
+        except StopIteration:
+            self._batch = None
+
+    def _excess(self, first: int) -> np.ndarray:
+        """A row for each replication from `first` on, and a column for each requirement."""
+        needs = self._ledger.definition.requirements
+        return np.array([need.excess(self._ledger.values(need.output, first)) for need in needs]).T
+
+    def _review(self, left: int) -> None:
+        del self._reviews[0]
+        standing, favourite = Standing(self._ledger), self.favourite()
+        if favourite is not None and standing.safety[favourite] < -2:
+            self._weight *= _ESCALATION
+            leaders = dict.fromkeys([standing.incumbent(None), favourite])
+            self._begin(np.array([self._ledger.point(i) for i in leaders]), left)
+
+
+def _spread(values: np.ndarray) -> float:
+    finite = values[np.isfinite(values)]
+    return float(np.std(finite - finite[0])) if len(finite) else 0.0
+
+
+def _typical(values: np.ndarray) -> float:
+    return float(next(filter(math.isfinite, values), 0.0))

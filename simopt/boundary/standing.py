@@ -1,0 +1,72 @@
+"""What each solution's own replications say about its cost and its feasibility."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..ledger import Ledger, Moments
+
+# Standard errors by which a solution must clear each limit. More than for a single test, since
+# many solutions get many looks, and outputs such as waits are skewed.
+PROOF = 2.6
+_LEAST_REPLICATIONS = 5
+
+
+def standardised(value: np.ndarray, error: np.ndarray) -> np.ndarray:
+    """value / error, where no error at all makes the sign certain."""
+    with np.errstate(all="ignore"):
+        ratio = np.where(error > 0, value / error, np.where(value >= 0, np.inf, -np.inf))
+    return np.where(np.isnan(ratio), -np.inf, ratio)
+
+
+class Standing:
+    """Row 0 of `means` and `sds` is the cost to minimize; the others are excesses over limits."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        definition = ledger.definition
+        cost = ledger.moments()
+        outputs = [ledger.moments(need.output) for need in definition.requirements]
+        excess = [n.excess(o.mean) for n, o in zip(definition.requirements, outputs, strict=True)]
+        self.n = np.maximum(cost.n, 1)
+        self.means = np.array([definition.sign * cost.mean, *excess])
+        self.means[:, ledger.all_barred()] = np.inf
+        sds = [_sd(output, over) for output, over in zip(outputs, excess, strict=True)]
+        self.sds = np.array([np.sqrt(np.nan_to_num(cost.steady_variance())), *sds])
+        self.errors = self.sds / np.sqrt(self.n)
+        # Standard errors inside the nearest limit
+        self.safety = standardised(-self.means[1:], self.errors[1:]).min(axis=0)
+        self.proved = (self.safety >= PROOF * (1 + 3 / self.n)) & (self.n >= _LEAST_REPLICATIONS)
+
+    def incumbent(self, favourite: int | None) -> int:
+        """The cheapest solution that is proved feasible, or else the safest there is."""
+        cost, error = self.means[0], self.errors[0]
+        if not self.proved.any():
+            return self._safest()
+        best = int(np.argmin(np.where(self.proved, cost + 2 * error, np.inf)))
+        if favourite is None or not self.proved[favourite]:
+            return best
+        # The solver may know more than these means do, from common random numbers or a model.
+        lead = cost[favourite] - cost[best]
+        return favourite if lead <= 1.5 * np.hypot(error[favourite], error[best]) else best
+
+    def _safest(self) -> int:
+        if (self.safety > 0).any():
+            evidence = np.minimum(self.safety, 2 * PROOF) / (1 + 3 / self.n)
+            return int(np.lexsort((self.means[0], -evidence))[0])
+        excess = np.maximum(self.means[1:] + self.errors[1:], 0)
+        units = excess.min(axis=1, keepdims=True) + self.sds[1:].min(axis=1, keepdims=True)
+        with np.errstate(invalid="ignore"):
+            violation = (excess / np.where(units > 0, units, 1)).sum(axis=0)
+        return int(np.lexsort((self.means[0], violation))[0])
+
+
+def _sd(output: Moments, excess: np.ndarray) -> np.ndarray:
+    """Leaning on the solutions near the limit: a lucky run of a skewed output looks calm too."""
+    near = excess**2 < output.variance
+    pool = (
+        output._replace(variance=np.where(near, output.variance, np.nan)) if near.any() else output
+    )
+    pooled = np.nan_to_num(pool.pooled_variance())
+    freedom = np.maximum(output.n - 1, 0)
+    own = np.nan_to_num(output.variance, nan=0.0, posinf=0.0)
+    return np.sqrt((freedom * own + 20 * pooled) / (freedom + 20))
