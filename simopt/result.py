@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from .definition import Definition
@@ -103,3 +104,9 @@ class Result:
         from . import export
 
         return export.to_frame(self)
+
+    def report(self, path: str | os.PathLike[str]) -> Path:
+        """Write one HTML file, with plots, that opens offline and prints well."""
+        from .report import write
+
+        return write(self, path)

@@ -37,7 +37,7 @@ class Scale:
         return np.linspace(0, self.levels - 1, min(most, self.levels)).round().astype(np.int64)
 
     def dress(self, axis: Axis) -> None:
-        text.label(axis, self.name, 40)
+        text.label(axis, self.name)
         margin = max(0.5, 0.03 * self.levels)
         limits = self.place(-margin), self.place(self.levels - 1 + margin)
         axis.axes.set(**{f"{axis.axis_name}lim": limits})  # type: ignore[attr-defined]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -61,8 +62,9 @@ def _has(path: str, character: str) -> bool:
         return False
 
 
-def label(axis: Axis, text: str, width: int = 56) -> None:
-    axis.set_label_text(shortened(text, width), **literal(text))
+def label(axis: Axis, text: str) -> None:
+    width = 56 if axis is axis.axes.xaxis else 32
+    axis.set_label_text(textwrap.fill(shortened(text, 56), width), **literal(text))
 
 
 def ticks(axis: Axis, places: Iterable[float], labels: list[str], width: int, **style: Any) -> None:
