@@ -12,7 +12,10 @@ from ..errors import ProblemError
 from ..labels import stable_repr
 from ..variables import Choice, Integer, Variable
 
-_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u202a-\u202e\u2060]")
+# Terminal colours, control characters other than spaces, and marks that have no width.
+_INVISIBLE = re.compile(
+    r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x9f\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060]"
+)
 _TRUTHS = {
     True: ("yes", "y", "on", "1", "wahr", "vrai", "verdadero"),
     False: ("no", "n", "off", "0", "falsch", "faux", "falso"),
@@ -39,7 +42,7 @@ def folded(cell: str) -> str:
 def readings(cell: str) -> set[Fraction]:
     """The numbers that a cell can mean: two for 1,000 and 1.000, and none for other text."""
     text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", cleaned(cell)))
-    text = re.sub(r"^\((.*)\)$", r"-\1", text)  # an accountant's minus
+    text = re.sub(r"^\((.*)\)$|^(.+)-$", r"-\1\2", text)  # an accountant's minus
     scale = Fraction(1, 100) if text.endswith("%") else 1
     text = text.removesuffix("%").strip()
     found = set()
