@@ -1,8 +1,8 @@
 """What every registered solver promises."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 
+import loky
 import numpy as np
 import pytest
 
@@ -110,12 +110,18 @@ def test_the_seed_decides_the_run_and_the_solver_keeps_no_state(solver):
     assert runs[0] == runs[2] != runs[1]
 
 
-def test_workers_change_nothing(solver):
+@pytest.fixture(scope="module")
+def processes():
+    """Shared by all solvers, as starting them takes far longer than a run."""
+    with loky.ProcessPoolExecutor(2) as executor:
+        yield executor
+
+
+def test_workers_change_nothing(solver, processes):
     problem = simopt.problem(GRID)(bowl)
     alone = run(problem, 300, solver, validation=20)
-    with ThreadPoolExecutor(2) as threads:
-        assert course(run(problem, 300, solver, validation=20, executor=threads)) == course(alone)
-    assert course(run(problem, 300, solver, validation=20, workers=2)) == course(alone)
+    together = run(problem, 300, solver, validation=20, workers=2, executor=processes)
+    assert course(together) == course(alone)
 
 
 class Interruptible(simopt.SimulationProblem):
