@@ -11,7 +11,7 @@ from ..estimates import Estimate
 
 
 class Intervals:
-    """A confidence sequence for a normal mean: it covers at every count at once.
+    """A confidence sequence for a normal mean (Wang & Ramdas 2023): it covers at every count.
 
     A procedure stops sampling a candidate when it looks bad, which Student's interval does not
     allow for. This one inverts a mixture of the t statistic's likelihood ratios, a martingale,
