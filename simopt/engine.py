@@ -16,7 +16,7 @@ from .driver import OWN_SCENARIOS, Driver
 from .errors import Fault, ProblemError, SimulationError, error_for
 from .findings import Record, build_result
 from .ledger import Ledger
-from .outcomes import Outcome
+from .outcomes import Outcome, users_stack_level
 from .ranking import ranked
 from .registry import find_solver
 from .result import Result
@@ -188,7 +188,7 @@ class Engine:
             warnings.warn(
                 "all repeats of each solution gave identical values. If the model should be "
                 "random, it may set its own seed, as random.seed(42) does; simopt.check can tell",
-                stacklevel=5,
+                stacklevel=users_stack_level(),
             )
 
     def best_point(self) -> np.ndarray | None:

@@ -41,6 +41,8 @@ class Estimate:
     def __str__(self) -> str:
         if self.n < 2 or not math.isfinite(self.mean):
             return f"{self.mean:.6g} (n = {self.n})"
+        if self.stderr <= 1e-12 * abs(self.mean):
+            return f"{self.mean:.10g} (the same in all {self.n} replications)"
         mean, low, high = (self.rounded(value) for value in (self.mean, self.low, self.high))
         return f"{mean} (95% interval {low} to {high}, n = {self.n})"
 
@@ -49,7 +51,7 @@ class Estimate:
         half = (self.high - self.low) / 2
         if not 1e-7 < half < 1e9 or abs(value) > 1e12:
             return f"{value:.6g}"
-        return f"{value:,.{max(0, 1 - math.floor(math.log10(half)))}f}"
+        return f"{value:z,.{max(0, 1 - math.floor(math.log10(half)))}f}"
 
 
 def student_quantile(freedom: float, probability: float) -> float:

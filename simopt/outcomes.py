@@ -6,6 +6,7 @@ import inspect
 import math
 import numbers
 import reprlib
+import sys
 import traceback
 from collections.abc import Mapping
 from decimal import Decimal
@@ -123,6 +124,12 @@ def users_traceback(error: BaseException) -> str:
     while frames is not None and _is_ours(frames.tb_frame.f_code.co_filename):
         frames = frames.tb_next
     return "".join(traceback.format_exception(type(error), error, frames))
+
+
+def users_stack_level() -> int:
+    """The `stacklevel` that makes the caller's warning point at the user's own line."""
+    frames = enumerate(traceback.walk_stack(sys._getframe(1)), start=1)
+    return next((level for level, (f, _) in frames if not _is_ours(f.f_code.co_filename)), 1)
 
 
 def _is_ours(filename: str) -> bool:

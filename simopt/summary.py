@@ -33,15 +33,15 @@ def summarize(result: Result) -> str:
         return aligned([("No solution", "no replication succeeded"), ("Run", spent)])
     lines = [("Not feasible" if result.feasible is False else "Recommended", show(result.x))]
     if result.estimate is None:
-        lines.append((goal(result.definition), _without_estimate(result)))
+        lines.append((goal(result.definition), without_estimate(result)))
     else:
         lines += estimate_lines(result.definition, result.estimate, result.outputs)
     lines += verdict_lines(result.requirements)
     if result.feasible is False:
-        lines.append(("Warning", _infeasible(result)))
+        lines.append(("Warning", why_infeasible(result)))
     if result.gain is not None:
         lines.append(("Gain over start", str(result.gain)))
-    if result.alternatives:
+    if result.alternatives and result.feasible is not False:
         lines.append(("Near-ties", _ties(result)))
     if result.failures:
         first = result.failures[0]
@@ -70,14 +70,14 @@ def verdict_lines(verdicts: Mapping[str, str]) -> list[tuple[str, str]]:
     return [("Requirement", f"{text}: {verdict}") for text, verdict in verdicts.items()]
 
 
-def _without_estimate(result: Result) -> str:
+def without_estimate(result: Result) -> str:
     last = result.history[-1]
     if last.mean is None:
         return "no estimate, as there were no fresh replications"
     return f"no fresh estimate; the search mean {last.mean:.6g} (n = {last.n}) flatters it"
 
 
-def _infeasible(result: Result) -> str:
+def why_infeasible(result: Result) -> str:
     if result.estimate is None or not math.isfinite(result.estimate.mean):
         return "this solution gave an infinite value or mostly failed, and none did better"
     if any(other.feasible for other in result.alternatives):

@@ -10,10 +10,12 @@ from ..ledger import Ledger
 from ..solver import Task
 from ..space import Space
 from ..trials import keys_of, points_of
-from .standing import PROOF, Standing, standardised
+from .standing import Standing, standardised
 from .trend import Trend
 
 _CHALLENGERS = 5
+# A proof takes many replications, so only those nearly as promising as the best get any.
+_CLOSE = 0.5
 _PROPOSALS = 120
 _ROUNDS = 150
 # Tried each round whatever the trend says, which keeps the trend informed.
@@ -33,11 +35,15 @@ def next_round(task: Task, ledger: Ledger, favourite: int | None) -> np.ndarray:
     n = np.concatenate([standing.n[pool], np.zeros(len(fresh), dtype=np.int64)])
     means, errors = _beliefs(points, pool, standing)
     promise = _promise(means, errors, n, standing, pool, task.remaining)
-    challengers = [i for i in np.argsort(-promise, kind="stable")[:_CHALLENGERS] if promise[i] > 0]
+    challengers = [
+        i
+        for i in np.argsort(-promise, kind="stable")[:_CHALLENGERS]
+        if promise[i] > _CLOSE * promise.max()
+    ]
     repeats = np.zeros(len(points), dtype=np.int64)
     repeats[challengers] = np.clip(n[challengers] // 2, 2, 12)
     # The incumbent is tested further, in case its proof was a fluke.
-    doubt = standing.safety[best] < PROOF + 1 or standing.errors[0, best] > 0
+    doubt = standing.safety[best] < 3 or standing.errors[0, best] > 0
     repeats[0] = 6 if doubt or not challengers else 0
     if task.remaining > task.budget // 10:
         repeats[len(pool) : len(pool) + _SCOUTS] += 1
@@ -105,8 +111,8 @@ def _promise(
 
     sd = np.repeat(standing.sds[1:, pool[:1]], len(n), axis=1)
     sd[:, : len(pool)] = standing.sds[1:, pool]
-    reach = n + remaining / 4 + 1  # no one solution will get all that is left
-    margin = PROOF * sd / np.sqrt(reach)
+    reach = n + remaining / 3 + 1  # no one solution will get all that is left
+    margin = standing.bar(reach) * sd / np.sqrt(reach)
     chance = ndtr(standardised(-means[1:] - margin, errors[1:])).prod(axis=0)
     chance[0] = 0
     if not standing.proved[pool[0]]:

@@ -13,7 +13,7 @@ from .standing import Standing
 
 _PILOT = 16
 # In standard deviations of the objective over the whole space, for an excess of one unit.
-_FIRST_WEIGHT = 3.0
+_FIRST_WEIGHT = 2.0
 _ESCALATION = 5.0
 # Shares of its budget after which a solver that is settling outside the boundary starts again.
 _REVIEWS = (0.3, 0.55)

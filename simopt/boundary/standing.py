@@ -6,9 +6,9 @@ import numpy as np
 
 from ..ledger import Ledger, Moments
 
-# Standard errors by which a solution must clear each limit. More than for a single test, since
-# many solutions get many looks, and outputs such as waits are skewed.
-PROOF = 2.6
+# Of taking an infeasible solution for feasible at one look. It is below the risk that we accept
+# for a run, since solutions get many looks, and outputs such as waits are skewed.
+_RISK = 0.03
 _LEAST_REPLICATIONS = 5
 
 
@@ -35,7 +35,18 @@ class Standing:
         self.errors = self.sds / np.sqrt(self.n)
         # Standard errors inside the nearest limit
         self.safety = standardised(-self.means[1:], self.errors[1:]).min(axis=0)
-        self.proved = (self.safety >= PROOF * (1 + 3 / self.n)) & (self.n >= _LEAST_REPLICATIONS)
+        self._tested = np.sort(self.n[self.safety > -2])
+        self.proved = (self.safety >= self.bar(self.n)) & (self.n >= _LEAST_REPLICATIONS)
+
+    def bar(self, n: np.ndarray) -> np.ndarray:
+        """The standard errors by which a mean of n replications must clear each limit.
+
+        The more solutions have been tested about as well, the likelier that one was just lucky.
+        """
+        from scipy.special import ndtri
+
+        rivals = len(self._tested) - np.searchsorted(self._tested, n / 2)
+        return -ndtri(_RISK / np.maximum(rivals, 1)) * (1 + 3 / n)
 
     def incumbent(self, favourite: int | None) -> int:
         """The cheapest solution that is proved feasible, or else the safest there is."""
@@ -51,7 +62,7 @@ class Standing:
 
     def _safest(self) -> int:
         if (self.safety > 0).any():
-            evidence = np.minimum(self.safety, 2 * PROOF) / (1 + 3 / self.n)
+            evidence = np.minimum(self.safety, 5) / (1 + 3 / self.n)
             return int(np.lexsort((self.means[0], -evidence))[0])
         excess = np.maximum(self.means[1:] + self.errors[1:], 0)
         units = excess.min(axis=1, keepdims=True) + self.sds[1:].min(axis=1, keepdims=True)

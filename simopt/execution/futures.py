@@ -42,6 +42,9 @@ class OnExecutor(Runner):
         self.parcel = simulator if in_process else pack(simulator, simulator.problem)
         self.chunker = Chunker(least_seconds=0.03)
         self.running: dict[Future[Any], list[int]] = {}
+        # Rows that were lost with a worker, and the one of them that is being tried by itself
+        self.suspects: deque[int] = deque()
+        self.alone: list[int] = []
 
     def _width(self) -> int:
         """Executors have no public way to say how many workers they have."""
@@ -53,8 +56,12 @@ class OnExecutor(Runner):
 
     def run(self, block: Block, deadline: float = math.inf) -> Finished:
         waiting, width = deque(range(len(block))), self._width()
-        while waiting or self.running:
-            while waiting and len(self.running) < width:
+        while waiting or self.running or self.suspects:
+            if not self.running:
+                self.alone = [self.suspects.popleft()] if self.suspects else []
+                if self.alone:
+                    self._submit(self.alone, block, self.parcel)
+            while waiting and not (self.alone or self.suspects) and len(self.running) < width:
                 size = min(len(waiting), self.chunker.size(len(waiting), len(block), width))
                 self._submit([waiting.popleft() for _ in range(size)], block, None)
             for future in wait(self.running, 0.25, FIRST_COMPLETED).done:
@@ -94,11 +101,11 @@ class OnExecutor(Runner):
                 f"({error!r}), and cannot go on; workers=N can outlive a dead worker"
             )
             yield rows[0], Fault(reason, kind="fatal")
-        elif len(rows) == 1:
+        elif rows == self.alone:
             yield rows[0], Fault("the worker died")
         else:
-            for row in rows:
-                self._submit([row], block, self.parcel)
+            # Dask also blames tasks that only shared a worker with the culprit.
+            self.suspects.extend(rows)
 
     def close(self) -> None:
         for future in self.running:

@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import inspect
+import io
+import linecache
+import marshal
 from collections.abc import Iterator
+from types import CodeType
 from typing import Any
 
 import cloudpickle
@@ -11,10 +15,31 @@ import cloudpickle
 from ..errors import ProblemError
 
 
+class _Pickler(cloudpickle.Pickler):
+    """Keeps the file name and text of the user's code, which cloudpickle drops.
+
+    A traceback from a worker then shows their own lines, even those of a notebook cell.
+    """
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            return _load_code, (marshal.dumps(value), linecache.getlines(value.co_filename))
+        return super().reducer_override(value)
+
+
+def _load_code(marshalled: bytes, lines: list[str]) -> CodeType:
+    code = marshal.loads(marshalled)
+    if lines:
+        linecache.cache[code.co_filename] = (0, None, lines, code.co_filename)
+    return code
+
+
 def pack(value: Any, problem: Any) -> bytes:
     """Pickle `value`, which holds `problem`; on failure, name the part that is to blame."""
     try:
-        return cloudpickle.dumps(value)
+        with io.BytesIO() as parcel:
+            _Pickler(parcel).dump(value)
+            return parcel.getvalue()
     except Exception as error:
         raise ProblemError(
             f"the model cannot be sent to a worker because of {_culprit('it', problem)} "

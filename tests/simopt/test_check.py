@@ -1,0 +1,63 @@
+import random
+import sys
+
+import cloudpickle
+import numpy as np
+import pytest
+
+import simopt
+
+cloudpickle.register_pickle_by_value(sys.modules[__name__])  # workers cannot import a test
+
+decorate = simopt.problem({"a": simopt.Integer(0, 9)})
+WAITS = []
+
+
+def test_a_sound_model_passes_and_its_noise_is_measured():
+    @decorate
+    def model(x, streams):
+        calls.append(x)
+        return streams["shared"].normal(x["a"], 3) + streams["own", x["a"]].normal()
+
+    calls = []
+    diagnosis = simopt.check(model, replications=300)
+    assert diagnosis.ok and diagnosis.reproducible and diagnosis.random and diagnosis.stateless
+    assert diagnosis.sd == pytest.approx(10**0.5, rel=0.15)
+    assert diagnosis.crn_ratio == pytest.approx(0.1, rel=0.3)
+    assert diagnosis.replications == len(calls)
+
+
+@pytest.mark.parametrize("module", [random, np.random])
+def test_a_model_that_seeds_itself_is_named(module):
+    @decorate
+    def model(x, streams):
+        module.seed(42)
+        return x["a"] + module.random()
+
+    diagnosis = simopt.check(model)
+    assert (diagnosis.random, diagnosis.ok) == (False, False)
+    assert f"calls {module.__name__}.seed" in str(diagnosis)
+    with pytest.warns(UserWarning, match="identical"):
+        simopt.optimize(model, 100)
+
+
+def test_a_fixed_generator_is_not_random():
+    diagnosis = simopt.check(decorate(lambda x, streams: np.random.default_rng(1).random()))
+    assert not diagnosis.random and "fixed seed" in str(diagnosis)
+
+
+def test_a_list_that_grows_across_replications_is_named():
+    @decorate
+    def model(x, streams):
+        WAITS.append(streams["n"].random())
+        return np.mean(WAITS)
+
+    diagnosis = simopt.check(model)
+    assert (diagnosis.reproducible, diagnosis.stateless) == (False, False)
+    assert "keeps state between replications (changed by running it: WAITS)" in str(diagnosis)
+
+
+def test_an_unseeded_generator_is_not_taken_for_state():
+    diagnosis = simopt.check(decorate(lambda x, streams: np.random.default_rng().random()))
+    assert (diagnosis.reproducible, diagnosis.stateless) == (False, None)
+    assert "unseeded" in str(diagnosis)
