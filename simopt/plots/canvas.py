@@ -62,6 +62,11 @@ def finite(value: float | None) -> bool:
     return value is not None and math.isfinite(value)
 
 
+def was_searched(result: Result) -> bool:
+    """Whether the table starts with `x`: a solver may recommend a point that it never tried."""
+    return result.solutions[0].x == result.x
+
+
 def choice_name(result: Result) -> str:
     return "chosen, not feasible" if result.feasible is False else "recommended"
 

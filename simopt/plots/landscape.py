@@ -39,18 +39,18 @@ def effort(
     levels = table.levels([scale.column for scale in scales])
     columns = table.columns()
     places, counts = _gathered(scales, levels, columns.n + columns.failures)
-    chosen = [scale.place(level) for scale, level in zip(scales, levels[0], strict=True)]
     if len(scales) == 1:
         ax.vlines(places[0], 0, counts, color=BLUE, lw=np.clip(150 / scales[0].levels, 2, 12))
         ax.set(ylabel="replications", ylim=(0, None))
         ax.locator_params(axis="y", integer=True)
-        chosen.append(0)
     else:
         _bubbles(ax, places, counts)
     for scale, axis in zip(scales, (ax.xaxis, ax.yaxis), strict=False):
         scale.dress(axis)
     if result.x is not None:
-        text.legend(ax, {canvas.choice_name(result): canvas.star(ax, *chosen)}, above=True)
+        point = coding.encode(result.x)
+        x, y = [*(scale.place(point[scale.column]) for scale in scales), 0][:2]
+        text.legend(ax, {canvas.choice_name(result): canvas.star(ax, x, y)}, above=True)
     return ax
 
 
@@ -103,7 +103,8 @@ def tradeoff(
     if not len(known):
         return canvas.notice(ax, "No solution had a finite mean")
     # The chosen one is drawn apart, at the means on which its verdict rests.
-    known = known[known > 0]
+    searched = canvas.was_searched(result)
+    known = known[known > 0] if searched else known
     shown = known[np.argsort(-columns.n[known], kind="stable")[:count]]
     handles = {}
     for kind, rows in (
@@ -114,7 +115,8 @@ def tradeoff(
             dots = ax.plot(output[rows], columns.mean[rows], kind.marker, ms=4.5, alpha=0.7)[0]
             dots.set_color(kind.colour)
             handles[kind.name] = dots
-    handles |= _chosen(ax, result, need, output[0], columns.mean[0])
+    means = (output[0], columns.mean[0]) if searched else (np.nan, np.nan)
+    handles |= _chosen(ax, result, need, *means)
     handles[f"{need.text}: {result.requirements[need.text]}"] = _limits(ax, need)
     text.label(ax.xaxis, f"mean {need.output}")
     text.label(ax.yaxis, text.objective(result.definition))

@@ -73,10 +73,12 @@ def leaders(result: Result, count: int = 8, *, ax: Axes | None = None) -> Axes:
     ax = canvas.axes(ax, len(solutions) + 1)
     if result.x is None:
         return canvas.notice(ax, "No replication succeeded")
-    names = _names(Coding(result.definition.variables), solutions, canvas.choice_name(result))
+    others = solutions[1:] if canvas.was_searched(result) else solutions
+    xs = [result.x, *(solution.x for solution in others)]
+    names = _names(Coding(result.definition.variables), xs, canvas.choice_name(result))
     rows = [
         (name, _interval(solution), _SEARCH if solution.feasible else _INFEASIBLE)
-        for name, solution in zip(names, solutions, strict=True)
+        for name, solution in zip(names[-len(solutions) :], solutions, strict=True)
     ]
     if result.estimate is not None:
         fresh = Kind(_fresh_name(result, "fresh estimate"), RED, "D")
@@ -94,11 +96,11 @@ def _interval(solution: Solution) -> Estimate:
     return Estimate(mean, solution.stderr, mean - half, mean + half, solution.n)
 
 
-def _names(coding: Coding, solutions: list[Solution], first: str) -> list[str]:
+def _names(coding: Coding, xs: list[dict[str, Any]], first: str) -> list[str]:
     """In full if they fit; else by what differs from the first; else by rank."""
     parts = [
         [f"{name}={value_text(v)}" for name, v in zip(coding.labels, row, strict=True)]
-        for row in (coding.flatten(solution.x) for solution in solutions)
+        for row in map(coding.flatten, xs)
     ]
     names = [", ".join(row) for row in parts]
     if max(map(len, names)) <= 32:

@@ -42,7 +42,7 @@ def figures(result: Result) -> list[Picture]:
         (
             "The price of a requirement",
             f"The most replicated solutions. The shaded side misses {need.text}.",
-            functools.partial(plots.tradeoff, requirement=need.text),
+            functools.partial(plots.tradeoff, requirement=need.text, count=60),
         )
         for need in result.definition.requirements[:_MOST_REQUIREMENTS]
     ]

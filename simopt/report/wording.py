@@ -40,7 +40,8 @@ def mean(estimate: Estimate) -> str:
 def interval(estimate: Estimate) -> str:
     if not math.isfinite(estimate.high - estimate.low):
         return "no interval"
-    return f"{estimate.rounded(estimate.low)} to {estimate.rounded(estimate.high)}"
+    low, high = estimate.rounded(estimate.low), estimate.rounded(estimate.high)
+    return "no spread" if low == high else f"{low} to {high}"
 
 
 def domain(variable: Variable) -> str:

@@ -226,6 +226,28 @@ def test_users_text_stays_text(name):
         assert expected in drawn_text(plot(result, ax=Figure().subplots()))
 
 
+@pytest.mark.filterwarnings("error:Glyph")
+def test_a_letter_that_the_default_font_lacks_comes_from_another(ax):
+    # Of the fonts that come with matplotlib, only STIX has this one.
+    plots.warm_up(np.ones(50), name="の", ax=ax).figure.savefig(io.BytesIO())
+    assert len(ax.yaxis.label.get_fontfamily()) == 2
+
+
+def test_a_recommendation_that_was_never_searched_is_not_taken_for_another():
+    class Guesser(simopt.Solver):
+        def search(self, task):
+            task.recommend([7])
+            while True:
+                yield np.array([[1], [2]])
+
+    problem = simopt.problem({"n": Integer(0, 9)})(lambda x, streams: x["n"])
+    result = simopt.optimize(problem, 30, solver=Guesser(), seed=1)
+    first, second = Figure().subplots(2)
+    assert star(plots.effort(result, ax=first)) == [7, 0]
+    drawn = [(name, row[1]) for name, row in rows(plots.leaders(result, ax=second))]
+    assert drawn == [("n=7", 7), ("n=1", 1), ("n=2", 2)]
+
+
 @settings(derandomize=True, max_examples=100, deadline=None)
 @given(st.text(st.characters(), max_size=80), st.integers(10, 60))
 def test_any_text_is_shortened_to_one_line_of_valid_xml(text, width):
