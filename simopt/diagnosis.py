@@ -100,7 +100,7 @@ def check(
         replicator.run([point] * 2, [1, 0])
         changed = [name for name, p in fingerprints(problem).items() if before.get(name, p) != p]
     ledger = replicator.ledger
-    table = np.array([ledger.values(name) for name in ledger.output_names or [None]]).T
+    table = ledger.table()
     reproducible = bool(np.array_equal(table[[1, 0]], table[-2:], equal_nan=True))
     varies = not all(np.array_equal(table[0], row, equal_nan=True) for row in table[:n])
     block = Block(replicator.seed, "final", True, np.array([point, point]), np.arange(2))

@@ -241,8 +241,7 @@ def looks_noiseless(ledger: Ledger) -> bool:
     order = np.argsort(solutions, kind="stable")
     repeats = (np.diff(solutions[order]) == 0) & (np.diff(scenarios[order]) != 0)
     compared = 0
-    for output in ledger.output_names or [None]:
-        values = ledger.values(output)[order]
+    for values in ledger.table()[order].T:
         known = repeats & np.isfinite(values[1:]) & np.isfinite(values[:-1])
         if (values[1:] != values[:-1])[known].any():
             return False

@@ -91,7 +91,7 @@ class Ledger:
         for i in np.flatnonzero(np.isnan(values)).tolist():
             self.faults[first + i] = outcomes[i]  # type: ignore[assignment]
             self._failed[solutions[i]] += 1
-        for i in np.flatnonzero(~np.isfinite(values)):
+        for i in np.flatnonzero(~np.isfinite(values)).tolist():
             signed[i] = self._stand_in(solutions[i])
         return signed
 
@@ -162,6 +162,10 @@ class Ledger:
         if output not in self._outputs:
             return np.full(len(self) - first, math.nan)
         return np.array(self._outputs[output][first:])
+
+    def table(self) -> np.ndarray:
+        """A row for each replication, and a column for each output or for the one number."""
+        return np.column_stack([self.values(name) for name in self._outputs] or [self.values()])
 
     def moments(self, output: str | None = None) -> Moments:
         return Moments.of(self.solutions(), self.values(output), len(self.keys))

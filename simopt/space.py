@@ -55,7 +55,7 @@ class Space(Coding):
         points = np.asarray(points)
         if points.ndim == 1:
             return self.feasible(points[None])[0]
-        good = ((points >= 0) & (points <= self.upper)).all(axis=1)
+        good: Any = ((points >= 0) & (points <= self.upper)).all(axis=1)
         if self._rows:
             good &= self.linear.holds(points)
         if self._tests:

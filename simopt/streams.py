@@ -40,7 +40,7 @@ class Streams:
         if generator is None:
             label = name if type(name) is str else _plain(name)
             key = f"{self._run_seed} {self.phase} {self.scenario} {self.salt} {label!r}"
-            generator = np.random.Generator(np.random.PCG64(_HashedSeed(key)))
+            generator = np.random.Generator(np.random.PCG64(_HashedSeed(key)))  # type: ignore[arg-type]
             self._generators[name] = generator
         return generator
 

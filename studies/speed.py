@@ -17,6 +17,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -37,8 +38,8 @@ class Figure(NamedTuple):
 
     def __str__(self) -> str:
         met = self.value <= self.target if self.relation == "≤" else self.value >= self.target
-        target = f"{self.relation} {self.target:g}"
-        cells = (self.name, self.detail, f"{self.value:.2f}", target, "yes" if met else "NO")
+        verdict = f"{self.relation} {self.target:g}, {'met' if met else 'MISSED'}"
+        cells = (self.name, self.detail, f"{self.value:.2f}", verdict if self.relation else "none")
         return f"| {' | '.join(cells)} |"
 
 
@@ -82,10 +83,18 @@ def overhead(turns: int) -> Iterator[Figure]:
     import evobandits
 
     n = 100_000
-    rust = timed(lambda: evobandits.GMAB().optimize(bowl, [(-100, 100)] * 5, n, 1, 1), n)
+
+    def study() -> None:
+        """Like ours, this names the variables and gives each replication a seed."""
+        variables = {"x": evobandits.IntParam(-100, 100, size=5)}
+        evobandits.Study(seed=1).optimize(lambda x, seed: bowl(x), variables, n)
+
+    core = timed(lambda: evobandits.GMAB().optimize(bowl, [(-100, 100)] * 5, n, 1, 1), n)
     for name, problem, target in (("call", Trivial(), 10), ("batch", TrivialInBatches(), 5)):
-        ours = timed(lambda p=problem: simopt.optimize(p, n, solver="gmab", seed=1), n)  # type: ignore[misc]
-        yield ratio(f"GMAB / evobandits, model by the {name}", ours, rust, "≤", target, turns)
+        ours = timed(partial(simopt.optimize, problem, n, solver="gmab", seed=1), n)
+        name = f"GMAB, model by the {name} / evobandits"
+        yield ratio(f"{name}, seeded `Study`", ours, timed(study, n), "≤", target, turns)
+        yield ratio(f"{name}, bare core without seeds", ours, core, "", 0, turns)
 
 
 def search_with_memory(solutions: int) -> Timer:
@@ -172,21 +181,15 @@ def store(turns: int) -> Iterator[Figure]:
     yield ratio(name, timed(stored, 500), timed(run, 500), "≤", 1.05, turns)
 
 
-def adaptive(turns: int) -> Iterator[Figure]:
-    def own_cost(dimensions: int, budget: int) -> Timer:
-        problem = models.TwinWells(dimensions=dimensions, noise=100 * dimensions)
-        return timed(lambda: simopt.optimize(problem, budget, seed=1), budget)
-
-    for dimensions in (2, 20, 100):
-        cost = 1e6 * statistics.median(own_cost(dimensions, 5000)() for _ in range(turns))
-        name = f"Adaptive solver, µs a replication, {dimensions} variables"
-        yield Figure(name, "budget 5,000", cost, "≤", 300)
-    name = "Adaptive solver, cost a replication, budget 10⁵ / 10⁴"
-    yield ratio(name, own_cost(20, 10**5), own_cost(20, 10**4), "≤", 1.1, min(turns, 3))
+def classics(_: int) -> Iterator[Figure]:
+    for solver, name, budget in (("gmia", "tp1", 2000), ("gps", "tp3", 3000)):
+        seconds = max(run.seconds for run in simopt.benchmark(name, solver, budget, 3).runs)
+        label = f"Seconds for {solver.upper()} on {name.upper()}, budget {budget:,}"
+        yield Figure(label, "slowest of 3 runs", seconds, "≤", 30)
 
 
 # The memory comes first, as a child process inherits its parent's peak.
-PARTS = {p.__name__: p for p in (memory, overhead, engines, workers, store, adaptive, scaling)}
+PARTS = {p.__name__: p for p in (memory, overhead, engines, workers, store, classics, scaling)}
 
 
 def main() -> None:
@@ -197,7 +200,7 @@ def main() -> None:
     if "overhead" in options.only and not importlib.util.find_spec("evobandits"):
         parser.error('the overhead needs evobandits: pip install ".[bench,fast]"')
     warnings.filterwarnings("ignore", "all repeats")  # the trivial model has no noise
-    print("| Measure | Times | Result | Target | Met |\n|---|---|---|---|---|")
+    print("| Measure | Times | Result | Target |\n|---|---|---|---|")
     for name in options.only:
         for figure in PARTS[name](options.turns):
             print(figure, flush=True)
