@@ -41,7 +41,7 @@ def name(page):
     return str(page.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("page", filter(has_examples, PAGES), ids=name)
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=name)
 def test_examples_run(page, folder, monkeypatch, capsys):
     import matplotlib.pyplot as plt
 
