@@ -18,6 +18,7 @@ from .estimates import Estimate
 from .evaluation import Replicator
 from .execution.pool import Pool
 from .leaks import fingerprints
+from .ledger import Ledger
 from .streams import borrowed_globals, seed_globals
 from .summary import aligned, show
 from .trials import Block
@@ -27,13 +28,14 @@ _ANSWERS = {True: "yes", False: "NO", None: "cannot tell"}
 
 @dataclass(frozen=True, repr=False)
 class Diagnosis:
-    """`crn_ratio` is the variance of a difference between neighbours on common random numbers,
-    over that without them. `findings` has the cause and remedy of each fault."""
+    """The noise is that of `output`. `crn_ratio` is the variance of a difference between neighbours
+    on common random numbers, over that without them. `findings` has each fault and its remedy."""
 
     x: dict[str, Any]
     reproducible: bool
     random: bool
     stateless: bool | None
+    output: str
     estimate: Estimate
     sd: float
     crn_ratio: float | None
@@ -54,7 +56,7 @@ class Diagnosis:
                 ("Reproducible", _ANSWERS[self.reproducible]),
                 ("Random", _ANSWERS[self.random]),
                 ("Free of state", _ANSWERS[self.stateless]),
-                ("Noise", f"sd {self.sd:.3g} for one replication; mean {self.estimate}"),
+                ("Noise", f"{self.output}: sd {self.sd:.3g} a replication, mean {self.estimate}"),
                 ("Common numbers", _crn_verdict(self.crn_ratio)),
                 (
                     "Time",
@@ -92,11 +94,13 @@ def check(
         else:
             point = space.encode(x)
         before = fingerprints(problem)
-        first = replicator.run([point], [0])
+        replicator.run([point], [0])
         began = time.perf_counter()  # the first call may have compiled or imported something
-        values = np.append(first, replicator.run([point] * (n - 1), range(1, n)))
+        replicator.run([point] * (n - 1), range(1, n))
         seconds = (time.perf_counter() - began) / (n - 1)
-        ratio = _crn_ratio(replicator, point, values, rng)
+        output = _noisy_output(replicator.ledger)
+        values = replicator.ledger.values(output)
+        ratio = _crn_ratio(replicator, point, output, rng)
         replicator.run([point] * 2, [1, 0])
         changed = [name for name, p in fingerprints(problem).items() if before.get(name, p) != p]
     ledger = replicator.ledger
@@ -111,6 +115,7 @@ def check(
         reproducible=reproducible,
         random=varies and not reseeded,
         stateless=stateless,
+        output=output or "objective",
         estimate=Estimate.of(values),
         sd=Estimate.of(values).stderr * n**0.5,
         crn_ratio=ratio if reproducible else None,
@@ -121,15 +126,23 @@ def check(
     )
 
 
+def _noisy_output(ledger: Ledger) -> str | None:
+    """The objective, unless it is a fixed cost and the noise is all in a required output."""
+    names = [ledger.definition.objective, *(need.output for need in ledger.definition.requirements)]
+    return next((name for name in names if len(set(ledger.values(name))) > 1), names[0])
+
+
 def _crn_ratio(
-    replicator: Replicator, point: np.ndarray, values: np.ndarray, rng: np.random.Generator
+    replicator: Replicator, point: np.ndarray, output: str | None, rng: np.random.Generator
 ) -> float | None:
+    values = replicator.ledger.values(output)
     neighbours = rng.permutation(replicator.space.neighbours(point))[:2]
     if not replicator.definition.common_streams or not np.isfinite(values).all():
         return None
     ratios = []
     for neighbour in neighbours:
-        others = replicator.run([neighbour] * len(values), range(len(values)))
+        replicator.run([neighbour] * len(values), range(len(values)))
+        others = replicator.ledger.values(output)[-len(values) :]
         if np.isfinite(others).all() and (np.ptp(values) or np.ptp(others)):
             ratios.append(np.var(values - others) / (np.var(values) + np.var(others)))
     return float(np.mean(ratios)) if ratios else None

@@ -42,7 +42,7 @@ class Estimate:
         if self.n < 2 or not math.isfinite(self.mean):
             return f"{self.mean:.6g} (n = {self.n})"
         if self.stderr <= 1e-12 * abs(self.mean):
-            return f"{self.mean:.10g} (the same in all {self.n} replications)"
+            return f"{self.mean:.10g} (the same each time, n = {self.n})"
         mean, low, high = (self.rounded(value) for value in (self.mean, self.low, self.high))
         return f"{mean} (95% interval {low} to {high}, n = {self.n})"
 

@@ -3,6 +3,7 @@
 These are loky's processes, which need no main guard, but not its executor. There, one dead
 worker voids the work of all, and a hung one cannot be singled out. Here each worker reports
 every replication as it ends, so the one at fault is known and nothing finished is lost.
+Only replications that cost little more than a message are reported several at a time.
 """
 
 from __future__ import annotations
@@ -26,6 +27,8 @@ from .simulator import Chunker, Finished, Runner, Simulator
 
 # A worker stops an overdue replication itself. It is killed only if that does not work.
 _GRACE_SECONDS = 1.0
+_CHEAP_SECONDS = 0.0005
+_BUNDLE_SECONDS = 0.005
 
 
 class Worker:
@@ -42,10 +45,12 @@ class Worker:
         self.ready = False
         self.rows: deque[int] = deque()
         self.given = 0
+        self.bundling = False
         self.given_at = self.heard_at = 0.0
 
-    def give(self, rows: list[int], block: Block) -> None:
-        self.connection.send(block[rows])
+    def give(self, rows: list[int], block: Block, bundling: bool) -> None:
+        self.connection.send((block[rows], bundling))
+        self.bundling = bundling and len(rows) > 1
         self.rows.extend(rows)
         self.given = len(rows)
         self.given_at = self.heard_at = time.monotonic()
@@ -66,6 +71,7 @@ class Pool(Runner):
         self.size = size
         self.workers: list[Worker] = []
         self.chunker = Chunker(least_seconds=0.003)
+        self.may_bundle = simulator.timeout is None
 
     def run(self, block: Block, deadline: float = math.inf) -> Finished:
         while len(self.workers) < self.size:
@@ -93,12 +99,13 @@ class Pool(Runner):
             total = waiting.pop()
 
     def _share_out(self, waiting: deque[int], block: Block) -> None:
+        cheap = (self.chunker.seconds_each or math.inf) < _CHEAP_SECONDS
         for worker in self.workers:
             if waiting and worker.ready and not worker.rows:
                 size = min(len(waiting), self.chunker.size(len(waiting), len(block), self.size))
                 rows = [waiting.popleft() for _ in range(size)]
                 try:
-                    worker.give(rows, block)
+                    worker.give(rows, block, self.may_bundle and cheap)
                 except OSError:  # it died while idle; listening will replace it
                     waiting.extendleft(reversed(rows))
 
@@ -113,10 +120,10 @@ class Pool(Runner):
         if not worker.ready:
             self._greet(worker, message)
             return
-        row, worker.heard_at = worker.rows.popleft(), time.monotonic()
+        rows, worker.heard_at = [worker.rows.popleft() for _ in message], time.monotonic()
         if not worker.rows:
             self.chunker.observe(worker.heard_at - worker.given_at, worker.given)
-        yield row, message
+        yield from zip(rows, message, strict=True)
 
     def _greet(self, worker: Worker, message: str) -> None:
         if message == "started":
@@ -136,7 +143,11 @@ class Pool(Runner):
     def _replace(self, worker: Worker, waiting: deque[int], reason: str | None) -> Finished:
         worker.end(0 if reason else _GRACE_SECONDS)
         self.workers.remove(worker)
-        if worker.rows:
+        if worker.rows and worker.bundling:
+            # Any of the bundle may be to blame, so they run again and report one by one.
+            self.may_bundle = False
+            waiting.extendleft(reversed(worker.rows))
+        elif worker.rows:
             row = worker.rows.popleft()
             waiting.extendleft(reversed(worker.rows))
             yield row, Fault(reason or f"the worker died, with exit code {worker.process.exitcode}")
@@ -169,8 +180,16 @@ def _serve(connection: Any, parent: int) -> None:
             return
         connection.send("loaded")
         while True:
-            for _, outcome in simulator.run(connection.recv()):
-                connection.send_bytes(pickle.dumps(outcome))
+            _simulate(simulator, connection, *connection.recv())
+
+
+def _simulate(simulator: Simulator, connection: Any, block: Block, bundling: bool) -> None:
+    bundle, sent_at, last = [], time.monotonic(), len(block) - 1
+    for row, outcome in simulator.run(block):
+        bundle.append(outcome)
+        if not bundling or row == last or time.monotonic() > sent_at + _BUNDLE_SECONDS:
+            connection.send_bytes(pickle.dumps(bundle))
+            bundle, sent_at = [], time.monotonic()
 
 
 def _leave_with(parent: int) -> None:

@@ -61,3 +61,11 @@ def test_an_unseeded_generator_is_not_taken_for_state():
     diagnosis = simopt.check(decorate(lambda x, streams: np.random.default_rng().random()))
     assert (diagnosis.reproducible, diagnosis.stateless) == (False, None)
     assert "unseeded" in str(diagnosis)
+
+
+def test_with_a_fixed_cost_the_noise_is_that_of_the_required_output():
+    problem = simopt.problem(
+        {"a": simopt.Integer(0, 9)}, objective="cost", requirements="wait < 5"
+    )(lambda x, streams: {"cost": x["a"], "wait": streams["n"].normal(5, 2)})
+    diagnosis = simopt.check(problem, replications=200)
+    assert (diagnosis.output, diagnosis.sd) == ("wait", pytest.approx(2, rel=0.2))

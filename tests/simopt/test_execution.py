@@ -217,3 +217,14 @@ def test_no_worker_outlives_a_script_without_a_main_guard(how, folder):
         printed = run.communicate(timeout=60)[0]
     assert len(children) >= 2
     assert ("Recommended" in printed and "interrupted" in printed) == (how == signal.SIGINT)
+
+
+def test_the_one_that_kills_its_worker_is_found_among_very_cheap_replications():
+    class Sweep(simopt.Solver):
+        def search(self, task):
+            yield [[3]] * 2000
+            yield [[2]] * 150 + [[0]] + [[1]] * 150
+
+    result = simopt.optimize(troubled(dies), 3000, solver=Sweep(), on_error="skip", workers=2)
+    assert [failure.x for failure in result.failures] == [{"a": 0}]
+    assert [row.n for row in result.solutions] == [150, 150, 2000, 0]
