@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -64,12 +64,12 @@ class Engine:
         self.restart(self.budget.first_limit)
 
     def _start_points(self, start: Any) -> np.ndarray:
-        if isinstance(start, Mapping):
-            start = [start]
-        if isinstance(start, str) or not hasattr(start or (), "__iter__"):
+        if start is None or isinstance(start, Mapping):
+            start = [] if start is None else [start]
+        if isinstance(start, str) or not isinstance(start, Iterable):
             raise ProblemError(f"start must be a list of solutions, not {start!r}")
         try:
-            rows = dict.fromkeys(tuple(self.space.encode(x).tolist()) for x in start or ())
+            rows = dict.fromkeys(tuple(self.space.encode(x).tolist()) for x in start)
         except ProblemError as error:
             raise ProblemError(f"start: {error}") from None
         return np.array(list(rows), dtype=np.int64).reshape(-1, self.space.dimensions)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Generator
 from contextlib import nullcontext
@@ -12,7 +13,7 @@ from typing import Any, Self, TypeAlias
 
 from ..coding import Coding
 from ..definition import Definition, SimulationProblem
-from ..outcomes import Outcome, fault_of, read_batch, read_outcome
+from ..outcomes import Outcome, fault_of, read_batch, read_outcome, users_stack_level
 from ..streams import borrowed_globals, seed_globals
 from ..trials import Block
 from .alarm import Overdue, call_within
@@ -59,8 +60,11 @@ class Simulator:
         try:
             xs = self.coding.decode_all(block.points)
             values = self.problem.simulate_batch(xs, block.streams())  # type: ignore[attr-defined]
-        except Exception:
-            return None  # one at a time, the replication at fault will show itself
+        except Exception as error:
+            # One at a time, the replication at fault will show itself, if there is one.
+            message = f"simulate_batch raised {type(error).__name__}, so simulate is used instead"
+            warnings.warn(message, stacklevel=users_stack_level())
+            return None
         return read_batch(values, len(block), self.definition)
 
 

@@ -11,8 +11,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ..errors import ProblemError
 from ..estimates import Estimate
-from ..findings import SolutionTable
 from ..result import Result
+from ..solution_table import SolutionTable
 from . import text
 
 # From the palette of Okabe and Ito. No plot tells things apart by colour alone.

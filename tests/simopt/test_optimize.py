@@ -278,3 +278,21 @@ def test_a_batch_model_gives_what_single_calls_give():
     assert simopt.optimize(Batched(), 200, seed=1) == simopt.optimize(Single(), 200, seed=1)
     assert sum(sizes) == 200
     assert simopt.optimize(Changed(), 200, seed=1).x == {"a": 20}
+
+
+def test_when_a_batch_raises_the_replication_at_fault_is_found():
+    class Dividing(simopt.SimulationProblem):
+        variables = {"a": Integer(0, 5)}  # noqa: RUF012
+
+        def simulate(self, x, streams):
+            return streams["n"].random() / x["a"]
+
+        def simulate_batch(self, xs, streams):
+            return list(map(self.simulate, xs, streams))
+
+    with (
+        pytest.warns(UserWarning, match="simulate_batch"),
+        pytest.raises(simopt.SimulationError) as caught,
+    ):
+        simopt.optimize(Dividing(), 100, seed=1)
+    assert caught.value.x == {"a": 0}
