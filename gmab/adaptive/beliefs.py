@@ -12,15 +12,18 @@ from .ledger import Ledger
 from .parts import Parts
 from .surface import Surface
 
-_KNEE = 0.6
-_REGION = 0.7
+_KNEE = 0.7
+_REGION = 0.75
 _MOST_ROWS = 2000
 _GOOD = 0.2
 _FIXED = 0.008
 _DROWN = 1.5
-_LOW = -11
+_HETERO = 0.4
+_INFLATE = (1,2,4,8)
+_PAIRS = 1.0
+_LOW = -10
 _HEAD = 3
-_SURPRISE = 0.7
+_SURPRISE = 0.4
 _FORGET = 0.9
 _TERMS = 4.0
 _MISFITS = 2.0 ** np.arange(-11, 13)
@@ -83,6 +86,7 @@ class Beliefs:
         points = self._ledger.points(new)
         local, inside = self._surface.predict(points)
         gap = self.curves.predict(points) - local
+        self._new = np.where(inside, local + self._blend * gap, np.maximum(local, self._typical))
         gap = gap[inside]
         error = (self.squash(self._ledger.mean[new]) - local)[inside]
         weight = 1 / (gap**2 + error**2 + 4 * (self.noise + self.misfit))
@@ -107,7 +111,7 @@ class Beliefs:
         points, y, count = ledger.points(active), targets[active], ledger.count[active]
 
         wide = np.flatnonzero(~np.isin(active, self.greedy, kind="table"))
-        wide = wide[np.argsort(y[wide], kind="stable")]
+        wide = wide[np.argsort(y[wide])]
         level = self.score[self.ranking[0]] if len(self.ranking) else y.min()
         drowned = np.searchsorted(y[wide], level + _DROWN * np.sqrt(self.noise))
         fixed = _FIXED * terms**2 / 16 + len(self._space.upper)
@@ -117,31 +121,40 @@ class Beliefs:
         rows = min(max(int(_REGION * len(y)), 60), _MOST_ROWS)
         near = self._surface.place(self.cloud, best, points, rows)
         weights = (self.misfit + self.noise) / (self.misfit + self.noise / count[near])
-        local = self._surface.fit(y[near], weights, terms // 2, ledger.incidence(active[near]))
+        if _HETERO and len(self.score):
+            expected = np.concatenate([self._prior, self._new])[active[near]]
+            excess = np.maximum(expected - self.score[self.ranking[0]], 0)
+            weights = (self.misfit + self.noise) / (self.misfit + self.noise / count[near] + (_HETERO * excess) ** 2)
+        local = self._surface.fit(y[near], weights, terms * _PAIRS)
 
         prior = self.curves.predict(points)
         blended = local + self._blend * (prior[near] - local)
         self._typical = float(np.median(blended))
         prior = np.maximum(prior, self._typical)
         prior[near] = blended
-        hopeful = near[np.argsort(blended, kind="stable")[: max(len(near) // 5, 20)]]
+        hopeful = near[np.argsort(blended)[: max(len(near) // 5, 20)]]
         self.misfit = self._misfit(y[hopeful] - prior[hopeful], count[hopeful])
 
         spread = self.misfit + (_SURPRISE * (prior - prior.min())) ** 2
         if not self._parts.shrinkage:
             spread = spread + 1e6
         variance = 1 / (1 / spread + count / self.noise)
+        self._prior = np.full(n, self._typical)
+        self._prior[active] = prior
         self.score, self.variance = np.full(n, np.inf), np.zeros(n)
         self.score[active] = prior + variance * count / self.noise * (y - prior)
         self.score[np.isinf(ledger.mean)] = np.inf
         self.variance[active] = variance
-        order = active[np.argsort(self.score[active], kind="stable")]
+        order = active[np.argsort(self.score[active])]
         self.ranking = order[np.isfinite(self.score[order])]
 
     def _misfit(self, residuals: np.ndarray, count: np.ndarray) -> float:
         """The likeliest variance of true means around the model."""
-        misfits = 2.0 ** np.arange(_LOW, 13) * max(self.noise, float(np.mean(residuals**2)) / 64)
-        variances = misfits[:, None] + self.noise / count
+        misfits = 2.0 ** np.arange(_LOW, 13, 1.5) * max(self.noise, float(np.mean(residuals**2)) / 64)
+        noises = self.noise * np.array(_INFLATE if self._ledger.luck_variance else [1])
+        variances = misfits[:, None, None] + noises[:, None] / count
         # Student's t with 5 degrees of freedom, so that one outlier does not decide.
-        cost = np.log(variances) + 6 * np.log1p(residuals**2 / (4 * variances))
-        return float(misfits[cost.sum(axis=1).argmin()])
+        cost = (np.log(variances) + 6 * np.log1p(residuals**2 / (4 * variances))).sum(axis=2)
+        i, j = np.unravel_index(cost.argmin(), cost.shape)
+        self.noise = noises[j]
+        return float(misfits[i])

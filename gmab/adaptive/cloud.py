@@ -10,7 +10,7 @@ _MOST_CODES = 8
 # Variance added to every coordinate, so that the cloud never shrinks below the grid.
 _GRID = 0.1
 _SHRINK = 0.5
-_ABOUT = 0.5
+_ABOUT = 0.6
 
 
 class Embedding:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.linalg import blas
 
 from simopt.space import Space
 
@@ -44,7 +45,7 @@ class Curves:
             chunk = bins[:, start : start + _CHUNK]
             blocks = [basis[row] for basis, row in zip(self._bases, chunk, strict=True)]
             features = np.concatenate([np.ones((chunk.shape[1], 1)), *blocks], axis=1)
-            self._gram += features.T @ features
+            blas.dsyrk(1.0, features.T, 1.0, self._gram.T, lower=True, overwrite_c=True)
 
     def fit(self, targets: np.ndarray) -> None:
         """There is one target for each point added so far."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from simopt.space import Space
 
@@ -91,7 +90,9 @@ class Ledger:
             return
         count = self.count[who]
         weight = 1 - 1 / count
-        recent = slice(-max(int(_RECENT * len(who)), 24), None)
+        recent = np.arange(len(who))[-max(int(_RECENT * len(who)), 24) :]
+        if len(recent) > 40:
+            recent = recent[count[recent] >= np.partition(count[recent], len(recent) // 3)[len(recent) // 3]]
 
         def centred(column: np.ndarray) -> np.ndarray:
             return column - np.bincount(who, column)[who] / count
@@ -101,6 +102,13 @@ class Ledger:
             surprise = centred(values - luck) / weight + luck
             self._split_variance(surprise[recent], weight[recent], when[recent])
 
+        later = np.ones(len(who), dtype=bool)
+        later[np.unique(who, return_index=True)[1]] = False
+        if not _correlated((centred(values) / np.sqrt(weight))[later], when[later]):
+            self._luck[:] = 0
+            self.noise = float(np.mean((centred(values) ** 2 / weight)[recent]))
+            self.luck_variance = 0.0
+            return
         split()
         if not self.luck_variance:
             self._luck[:] = 0
@@ -114,18 +122,6 @@ class Ledger:
         )
         split()
 
-    def incidence(self, numbers: np.ndarray) -> csr_array | None:
-        """The share of each of these solutions' means (columns) due to each scenario (rows)."""
-        if not self.luck_variance:
-            return None
-        column = np.full(len(self), -1)
-        column[numbers] = np.arange(len(numbers))
-        rows = np.flatnonzero(column[self._who] >= 0)
-        who, when = self._who[rows], self._when[rows]
-        starts = np.flatnonzero(np.diff(when, prepend=-1, append=-1))
-        shares = (1 / self.count[who], column[who], starts)
-        return csr_array(shares, shape=(len(starts) - 1, len(numbers)))
-
     def _split_variance(self, surprise: np.ndarray, weight: np.ndarray, when: np.ndarray) -> None:
         """One-way analysis of variance: between scenarios is luck, within them is noise."""
         group = when - when.min()
@@ -138,9 +134,21 @@ class Ledger:
             return
         within = float(weight @ (surprise - centres[group]) ** 2) / (len(group) - groups)
         between = float(totals @ centres**2) / groups
-        if between > within * (1 + 2 * np.sqrt(2 / groups)):
+        if between > within:
             self.noise = within
             self.luck_variance = (between - within) * groups / float(totals.sum())
+
+
+def _correlated(residuals: np.ndarray, when: np.ndarray) -> bool:
+    """Do replications of one scenario err the same way? Ranks keep outliers from deciding."""
+    ordered = np.sort(residuals)
+    ranks = ordered.searchsorted(residuals, "left") + ordered.searchsorted(residuals, "right")
+    scores = ranks / len(ranks) - 1
+    paired = when[1:] == when[:-1]
+    first, second = scores[1:][paired], scores[:-1][paired]
+    if len(first) < 3:
+        return False
+    return bool(2 * first @ second > (0.1 + 1.5 / np.sqrt(len(first))) * (first @ first + second @ second))
 
 
 def _conjugate_gradients(

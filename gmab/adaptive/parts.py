@@ -13,5 +13,5 @@ class Parts:
     shrinkage: bool = True
     screening: bool = True
     cloud: bool = True
-    bandit: bool = False
+    bandit: bool = True
     race: bool = True

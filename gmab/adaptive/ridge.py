@@ -24,7 +24,9 @@ class Ridge:
         """Fit from X'WX, X'Wy and y'Wy."""
         self._penalties[0] = 1e-3
         penalty = np.maximum(self._penalties[groups], 1e-9 * gram.diagonal().max())
-        factor, _ = lapack.dpotrf(gram + np.diag(penalty), lower=True, overwrite_a=True)
+        matrix = gram.T.copy(order="F")
+        np.fill_diagonal(matrix, gram.diagonal() + penalty)
+        factor, _ = lapack.dpotrf(matrix, lower=True, overwrite_a=True)
         self._root, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
         self.solve(moments)
         beta = self.coefficients

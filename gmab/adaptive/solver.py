@@ -20,15 +20,15 @@ from .parts import Parts
 from .race import Race
 from .sources import Sources
 
-_START = 0.04
-_WIDTH = 0.7
+_START = 0.06
+_WIDTH = 0.9
 _WIDEST = 1000
 _GROUP = 6
 _LOOSE = 10
 _NARROWEST = 16
-_RACE = 0.22
+_RACE = 0.18
 _FINALISTS = 1.0
-_HOPE = 1.0
+_HOPE = 2.0
 
 
 @dataclass(frozen=True)
@@ -111,7 +111,7 @@ class _Run:
         batches = math.ceil(size / _WIDEST)
         for _ in range(batches):
             width = size // batches
-            groups = max(round(width / (_GROUP if self.ledger.luck_variance else _LOOSE)), 1)
+            groups = max(round(width / (_GROUP if self.ledger.luck_variance or task.spent < 100 else _LOOSE)), 1)
             children, sources = self.sources.propose(width - 2 * groups)
             elite, elite_groups = self.revisits(width - len(children), groups)
             child_groups = self.rng.permutation(len(children)) % groups
@@ -123,7 +123,7 @@ class _Run:
             self.beliefs.greedy = np.concatenate([self.beliefs.greedy, greedy])
             born.append((numbers, sources[: len(numbers)]))
         if self.update():
-            self.sources.learn(*map(np.concatenate, zip(*born, strict=True)))
+            self.sources.learn(*map(np.concatenate, zip(*born, strict=True)), task.spent / task.budget)
 
     def hopefuls(self, n: int) -> np.ndarray:
         beliefs = self.beliefs

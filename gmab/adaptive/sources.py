@@ -11,18 +11,19 @@ from .breeding import Breeder, favour_first
 from .ledger import Ledger
 from .parts import Parts
 
-_SHARES = (0.15, 0.15, 0.45, 0.25)
+_SHARES = (0.2, 0.15, 0.4, 0.25)
 _PARENTS = 1.0
-_GENERATIONS = 3
+_GENERATIONS = 2
 _LITTER = 3
-_CONTRAST = 1.5
+_CONTRAST = 1.2
 _BOLD = 2.0
 _FLOOR = 0.4
 _TOP = 0.1
 _RATE = 0.5
-_PASS = 0.4
-_TREND = 0.5
-_MIDDLE = 0.5
+_PACE = 0.005
+_PASS = 0.45
+_TREND = 0.3
+_MIDDLE = 0
 _PLAIN, _SCREENED, _CLOUD, _CURVES = range(4)
 
 
@@ -57,15 +58,19 @@ class Sources:
         earned = shares * (self._wins + 0.5) / (self._tries + 5)
         return _FLOOR * shares + (1 - _FLOOR) * earned / earned.sum()
 
-    def learn(self, numbers: np.ndarray, sources: np.ndarray) -> None:
+    def learn(self, numbers: np.ndarray, sources: np.ndarray, progress: float) -> None:
         """A child wins if it ranks among the best of all solutions."""
         beliefs = self._beliefs
         bar = beliefs.score[beliefs.ranking[int(_TOP * len(beliefs.ranking))]]
         self._wins = 0.85 * self._wins + np.bincount(sources, beliefs.score[numbers] <= bar, 4)
         self._tries = 0.85 * self._tries + np.bincount(sources, minlength=4)
         if len(scattered := numbers[sources == _CLOUD]):
-            bar = beliefs.score[beliefs.ranking[0]] + _CONTRAST * np.sqrt(beliefs.noise)
-            passed = np.mean(beliefs.squash(self._ledger.mean[scattered]) <= max(bar, beliefs.bar))
+            best = beliefs.score[beliefs.ranking[0]]
+            start = beliefs.unit * -best + np.median(self._ledger.mean[:40]) - beliefs._knee
+            due = best + start * _PACE**progress / beliefs.unit
+            due = min(due, 0) + np.log1p(max(due, 0))
+            bar = max(min(beliefs.bar, due), best + _CONTRAST * np.sqrt(beliefs.noise))
+            passed = np.mean(beliefs.squash(self._ledger.mean[scattered]) <= bar)
             self._reach = float(np.clip(self._reach * np.exp(_RATE * (passed - _PASS)), 0.1, 4))
 
     def nominees(self) -> np.ndarray:

@@ -10,10 +10,8 @@ from scipy.linalg import lapack
 from .cloud import Cloud
 from .ridge import Ridge
 
-_BUMPS = 60
-_SCHUR = 0.5
+_BUMPS = 40
 _LENGTH = 1.0
-_OUTLIER = 4.0
 _INTERCEPT, _SLOPE, _BOWL, _SQUARE, _CROSS, _BUMP = range(6)
 
 
@@ -29,13 +27,13 @@ class Surface:
         self._cloud, self._centre = cloud, centre
         z = cloud.whiten(points, centre)
         distance = np.einsum("ij,ij->i", z, z)
-        nearest = np.argsort(distance, kind="stable")[:rows]
+        nearest = np.argsort(distance)[:rows]
         self._radius = np.sqrt(distance[nearest[-1]]) or 1.0
         self._unit = np.sqrt(distance[nearest[len(nearest) // 2]]) or 1.0
         self._z = z[nearest] / self._unit
         return nearest
 
-    def fit(self, targets: np.ndarray, weights: np.ndarray, terms: int, incidence) -> np.ndarray:
+    def fit(self, targets: np.ndarray, weights: np.ndarray, terms: int) -> np.ndarray:
         """Fit to the points that `place` chose, and return the fitted values."""
         n, d = self._z.shape
         self._pairs = _pairs(d if d * (d - 1) // 2 <= terms else 0)
@@ -47,18 +45,9 @@ class Surface:
         root = np.sqrt(weights)
         x, y = features * root[:, None], (targets - self._level) * root
         gram, moments, squares = x.T @ x, y @ x, y @ y
-        if incidence is not None and _SCHUR:
-            totals = np.sqrt(incidence @ weights + _SCHUR)
-            sx = (incidence @ (x * root[:, None])) / totals[:, None]
-            sy = (incidence @ (y * root)) / totals
-            gram, moments, squares = gram - sx.T @ sx, moments - sy @ sx, squares - sy @ sy
         self._ridge.fit(gram, moments, squares, n, groups)
         k = len(groups) - len(self._sites)
         self._trend.fit(gram[:k, :k], moments[:k], squares, n, groups[:k])
-        if _OUTLIER:
-            misses = y - x @ self._ridge.coefficients
-            limit = _OUTLIER * np.std(misses)
-            self._ridge.solve(moments + (np.clip(misses, -limit, limit) - misses) @ x)
         return self._level + features @ self._ridge.coefficients
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -86,20 +75,21 @@ class Surface:
         self._sites = self._z[np.unique((np.linspace(0, 1, _BUMPS) ** 2 * (n - 1)).astype(int))]
         kernel = self._kernel(self._sites) + 1e-6 * np.eye(len(self._sites))
         factor, _ = lapack.dpotrf(kernel, lower=True)
-        self._mixer = lapack.dtrtri(factor, lower=True)[0].T
+        self._mixer = lapack.dtrtri(factor, lower=True)[0]
 
     def _kernel(self, z: np.ndarray) -> np.ndarray:
-        squared = z @ (-2 * self._sites.T)
-        squared += np.einsum("ij,ij->i", z, z)[:, None]
-        squared += np.einsum("ij,ij->i", self._sites, self._sites) + _LENGTH**2
+        squared = (-2 * self._sites) @ z.T
+        squared += np.einsum("ij,ij->i", z, z)
+        squared += np.einsum("ij,ij->i", self._sites, self._sites)[:, None] + _LENGTH**2
         return np.divide(_LENGTH**2, squared, out=squared)
 
     def _features(self, z: np.ndarray, bumpy: bool = True) -> np.ndarray:
-        squares = z * z
         first, second = self._pairs
-        bowl = squares.sum(axis=1, keepdims=True)
-        bumps = self._kernel(z) @ self._mixer if bumpy else z[:, :0]
-        return np.hstack([np.ones_like(bowl), z, bowl, squares, z[:, first] * z[:, second], bumps])
+        zt = z.T.copy()
+        squares = zt * zt
+        bowl = squares.sum(axis=0, keepdims=True)
+        bumps = self._mixer @ self._kernel(z) if bumpy else zt[:0]
+        return np.concatenate([np.ones_like(bowl), zt, bowl, squares, zt[first] * zt[second], bumps]).T
 
 
 @functools.cache
