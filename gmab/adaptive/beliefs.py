@@ -1,4 +1,4 @@
-"""What the solver believes of each solution: its own mean, shrunk toward the models."""
+"""What the solver believes of each solution: its own mean, shrunk toward two models."""
 
 from __future__ import annotations
 
@@ -10,92 +10,91 @@ from .cloud import Cloud, Embedding
 from .curves import Curves
 from .ledger import Ledger
 from .parts import Parts
+from .scale import Scale
 from .surface import Surface
 
-_KNEE = 0.7
-_REGION = 0.75
+_REGION = 0.75  # the share of the solutions that the surface is fitted to
 _MOST_ROWS = 2000
-_GOOD = 0.2
-_FIXED = 0.008
-_DROWN = 1.5
-_HETERO = 0.4
-_INFLATE = (1,2,4,8)
-_PAIRS = 1.0
-_LOW = -10
-_HEAD = 3
-_SURPRISE = 0.4
+_GOOD = 0.2  # the most of the scouts that shape the cloud
+_FEWEST_GOOD = 0.008  # and the fewest, as a share of the budget
+# The models are the less exact the worse a solution is: by this share of its distance to the best.
+_SLACK = 0.4
 _FORGET = 0.9
-_TERMS = 4.0
-_MISFITS = 2.0 ** np.arange(-11, 13)
+_MISFITS = 2.0 ** np.arange(-10, 13, 1.5)
+_NOISE_FACTORS = np.array([1, 2, 4, 8])
 
 
 class Beliefs:
-    """`score` and `variance` describe each solution's true mean, on the squashed scale."""
+    """`score` and `variance` describe each solution's true mean on `scale`, as `noise` does.
 
-    def __init__(self, space: Space, ledger: Ledger, rng: np.random.Generator, parts: Parts):
+    `ranking` has the numbers of the solutions still in the running, best first.
+    """
+
+    def __init__(
+        self, space: Space, ledger: Ledger, rng: np.random.Generator, parts: Parts
+    ) -> None:
         self._space, self._ledger, self._parts = space, ledger, parts
-        self.embed = Embedding(space, rng)
-        self.curves = Curves(space, 0)
-        self._surface = Surface()
-        self.score = np.empty(0)
+        self._embed = Embedding(space, rng)
+        self.curves, self.surface = Curves(space, 0), Surface()
+        self.score = self.variance = self._expected = np.empty(0)
         self.ranking = np.empty(0, dtype=np.int64)
         self._agreement = np.zeros(2)
-        self._blend = 0.5
-        self.misfit = 1.0
-        self.greedy = np.empty(0, dtype=np.int64)
+        self._blend = 0.5  # the weight of the curves against the surface
+        self._misfit = 1.0
 
-    def update(self, budget: int) -> None:
+    def update(self, budget: int, scouts: np.ndarray) -> None:
+        """Refit everything. `scouts` marks the solutions that were drawn at large, not bred."""
         ledger = self._ledger
+        active = self._active()
         if len(self.score):
-            self._learn_from_new()
-        self._set_scale()
-        targets = self.squash(ledger.mean)
-        self.noise = min(ledger.noise / self.unit**2, 1e6) + 1e-12
-        terms = int(min(_TERMS * np.sqrt(budget), 700))
+            self._test_models()
+        self.scale = Scale(ledger.mean, ledger.noise)
+        self.noise = ledger.noise / self.scale.unit**2 + 1e-12
+        targets = self.scale.squash(ledger.mean)
+        # The models grow with the batches, so that their cost for each replication does not.
+        terms = int(min(4 * np.sqrt(budget), 700))
         self._fit_curves(targets, terms)
-        self._score(targets, terms)
-
-    def squash(self, values: np.ndarray) -> np.ndarray:
-        """Linear among the good values and logarithmic among the bad, which else rule a fit."""
-        y = (np.minimum(values, self._worst) - self._knee) / self.unit
-        return np.minimum(y, 0) + np.log1p(np.maximum(y, 0)) + (values == np.inf)
+        self._shape_cloud(targets, active[scouts[active]], budget)
+        self._shrink(targets, active, self._fit_surface(targets, active, terms))
 
     def predict(self, points: np.ndarray) -> np.ndarray:
-        local, inside = self._surface.predict(points)
+        local, inside = self.surface.predict(points)
         blended = local + self._blend * (self.curves.predict(points) - local)
         return np.where(inside, blended, np.maximum(blended, self._typical))
 
-    def doubt(self, numbers: np.ndarray) -> np.ndarray:
-        """The variance of these solutions' scores, with the error of the surface counted in."""
-        shrink = self.variance[numbers] * self._ledger.count[numbers] / self.noise
-        error = self._surface.uncertainty(self._ledger.points(numbers))
-        return self.variance[numbers] + ((1 - shrink) * (1 - self._blend)) ** 2 * error
+    def estimates(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The mean of each point, new or not, and its variance, in the objective's own units."""
+        numbers = self._ledger.find(self._ledger.keys(points))
+        known = (numbers >= 0) & np.isfinite(self.score[numbers])
+        score = np.where(known, self.score[numbers], self.predict(points))
+        variance = np.where(known, self.variance[numbers], 2 * self._misfit)
+        own_weight = known * variance * self._ledger.count[numbers] / self.noise
+        surface_weight = (1 - own_weight) * (1 - self._blend)
+        variance = variance + surface_weight**2 * self.surface.uncertainty(points)
+        return self.scale.restore(score), variance * self.scale.unit**2
 
-    def _set_scale(self) -> None:
-        means = self._ledger.mean
-        finite = np.sort(means[np.isfinite(means)])
-        low, self._knee = finite[int(0.02 * len(finite))], finite[int(_KNEE * len(finite))]
-        self._worst = finite[-1]
-        self._knee = max(self._knee, low + _HEAD * np.sqrt(self._ledger.noise))
-        spread = self._worst - finite[0]
-        self.unit = max(self._knee - low, 1e-30 * spread) if self._knee > low else spread or 1.0
+    def _active(self) -> np.ndarray:
+        """The best and the latest solutions; the work would else grow with the run."""
+        n = len(self._ledger)
+        latest = np.arange(max(min(n - 3 * _MOST_ROWS, len(self.score)), 0), n)
+        return np.union1d(self.ranking[:_MOST_ROWS], latest) if latest[0] else latest
 
-    def _learn_from_new(self) -> None:
-        """Weigh the two models by how well they foretold the newest solutions."""
-        new = np.arange(len(self.score), len(self._ledger))
+    def _test_models(self) -> None:
+        """Weigh the two models by how well they foretold the solutions that they had not seen."""
+        new = slice(len(self.score), None)
         points = self._ledger.points(new)
-        local, inside = self._surface.predict(points)
+        local, inside = self.surface.predict(points)
         gap = self.curves.predict(points) - local
-        self._new = np.where(inside, local + self._blend * gap, np.maximum(local, self._typical))
-        gap = gap[inside]
-        error = (self.squash(self._ledger.mean[new]) - local)[inside]
-        weight = 1 / (gap**2 + error**2 + 4 * (self.noise + self.misfit))
-        latest = np.array([weight @ (gap * error), weight @ gap**2])
-        self._agreement = _FORGET * self._agreement + latest
-        if self._agreement[1] > 0:
-            self._blend = float(np.clip(self._agreement[0] / self._agreement[1], 0, 1))
+        expected = np.where(inside, local + self._blend * gap, np.maximum(local, self._typical))
+        self._expected = np.concatenate([self._expected, expected])
+        gap, error = gap[inside], (self.scale.squash(self._ledger.mean[new]) - local)[inside]
+        weight = 1 / (gap**2 + error**2 + 4 * (self.noise + self._misfit))
+        self._agreement = _FORGET * self._agreement + [weight @ (gap * error), weight @ gap**2]
         if not (self._parts.curves and self._parts.surface):
             self._blend = float(self._parts.curves)
+        elif self._agreement[1] > 0:
+            self._blend = float(np.clip(self._agreement[0], 0, self._agreement[1]))
+            self._blend /= self._agreement[1]
 
     def _fit_curves(self, targets: np.ndarray, terms: int) -> None:
         if terms > 1.5 * self.curves.terms:
@@ -103,58 +102,63 @@ class Beliefs:
         self.curves.add(self._ledger.points(slice(len(self.curves), None)))
         self.curves.fit(targets)
 
-    def _score(self, targets: np.ndarray, terms: int) -> None:
-        ledger, n = self._ledger, len(targets)
-        best = ledger.points(self.ranking[0] if len(self.ranking) else int(targets.argmin()))
-        latest = np.arange(max(n - 3 * _MOST_ROWS, 0), n)
-        active = np.union1d(self.ranking[:_MOST_ROWS], latest) if latest[0] else latest
-        points, y, count = ledger.points(active), targets[active], ledger.count[active]
+    def _shape_cloud(self, targets: np.ndarray, scouts: np.ndarray, budget: int) -> None:
+        """Bred children crowd around the best, and would collapse the cloud; so scouts shape it."""
+        best = int(self.ranking[0] if len(self.ranking) else targets.argmin())
+        level = self.score[best] if len(self.ranking) else targets[best]
+        scouts = scouts[np.argsort(targets[scouts])] if len(scouts) else np.array([best])
+        # Choosing among scouts that noise cannot tell from the best would only narrow it by chance.
+        tied = np.searchsorted(targets[scouts], level + 1.5 * np.sqrt(self.noise))
+        fewest = min(_FEWEST_GOOD * budget, 250) + self._space.dimensions
+        good = scouts[: int(max(min(_GOOD * len(scouts), max(tied, fewest)), 8))]
+        self.worst_good = float(targets[good[-1]])
+        self.cloud = Cloud(self._embed, self._ledger.points(good), self._ledger.points(best))
 
-        wide = np.flatnonzero(~np.isin(active, self.greedy, kind="table"))
-        wide = wide[np.argsort(y[wide])]
-        level = self.score[self.ranking[0]] if len(self.ranking) else y.min()
-        drowned = np.searchsorted(y[wide], level + _DROWN * np.sqrt(self.noise))
-        fixed = _FIXED * terms**2 / 16 + len(self._space.upper)
-        good = wide[: int(max(min(_GOOD * len(wide), max(drowned, fixed)), 8))]
-        self.bar = y[good[-1]]
-        self.cloud = Cloud(self.embed, points[good], best)
-        rows = min(max(int(_REGION * len(y)), 60), _MOST_ROWS)
-        near = self._surface.place(self.cloud, best, points, rows)
-        weights = (self.misfit + self.noise) / (self.misfit + self.noise / count[near])
-        if _HETERO and len(self.score):
-            expected = np.concatenate([self._prior, self._new])[active[near]]
-            excess = np.maximum(expected - self.score[self.ranking[0]], 0)
-            weights = (self.misfit + self.noise) / (self.misfit + self.noise / count[near] + (_HETERO * excess) ** 2)
-        local = self._surface.fit(y[near], weights, terms * _PAIRS)
+    def _fit_surface(self, targets: np.ndarray, active: np.ndarray, terms: int) -> np.ndarray:
+        """Returns what the blended models expect of each active solution."""
+        points = self._ledger.points(active)
+        rows = min(max(int(_REGION * len(active)), 60), _MOST_ROWS)
+        near = self.surface.place(self.cloud, points, rows)
+        region = active[near]
+        variance = self._misfit + self.noise / self._ledger.count[region]
+        if len(self.ranking):
+            excess = np.maximum(self._expected[region] - self.score[self.ranking[0]], 0)
+            variance += (_SLACK * excess) ** 2
+        local = self.surface.fit(targets[region], (self._misfit + self.noise) / variance, terms)
 
-        prior = self.curves.predict(points)
-        blended = local + self._blend * (prior[near] - local)
+        expected = self.curves.predict(points)
+        blended = local + self._blend * (expected[near] - local)
         self._typical = float(np.median(blended))
-        prior = np.maximum(prior, self._typical)
-        prior[near] = blended
-        hopeful = near[np.argsort(blended)[: max(len(near) // 5, 20)]]
-        self.misfit = self._misfit(y[hopeful] - prior[hopeful], count[hopeful])
+        expected = np.maximum(expected, self._typical)
+        expected[near] = blended
+        hopeful = np.argsort(blended)[: max(len(near) // 5, 20)]
+        self._weigh_misfit((targets[region] - blended)[hopeful], region[hopeful])
+        return expected
 
-        spread = self.misfit + (_SURPRISE * (prior - prior.min())) ** 2
-        if not self._parts.shrinkage:
-            spread = spread + 1e6
-        variance = 1 / (1 / spread + count / self.noise)
-        self._prior = np.full(n, self._typical)
-        self._prior[active] = prior
-        self.score, self.variance = np.full(n, np.inf), np.zeros(n)
-        self.score[active] = prior + variance * count / self.noise * (y - prior)
-        self.score[np.isinf(ledger.mean)] = np.inf
-        self.variance[active] = variance
-        order = active[np.argsort(self.score[active])]
-        self.ranking = order[np.isfinite(self.score[order])]
+    def _weigh_misfit(self, residuals: np.ndarray, numbers: np.ndarray) -> None:
+        """Find the likeliest variance of true means around the models, which repeats do not cure.
 
-    def _misfit(self, residuals: np.ndarray, count: np.ndarray) -> float:
-        """The likeliest variance of true means around the model."""
-        misfits = 2.0 ** np.arange(_LOW, 13, 1.5) * max(self.noise, float(np.mean(residuals**2)) / 64)
-        noises = self.noise * np.array(_INFLATE if self._ledger.luck_variance else [1])
-        variances = misfits[:, None, None] + noises[:, None] / count
+        A shared scenario cancels less noise for a child than it does among the elite, where the
+        noise was measured. So the noise may be raised too, lest it be taken for misfit.
+        """
+        misfits = _MISFITS * max(self.noise, float(np.mean(residuals**2)) / 64)
+        noises = self.noise * _NOISE_FACTORS[: None if self._ledger.luck_is_shared else 1]
+        variances = misfits[:, None, None] + noises[:, None] / self._ledger.count[numbers]
         # Student's t with 5 degrees of freedom, so that one outlier does not decide.
         cost = (np.log(variances) + 6 * np.log1p(residuals**2 / (4 * variances))).sum(axis=2)
         i, j = np.unravel_index(cost.argmin(), cost.shape)
-        self.noise = noises[j]
-        return float(misfits[i])
+        self._misfit, self.noise = float(misfits[i]), float(noises[j])
+
+    def _shrink(self, targets: np.ndarray, active: np.ndarray, expected: np.ndarray) -> None:
+        """Bayes' rule for a normal mean: the models give the prior, the replications the rest."""
+        n = len(targets)
+        spread = self._misfit + (_SLACK * (expected - expected.min())) ** 2
+        precision = self._ledger.count[active] / self.noise
+        variance = 1 / (self._parts.shrinkage / spread + precision)
+        self.score, self.variance = np.full(n, np.inf), np.zeros(n)
+        self._expected = np.full(n, self._typical)
+        self.score[active] = expected + variance * precision * (targets[active] - expected)
+        self.variance[active], self._expected[active] = variance, expected
+        self.score[np.isinf(self._ledger.mean)] = np.inf
+        order = active[np.argsort(self.score[active])]
+        self.ranking = order[np.isfinite(self.score[order])]

@@ -7,7 +7,7 @@ import numpy as np
 from simopt.space import Space
 
 _CROSS = 0.3
-_DIFFERENCE = 0.25
+_DIFFERENCE = 0.35
 _REDRAW = 0.25
 
 

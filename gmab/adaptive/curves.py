@@ -85,7 +85,7 @@ class Curves:
 def _basis(bins: int, ordered: bool, terms: int) -> tuple[np.ndarray, np.ndarray]:
     """A line, a parabola and ever faster cosines; or an effect for each unordered value."""
     if not ordered and bins > 2:
-        effects = min(bins, max(terms, _MOST_TERMS))
+        effects = min(bins, max(2 * terms, 8))
         return np.eye(effects)[np.arange(bins) % effects] - 1 / effects, np.full(effects, _CHOICES)
     position = (np.arange(bins)[:, None] + 0.5) / bins
     order = np.arange(1, min(terms, bins - 1) + 1)

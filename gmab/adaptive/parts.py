@@ -14,4 +14,6 @@ class Parts:
     screening: bool = True
     cloud: bool = True
     bandit: bool = True
+    trend: bool = True
+    restarts: bool = True
     race: bool = True

@@ -2,36 +2,62 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 
 from .ledger import tamed
 
-# The search may move a finalist by this many standard errors of the race, and no more.
+# What the search believed may move a finalist by this many standard errors of the race, no more.
 _SAY = 3.0
+_CUT = 1.5  # each stage divides the field by this
+
+
+class Finalists(NamedTuple):
+    """Points, with the search's estimate of each one's mean, and that estimate's variance."""
+
+    points: np.ndarray
+    prior: np.ndarray
+    doubt: np.ndarray
 
 
 class Race:
-    """`prior` and `doubt` are the search's estimate for each finalist and its variance."""
+    """Successive elimination. `points` is the field, best first once a stage has been run."""
 
-    def __init__(self, points: np.ndarray, prior: np.ndarray, doubt: np.ndarray, noise: float):
-        self.points, self._prior, self._doubt, self._noise = points, prior, doubt, noise
-        self._values = np.empty((0, len(points)))
+    def __init__(self, entries: Sequence[Finalists], most: int, noise: float) -> None:
+        self.points, self._prior, self._doubt = map(np.concatenate, zip(*entries, strict=True))
+        self._noise = noise
+        self._values = np.empty((0, len(self.points)))
+        self._keep(np.sort(np.unique(self.points, axis=0, return_index=True)[1])[:most])
+
+    def stage(self, remaining: int, narrowest: int) -> tuple[np.ndarray, np.ndarray]:
+        """The next batch and its groups. The stages down to two finalists cost the same."""
+        k = len(self.points)
+        stages = max(math.ceil(math.log(k / 2, _CUT)), 0) + 1
+        laps = math.ceil(max(remaining / stages, narrowest) / k)
+        return np.tile(self.points, (laps, 1)), np.repeat(np.arange(laps), k)
 
     def record(self, values: np.ndarray) -> None:
-        """Take a row of values for each scenario, and put the finalists in order, best first."""
-        self._values = np.concatenate([self._values, tamed(values)])
-        self.keep(np.flatnonzero(np.isfinite(self._values).all(axis=0)))
+        """Take the values of a stage, whose last lap may be cut short."""
+        k = len(self.points)
+        laps = tamed(values[: len(values) // k * k]).reshape(-1, k)
+        self._values = np.concatenate([self._values, laps])
+        self._keep(np.setdiff1d(np.arange(k), np.flatnonzero(values == np.inf) % k))
         if len(self.points) > 1:
-            self.keep(np.argsort(self._estimates(), kind="stable"))
+            self._keep(np.argsort(self._estimates(), kind="stable")[: max(math.ceil(k / _CUT), 2)])
 
-    def keep(self, which: np.ndarray | slice) -> None:
+    def _keep(self, which: np.ndarray) -> None:
         self.points, self._values = self.points[which], self._values[:, which]
         self._prior, self._doubt = self._prior[which], self._doubt[which]
 
     def _estimates(self) -> np.ndarray:
+        """Paired means, each drawn toward its prior as far as the two variances warrant."""
         n, k = self._values.shape
         paired = self._values - self._values.mean(axis=1, keepdims=True)
         means = paired.mean(axis=0)
+        # The search's measure of the noise counts as two degrees of freedom.
         squares = ((paired - means) ** 2).sum() + 2 * self._noise
         error = squares / ((n - 1) * (k - 1) + 2) / n
         if not error > 0:

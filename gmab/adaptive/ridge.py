@@ -21,29 +21,22 @@ class Ridge:
     def fit(
         self, gram: np.ndarray, moments: np.ndarray, squares: float, rows: int, groups: np.ndarray
     ) -> None:
-        """Fit from X'WX, X'Wy and y'Wy."""
+        """Fit from X'WX (its upper triangle), X'Wy and y'Wy."""
         self._penalties[0] = 1e-3
-        penalty = np.maximum(self._penalties[groups], 1e-9 * gram.diagonal().max())
+        penalty = np.maximum(self._penalties[groups], 1e-9 * gram.diagonal())
         matrix = gram.T.copy(order="F")
         np.fill_diagonal(matrix, gram.diagonal() + penalty)
-        factor, _ = lapack.dpotrf(matrix, lower=True, overwrite_a=True)
-        self._root, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
-        self.solve(moments)
-        beta = self.coefficients
+        self._root = inverse_root(matrix)
+        self.coefficients = beta = (self._root @ moments) @ self._root
         determined = np.maximum(1 - penalty * np.einsum("ij,ij->j", self._root, self._root), 0)
-        self.freedom = float(determined.sum())
         misfit = max(squares - beta @ moments - penalty @ beta**2, 1e-9 * squares)
-        self.variance = misfit / max(rows - self.freedom, 1)
+        self.variance = misfit / max(rows - determined.sum(), 1)
         if self.variance > 0:
             size = len(self._penalties)
             # The small additions hold a group that the data say nothing about where it is.
             used = np.bincount(groups, determined, size) + 0.01
             energy = np.bincount(groups, beta**2, size) / self.variance + 0.01 / self._penalties
-            self._penalties = np.clip(used / energy, 1e-5, 10 * gram[0, 0])
-
-    def solve(self, moments: np.ndarray) -> None:
-        """Refit to other targets at the same rows."""
-        self.coefficients = (self._root @ moments) @ self._root
+            self._penalties = np.clip(used / energy, 1e-5, 10 * max(gram[0, 0], 1))
 
     def errors(self, n: int, rng: np.random.Generator) -> np.ndarray:
         """Draws from the posterior of the coefficients, less its mean."""
@@ -51,3 +44,9 @@ class Ridge:
 
     def uncertainty(self, features: np.ndarray) -> np.ndarray:
         return self.variance * ((features @ self._root.T) ** 2).sum(axis=1)
+
+
+def inverse_root(matrix: np.ndarray) -> np.ndarray:
+    """The inverse of the lower Cholesky factor. It may overwrite the matrix."""
+    factor, _ = lapack.dpotrf(matrix, lower=True, overwrite_a=True)
+    return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
