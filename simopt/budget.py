@@ -31,8 +31,9 @@ class Budget:
                 f"validation ({self.validation}) leaves nothing of the budget ({self.total}) "
                 "for the search; lower it or raise the budget"
             )
-        # The final replications of a stored run that has since been extended.
+        # Of a stored run that has been extended: its final replications, and all that it spent.
         self.sunk = 0
+        self.extended_from = 0
         self._has_start = has_start
         self._ceiling = self.total or MAX_TIMED + (self.validation or 0)
         self._expected = self._ceiling
@@ -46,9 +47,10 @@ class Budget:
     def reserve(self, total: int) -> tuple[int, int]:
         """Final replications for the recommendation and for the start solution."""
         n = self.validation
+        new = max(0, total - self.extended_from)
         if n is None:
-            n = min(max(20, total // 20), total // 5, 1000)
-        baseline = min(n, (total - n) // 8) if self._has_start else 0
+            n = min(max(20, total // 20), max(new // 5, 2 * (self.extended_from > 0)), 1000)
+        baseline = min(n, (new - n) // 8) if self._has_start else 0
         return (n if n > 1 else 0), (baseline if baseline > 1 else 0)
 
     @property

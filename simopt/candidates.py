@@ -13,6 +13,8 @@ from .arguments import whole
 from .errors import ProblemError
 from .result import Result
 from .space import Space
+from .storage.database import is_database
+from .storage.loading import load
 from .tables import Entry, read_file, read_text
 
 MAX_CANDIDATES = 2000
@@ -21,6 +23,8 @@ _BEST_FEW = 5
 
 def read_candidates(source: Any, space: Space, top: int | None) -> tuple[list[str], np.ndarray]:
     """Labels and points. A solution that is listed twice counts once, under both labels."""
+    if isinstance(source, str | os.PathLike) and os.path.isfile(source) and is_database(source):
+        source = load(source)
     if top is not None:
         top = whole(top, "top", 1)
     elif isinstance(source, Result):

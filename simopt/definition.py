@@ -38,8 +38,10 @@ class SimulationProblem:
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        if inspect.isfunction(cls.__dict__.get("simulate")):
-            cls.simulate = _seeding(cls.__dict__["simulate"])  # type: ignore[method-assign]
+        owner = next(base for base in cls.__mro__ if "simulate" in vars(base))
+        from_mixin = not issubclass(owner, SimulationProblem)
+        if (owner is cls or from_mixin) and inspect.isfunction(vars(owner)["simulate"]):
+            cls.simulate = _seeding(vars(owner)["simulate"])  # type: ignore[method-assign]
 
     def simulate(self, x: dict[str, Any], streams: Streams) -> Any:
         """Run one replication, and return a number or a mapping of named outputs."""
@@ -138,6 +140,14 @@ class Definition:
     def sign(self) -> int:
         """Times the objective, this gives a value to minimize."""
         return -1 if self.maximize else 1
+
+
+def takes_batches(kind: type[SimulationProblem]) -> bool:
+    """Not if a subclass has since replaced `simulate`: the inherited batch would ignore that."""
+    owner: Any = next((base for base in kind.__mro__ if "simulate_batch" in vars(base)), None)
+    if owner is None or not hasattr(owner, "simulate"):
+        return owner is not None
+    return inspect.unwrap(owner.simulate) is inspect.unwrap(kind.simulate)
 
 
 def name_of(problem: SimulationProblem) -> str:

@@ -38,10 +38,22 @@ class Estimate:
         half = student_quantile(n - 1, (1 + confidence) / 2) * stderr
         return cls(mean, stderr, mean - half, mean + half, n)
 
+    @classmethod
+    def of_chance(cls, values: np.ndarray, confidence: float = 0.95) -> Estimate:
+        """For zeros and ones: Clopper and Pearson's interval, which allows for an unseen event."""
+        from scipy.special import betaincinv
+
+        plain, tail = cls.of(values), (1 - confidence) / 2
+        ones = int(np.nansum(values))
+        zeros = plain.n - ones
+        low = float(betaincinv(ones, zeros + 1, tail)) if ones else 0.0
+        high = float(betaincinv(ones + 1, zeros, 1 - tail)) if zeros else 1.0
+        return cls(plain.mean, plain.stderr, low, high, plain.n)
+
     def __str__(self) -> str:
         if self.n < 2 or not math.isfinite(self.mean):
             return f"{self.mean:.6g} (n = {self.n})"
-        if self.stderr <= 1e-12 * abs(self.mean):
+        if self.high - self.low <= 1e-11 * abs(self.mean):
             return f"{self.mean:.10g} (the same each time, n = {self.n})"
         mean, low, high = (self.rounded(value) for value in (self.mean, self.low, self.high))
         return f"{mean} (95% interval {low} to {high}, n = {self.n})"

@@ -73,7 +73,13 @@ def fresh_estimates(
     estimate = Estimate.of(ledger.values()[rows])
     if estimate.n == 0:
         return None, {}
-    return estimate, {name: Estimate.of(ledger.values(name)[rows]) for name in ledger.output_names}
+    outputs = {name: Estimate.of(ledger.values(name)[rows]) for name in ledger.output_names}
+    for need in ledger.definition.requirements:
+        values = ledger.values(need.output)[rows]
+        outputs[need.output] = (Estimate.of_chance if need.is_chance(values) else Estimate.of)(
+            values
+        )
+    return estimate, outputs
 
 
 def judge(

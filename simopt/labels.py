@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import enum
 import inspect
 import re
 from typing import Any
@@ -10,8 +11,12 @@ from typing import Any
 
 def stable_repr(value: Any) -> str:
     """Like repr, but with no memory address and no dependence on the order of hashing."""
+    if type(value) is str:
+        return repr(value)
     if inspect.isroutine(value) or inspect.isclass(value):
         return value.__name__
+    if isinstance(value, enum.Enum):
+        return f"{type(value).__name__}.{value.name}"
     if isinstance(value, set | frozenset) and value:
         return "{" + ", ".join(sorted(map(stable_repr, value))) + "}"
     return re.sub(r"(?<=\S) at 0x[0-9a-fA-F]+(?=>)", "", repr(value))

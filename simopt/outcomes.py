@@ -36,6 +36,8 @@ def read_outcome(value: Any, definition: Definition) -> Outcome:
         return _mistake(f"it returned {_describe(value)}")
     if math.isnan(number):
         return Fault("the objective is NaN")
+    if definition.objective is not None and math.isinf(number):
+        return {definition.objective: number}
     if definition.objective is not None:
         return _mistake(
             f"it returned the number {number:g}, but the objective is {definition.objective!r}; "
@@ -72,6 +74,8 @@ def _read_outputs(mapping: Any, definition: Definition) -> Outcome:
             f"it returned the outputs {list(outputs)}; "
             'name the one to optimize with objective="..."'
         )
+    if math.isinf(outputs.get(definition.objective, 0)):
+        return outputs  # infeasible, whatever the rest
     for name in (definition.objective, *(need.output for need in definition.requirements)):
         if name not in outputs:
             return _mistake(

@@ -8,7 +8,7 @@ from typing import Any
 from .engine import Engine
 from .summary import show
 
-_BEST_WIDTH = 60
+_BEST_WIDTH = 120
 
 
 def wanted(progress: bool | None) -> bool:
@@ -21,8 +21,13 @@ class Progress:
         from tqdm import tqdm
 
         self.engine = engine
+        # Short, to leave room for the solution on a narrow terminal.
+        done = "{percentage:3.0f}%|{bar:8}| {remaining} left" if engine.budget.total else "{n} done"
         self.bar: Any = tqdm(
-            total=engine.budget.total, initial=engine.replications, unit=" rep", leave=False
+            total=engine.budget.total,
+            initial=engine.replications,
+            leave=False,
+            bar_format=done + "{postfix}",
         )
         self._shown = 0
 
@@ -30,8 +35,7 @@ class Progress:
         if len(self.engine.checkpoints) > self._shown:
             self._shown = len(self.engine.checkpoints)
             best = show(self.engine.space.decode(self.engine.checkpoints[-1][1]))
-            cut = best if len(best) <= _BEST_WIDTH else best[: _BEST_WIDTH - 3] + "..."
-            self.bar.set_postfix_str(f"best {cut}", refresh=self._shown == 1)
+            self.bar.set_postfix_str(f"best {best[:_BEST_WIDTH]}", refresh=self._shown == 1)
         self.bar.update()
 
     def close(self) -> None:

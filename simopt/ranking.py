@@ -12,19 +12,20 @@ from .ledger import Ledger, Moments
 # Standard errors held against each mean, so that a lucky single value does not lead.
 _CAUTION = 2.0
 _PAIRS_NEEDED = 5
+# With this many replications, one that only seems feasible is a serious rival all the same.
+_SERIOUS = 10
 
 
 def ranked(ledger: Ledger) -> np.ndarray:
-    """Solution numbers, best first: surely feasible, then seemingly so, then least violating."""
+    """Solution numbers, best first: feasible, then seemingly so on little data, then the rest."""
     objective = ledger.moments()
     violation, doubtful = np.zeros(len(ledger.keys)), np.zeros(len(ledger.keys), dtype=bool)
     with np.errstate(invalid="ignore"):
         for need in ledger.definition.requirements:
             output = ledger.moments(need.output)
             excess = need.excess(output.mean)
-            doubtful |= excess + _margin(output) > 0
-            limit = min(abs(need.low), abs(need.high))
-            violation += np.maximum(excess, 0) / (limit or 1)
+            doubtful |= (excess + _margin(output) > 0) & (output.n < _SERIOUS)
+            violation += np.maximum(excess, 0) / (need.limit or 1)
         bound = ledger.definition.sign * objective.mean + _margin(objective)
     return np.lexsort((-objective.n, bound, doubtful, violation, ledger.all_barred()))
 

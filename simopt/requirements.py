@@ -41,6 +41,17 @@ class Requirement:
         with np.errstate(invalid="ignore"):
             return np.fmax(means - self.high, self.low - means)
 
+    @property
+    def limit(self) -> float:
+        """The size of the limit nearer to 0, as a unit for the excess."""
+        return min(abs(self.low), abs(self.high))
+
+    def is_chance(self, values: np.ndarray) -> bool:
+        """Whether this limits a probability, whose spread a small sample cannot be trusted for."""
+        known = values[~np.isnan(values)]
+        between = 0 < self.low < 1 or 0 < self.high < 1
+        return between and len(known) > 0 and bool(((known == 0) | (known == 1)).all())
+
     def verdict(self, estimate: Estimate) -> Verdict:
         if self.holds(estimate.low) and self.holds(estimate.high):
             return "met"
@@ -53,10 +64,10 @@ def read_requirements(requirements: Any) -> tuple[Requirement, ...]:
 
 def _read(text: Any) -> Requirement:
     found = _PATTERN.fullmatch(text.strip()) if isinstance(text, str) and len(text) < 500 else None
-    if not found or not (found["left"] or found["right"]):
+    if not found or not (found["left"] or found["right"]) or re.search("[<>]=", found["output"]):
         raise ProblemError(
             f"requirement {text!r} must compare one output with a number, "
-            'such as "wait <= 5" or "fill_rate >= 0.95"'
+            'such as "wait <= 5" or "fill_rate >= 0.95"; give several as a list'
         )
     low, high = -math.inf, math.inf
     for relation, limit, on_left in (

@@ -75,7 +75,7 @@ def optimize(
         bar = stack.enter_context(closing(Progress(engine))) if wanted(progress) else None
         _Loop(search, runner, journal, bar).run(callback)
     result = engine.result()
-    if result.stopped == "interrupted" and result.x is not None:
+    if result.stopped == "interrupted" and result.x is not None and progress is not False:
         print(f"Interrupted. Best so far: {show(result.x)}", file=sys.stderr)
     return result
 

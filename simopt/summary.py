@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from .definition import Definition
 from .estimates import Estimate
+from .labels import stable_repr
 
 if TYPE_CHECKING:
     from .result import Result
@@ -26,7 +27,8 @@ _OUTPUTS_SHOWN = 12
 
 def summarize(result: Result) -> str:
     spent = (
-        f"{result.replications:,} replications on {len(result.solutions):,} solutions, "
+        f"{_count(result.replications, 'replication')} on "
+        f"{_count(len(result.solutions), 'solution')}, "
         f"seed {result.seed}; {STOPPED.get(result.stopped, result.stopped)}"
     )
     if result.x is None:
@@ -47,6 +49,10 @@ def summarize(result: Result) -> str:
         first = result.failures[0]
         lines.append(("Failures", f"{len(result.failures):,}, first {first.reason}"))
     return aligned([*lines, ("Run", spent)])
+
+
+def _count(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
 
 def goal(definition: Definition) -> str:
@@ -78,7 +84,12 @@ def without_estimate(result: Result) -> str:
 
 
 def why_infeasible(result: Result) -> str:
-    if result.estimate is None or not math.isfinite(result.estimate.mean):
+    needs = result.definition.requirements
+    if (
+        result.estimate is None
+        or not math.isfinite(result.estimate.mean)
+        or all(need.holds(result.outputs[need.output].mean) for need in needs)
+    ):
         return "this solution gave an infinite value or mostly failed, and none did better"
     if any(other.feasible for other in result.alternatives):
         return "the fresh means miss a requirement; see the alternatives, or raise the budget"
@@ -89,6 +100,9 @@ def _ties(result: Result) -> str:
     tied = [other for other in result.alternatives if other.tied]
     if not tied:
         return f"none among the {len(result.alternatives)} runners-up"
+    gap = tied[0].difference
+    if result.requirements and (gap.low > 0 if result.definition.maximize else gap.high < 0):
+        return f"{show(tied[0].x)} does better, but was not shown to meet the requirements"
     return (
         f"{len(tied)} of {len(result.alternatives)} runners-up cannot be told apart from it, "
         f"such as {show(tied[0].x)}"
@@ -96,7 +110,7 @@ def _ties(result: Result) -> str:
 
 
 def show(x: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={value!r}" for name, value in x.items())
+    return ", ".join(f"{name}={stable_repr(value)}" for name, value in x.items())
 
 
 def aligned(lines: list[tuple[str, str]]) -> str:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import copy
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -11,6 +11,7 @@ import numpy as np
 
 from .arguments import whole
 from .errors import ProblemError
+from .labels import from_repr, stable_repr
 
 MAX_DIMENSIONS = 1000
 # Solvers compute with floats, which hold whole numbers exactly up to about 9e15.
@@ -65,24 +66,47 @@ class Choice:
         return len(self.values)
 
     def value(self, level: int) -> Any:
-        value = self.values[level]
-        return copy.deepcopy(value) if isinstance(value, list | dict | set) else value
+        return _copied(self.values[level])
+
+    def labels(self) -> list[str]:
+        """Text that tells the values apart, as a store keeps them."""
+        texts = [stable_repr(value) for value in self.values]
+        counts = Counter(texts)
+        return [text if counts[text] == 1 else f"{text} #{i}" for i, text in enumerate(texts)]
 
     def level(self, value: Any, name: str) -> int:
         value = value.tolist() if isinstance(value, _NUMPY) else value
         # JSON turns tuples into lists, and True equals 1: look for the very same kind first.
-        equal = [i for i, own in enumerate(self.values) if _listed(own) == _listed(value)]
-        if not equal:
-            raise ProblemError(f"{name} must be one of {list(self.values[:20])}, not {value!r}")
-        return next((i for i in equal if type(self.values[i]) is type(value)), equal[0])
+        if equal := [i for i, own in enumerate(self.values) if _equal(own, value)]:
+            return next((i for i in equal if type(self.values[i]) is type(value)), equal[0])
+        # A store gives back a function or an enum as its label.
+        labels = self.labels()
+        if isinstance(value, str) and value in labels and from_repr(value) == value:
+            return labels.index(value)
+        raise ProblemError(f"{name} must be one of [{', '.join(labels[:20])}], not {value!r}")
 
 
 Variable: TypeAlias = Integer | Choice
 _NUMPY = (np.generic, np.ndarray)
 
 
-def _listed(value: Any) -> Any:
-    return list(value) if isinstance(value, tuple) else value
+def _copied(value: Any) -> Any:
+    """The model may change a list that it is given. Other objects keep their identity."""
+    if type(value) is dict:
+        return {key: _copied(item) for key, item in value.items()}
+    return type(value)(map(_copied, value)) if type(value) in (list, set) else value
+
+
+def _equal(a: Any, b: Any) -> bool:
+    """Also for values that hold arrays, which `==` cannot compare."""
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_equal(a[key], b[key]) for key in a)
+    if isinstance(a, list | tuple) and isinstance(b, list | tuple):
+        return len(a) == len(b) and all(map(_equal, a, b))
+    try:
+        return a is b or bool(a == b)
+    except ValueError:
+        return np.array_equal(a, b)
 
 
 def checked_variables(variables: Any) -> dict[str, Variable]:
@@ -139,7 +163,7 @@ def _checked_choice(name: str, variable: Choice) -> Choice:
         raise ProblemError(f"{name}: a Choice has at most {MAX_CHOICES:,} values; use an Integer")
     seen: dict[str, Any] = {}
     for value in values:
-        if repr(value) in seen and seen[repr(value)] == value:
+        if repr(value) in seen and _equal(seen[repr(value)], value):
             raise ProblemError(f"{name}: {value!r} is listed twice; list each value once")
         seen[repr(value)] = value
     return Choice(values, bool(variable.ordered))

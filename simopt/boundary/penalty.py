@@ -60,7 +60,7 @@ class PenalisedSolver:
         self._weight *= _spread(values) or abs(_typical(values)) or 1.0
         needs, excess = self._ledger.definition.requirements, self._excess(first)
         # Far from the boundary an output can be huge, so the limit itself may be the finer unit.
-        limits = [min(abs(need.low), abs(need.high)) for need in needs]
+        limits = [need.limit for need in needs]
         sizes = zip(limits, map(_spread, excess.T), strict=True)
         self._units = np.array([min(filter(None, pair), default=1.0) for pair in sizes])
 

@@ -31,6 +31,10 @@ class Standing:
         self.means = np.array([definition.sign * cost.mean, *excess])
         self.means[:, ledger.all_barred()] = np.inf
         sds = [_sd(output, over) for output, over in zip(outputs, excess, strict=True)]
+        for need, sd in zip(definition.requirements, sds, strict=True):
+            if need.is_chance(ledger.values(need.output)):
+                # Its spread if it lay on the limit, as a rare event may not have shown yet.
+                sd[:] = max(np.sqrt(p * (1 - p)) for p in (need.low, need.high) if 0 < p < 1)
         self.sds = np.array([np.sqrt(np.nan_to_num(cost.steady_variance())), *sds])
         self.errors = self.sds / np.sqrt(self.n)
         # Standard errors inside the nearest limit

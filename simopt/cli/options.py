@@ -13,6 +13,7 @@ import typer
 
 from .. import export
 from ..errors import ProblemError
+from ..storage.database import is_database
 
 Model = Annotated[
     str, typer.Argument(metavar="MODEL", help="A built-in name (see list), or file.py:name.")
@@ -92,3 +93,7 @@ def check_destinations(*paths: Path | None, store: Path | None = None) -> None:
     for path in paths:
         if path is not None and (path.is_dir() or not os.access(path.parent, os.W_OK)):
             raise ProblemError(f"cannot write {path}; give a file in a folder that exists")
+        if path is not None and path.is_file() and (path.suffix == ".py" or is_database(path)):
+            raise ProblemError(
+                f"{path} is a model or a store, and was left alone; rename the output"
+            )

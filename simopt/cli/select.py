@@ -32,7 +32,7 @@ def select(
     model: Model,
     candidates: Annotated[
         Path,
-        typer.Argument(metavar="TABLE", help="A CSV file: a column a variable, a row a candidate."),
+        typer.Argument(metavar="TABLE", help="A CSV file with a row for each, or a run's store."),
     ],
     delta: Annotated[
         float | None, typer.Option(help="The smallest difference that matters; gives a guarantee.")

@@ -15,7 +15,7 @@ from ..arguments import suggest
 from ..definition import FunctionProblem, SimulationProblem, examine
 from ..errors import ProblemError
 from ..outcomes import users_traceback
-from ..registry import DEFAULT_SOLVER, load_entry
+from ..registry import DEFAULT_SOLVER, entries, load_entry
 from ..solver import Solver
 from .values import read_settings
 
@@ -41,6 +41,8 @@ def _find(target: str, kind: str, base: type) -> Any:
     if not path.endswith(".py"):
         if ":" in target:
             raise ProblemError(f"{target!r} must be a built-in name, or file.py:name")
+        if target.lower() not in entries(kind) and Path(f"{target}.py").is_file():
+            raise ProblemError(f"there is no built-in {kind} {target!r}; did you mean {target}.py?")
         return load_entry(kind, target)
     members = vars(_import(Path(path).expanduser()))
     own = [key for key, value in members.items() if _is_own(value, base, members["__name__"])]

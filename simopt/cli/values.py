@@ -53,7 +53,7 @@ def read_solution(text: str, variables: Mapping[str, Variable]) -> dict[str, Any
 def _value_of(variable: Variable | None, text: str) -> Any:
     if isinstance(variable, Choice):
         for value in variable.values:
-            if text in (stable_repr(value), str(value)):
+            if text in (stable_repr(value), str(value), getattr(value, "name", None)):
                 return value
     value = read_value(text)
     single = variable is not None and variable.size == 1 and not isinstance(value, list | tuple)

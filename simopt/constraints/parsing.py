@@ -6,6 +6,7 @@ import ast
 import itertools
 import math
 import numbers
+import unicodedata
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -73,6 +74,8 @@ class _Reader:
 
     def __init__(self, coding: Coding) -> None:
         self.coding = coding
+        # Python's parser normalises names, so that the micro sign comes back as a Greek mu.
+        self.names = {unicodedata.normalize("NFKC", name): name for name in coding.variables}
 
     def comparisons(self, node: ast.expr) -> list[Comparison]:
         if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
@@ -94,7 +97,7 @@ class _Reader:
             case ast.Constant(value=int() | float() as value) if math.isfinite(value):
                 return [{None: exact(value)}]
             case ast.Name(id=name):
-                return self.variable(name)
+                return self.variable(self.names.get(name, name))
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as operator, operand=operand):
                 sign = -1 if isinstance(operator, ast.USub) else 1
                 return [_combine((sign, form)) for form in self.read(operand)]
@@ -106,7 +109,7 @@ class _Reader:
             case ast.Call(func=ast.Name(id="sum"), args=parts, keywords=[]) if parts:
                 return [_combine(*((1, form) for part in parts for form in self.read(part)))]
             case ast.Subscript(value=ast.Name(id=name), slice=index):
-                return self.indexed(name, index)
+                return self.indexed(self.names.get(name, name), index)
         raise _not_linear(node)
 
     def arithmetic(self, node: ast.BinOp, a: Form, b: Form) -> Form:

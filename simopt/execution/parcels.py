@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import inspect
 import io
 import linecache
@@ -14,6 +15,8 @@ import cloudpickle
 
 from ..errors import ProblemError
 
+_CACHED = type(functools.cache(abs))
+
 
 class _Pickler(cloudpickle.Pickler):
     """Keeps the file name and text of the user's code, which cloudpickle drops.
@@ -24,7 +27,18 @@ class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, CodeType):
             return _load_code, (marshal.dumps(value), linecache.getlines(value.co_filename))
+        # Pickle sends a cached function by name, which a worker cannot look up in a script.
+        if isinstance(value, _CACHED) and value.__module__ in _by_value():
+            return _load_cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
+
+
+def _by_value() -> set[str]:
+    return {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+
+
+def _load_cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)
 
 
 def _load_code(marshalled: bytes, lines: list[str]) -> CodeType:
@@ -50,7 +64,7 @@ def pack(value: Any, problem: Any) -> bytes:
 def unpacking_error(reason: str) -> ProblemError:
     return ProblemError(
         f"a worker could not load the model ({reason}); "
-        "install what the model imports on every worker, or use workers=1"
+        "keep what it names in a module that every worker can import, or use workers=1"
     )
 
 

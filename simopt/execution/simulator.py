@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
 from ..coding import Coding
-from ..definition import Definition, SimulationProblem
+from ..definition import Definition, SimulationProblem, takes_batches
 from ..outcomes import Outcome, fault_of, read_batch, read_outcome, users_stack_level
 from ..streams import borrowed_globals, seed_globals
 from ..trials import Block
@@ -66,16 +66,6 @@ class Simulator:
             warnings.warn(message, stacklevel=users_stack_level())
             return None
         return read_batch(values, len(block), self.definition)
-
-
-def takes_batches(kind: type) -> bool:
-    """Not if a subclass has since replaced `simulate`: the inherited batch would ignore that."""
-    for base in kind.__mro__:
-        if "simulate_batch" in vars(base):
-            return True
-        if "simulate" in vars(base):
-            break
-    return False
 
 
 class Runner(ABC):

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..estimates import Estimate
 from ..requirements import Verdict
 from .intervals import Intervals
 from .samples import Samples
 
 # A mean that lies on its limit would never be settled.
 MAX_REPLICATIONS = 2000
+# Counts grow by half between looks, so there are no more than this many.
+_LOOKS = 25
 
 
 class Feasibility:
@@ -39,9 +42,12 @@ class Feasibility:
     def judge(self) -> None:
         self.violations[:] = 0
         for need in self.needs:
-            scale = min(abs(need.low), abs(need.high)) or 1
+            scale = need.limit or 1
             for i, values in enumerate(self.samples.output(need.output)):
-                estimate = self.intervals.of(values)
+                if need.is_chance(values):
+                    estimate = Estimate.of_chance(values, 1 - self.intervals.error / _LOOKS)
+                else:
+                    estimate = self.intervals.of(values)
                 if self.verdicts[i].get(need.text, "unclear") == "unclear":
                     self.verdicts[i][need.text] = need.verdict(estimate)
                 if not need.holds(estimate.mean):

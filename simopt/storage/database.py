@@ -21,6 +21,12 @@ class Format:
     schema: str
 
 
+def is_database(path: str | os.PathLike[str]) -> bool:
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        return file.read(16) == b"SQLite format 3\0"
+    return False
+
+
 class Database:
     """Nothing in the file changes before the first write, so a refusal leaves it untouched."""
 

@@ -46,10 +46,12 @@ class Journal:
         meta = {
             "problem": layout.describe_problem(engine.definition),
             "solver": layout.describe_solver(engine.solver),
+            "feasible_probe": layout.probe_constraints(engine.space),
             "seed": engine.seed,
             "settings": engine.settings(),
             "earlier_iterations": engine.earlier_iterations,
             "final_from": engine.final_row,
+            "extended_from": engine.budget.extended_from,
             "stopped": "unfinished",
             "best": None,
         }
@@ -82,6 +84,8 @@ class Journal:
         stored, engine = self._stored, self.engine
         then, now = stored.meta["settings"], engine.settings()
         same = all(then[key] == now[key] for key in ("budget", "validation"))
+        spent = len(stored.search) + len(stored.final)
+        engine.budget.extended_from = stored.meta["extended_from"] if same else spent
         first = stored.meta["final_from"]
         if not (same and stored.meta.get("search_ended") in ("budget", "solver")):
             first = max(stored.final, default=-1) + 1

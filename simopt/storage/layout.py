@@ -15,6 +15,7 @@ from ..ledger import Ledger
 from ..outcomes import Outcome
 from ..requirements import read_requirements
 from ..solver import Solver
+from ..space import Space
 from ..variables import Choice, Integer, Variable
 from .database import Database, Format
 
@@ -113,7 +114,7 @@ def describe_problem(definition: Definition) -> dict[str, Any]:
 def _describe(variable: Variable) -> dict[str, Any]:
     if isinstance(variable, Integer):
         return asdict(variable)
-    return {"values": [stable_repr(v) for v in variable.values], "ordered": variable.ordered}
+    return {"values": variable.labels(), "ordered": variable.ordered}
 
 
 def definition_from(described: dict[str, Any]) -> Definition:
@@ -130,6 +131,13 @@ def definition_from(described: dict[str, Any]) -> Definition:
         read_requirements(described["requirements"]),
         described["common_streams"],
     )
+
+
+def probe_constraints(space: Space) -> str:
+    """Which of some fixed points are feasible: a function has no text that could be compared."""
+    raw = np.random.PCG64(0).random_raw((500 if space.has_functions else 0, space.dimensions))
+    points = (np.asarray(raw) >> np.uint64(1)).astype(np.int64) % (space.upper + 1)
+    return np.packbits(space.feasible(points)).tobytes().hex()
 
 
 def describe_solver(solver: Solver) -> dict[str, Any]:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -11,7 +13,8 @@ import numpy as np
 from ..engine import Engine
 from ..errors import Fault
 from ..execution.simulator import Runner
-from ..outcomes import Outcome
+from ..outcomes import Outcome, users_stack_level
+from ..summary import show
 from . import layout
 from .layout import Contents, Row
 
@@ -29,15 +32,18 @@ def differences(contents: Contents, engine: Engine) -> Iterator[str]:
         if _squeezed(then[key]) != _squeezed(now[key]):
             yield from _changed(f"the {key}", then[key], now[key])
     yield from _changed("the seed", meta["seed"], engine.seed)
-    yield from _changed("start", meta["settings"]["start"], engine.start.tolist())
+    if meta["settings"]["start"] != engine.start.tolist():
+        starts = [show(engine.space.decode(point)) for point in meta["settings"]["start"]]
+        yield f"start changed from {' and '.join(starts) or 'none'}"
     then, now = meta["solver"], layout.describe_solver(engine.solver)
     yield from _changed("the solver", then["name"], now["name"])
     # A later release may add a setting, which an older store cannot have.
     for key, value in then["settings"].items():
         yield from _changed(f"the solver's {key}", value, now["settings"].get(key, value))
     points = np.array([row.point for row in contents.search.values()], dtype=np.int64)
-    if len(points) and not engine.space.feasible(points).all():
-        yield "the constraints changed, and now exclude stored solutions"
+    probe = layout.probe_constraints(engine.space)
+    if meta["feasible_probe"] != probe or not engine.space.feasible(points).all():
+        yield "a function among the constraints changed"
 
 
 def _changed(name: str, then: Any, now: Any) -> Iterator[str]:
@@ -50,14 +56,29 @@ def _squeezed(texts: list[str]) -> list[str]:
 
 
 def model_changes(contents: Contents, engine: Engine, runner: Runner) -> Iterator[str]:
-    """Run up to three stored replications again: the first, the middle one and the last."""
+    """Run up to three stored replications again, one of them a failure if there is any."""
     rows = [row for row in contents.search.values() if not isinstance(row.outcome, Fault)]
-    chosen = [rows[i] for i in sorted({0, len(rows) // 2, len(rows) - 1})]
+    chosen = [rows[i] for i in dict.fromkeys([0, len(rows) - 1, len(rows) // 2])]
+    if failed := [row for row in contents.search.values() if _safe_to_repeat(row.outcome)]:
+        chosen = [*chosen[:2], failed[-1]]
     points, scenarios = (np.array(part) for part in list(zip(*chosen, strict=True))[:2])
     outcomes = dict(runner.run(engine.block("search", points, scenarios)))
     for i, row in enumerate(chosen):
-        if not _agree(row.outcome, outcomes[i]):
-            yield _describe(row, outcomes[i], engine)
+        if not isinstance(row.outcome, Fault):
+            if not _agree(row.outcome, outcomes[i]):
+                yield _describe(row, outcomes[i], engine)
+        elif not isinstance(outcomes[i], Fault):
+            # Not a refusal, since the failure may have been a passing one.
+            warnings.warn(
+                f"a stored failure no longer happens, but all {len(failed)} still count against "
+                "their solutions; if you mended the model, use a new store",
+                stacklevel=users_stack_level(),
+            )
+
+
+def _safe_to_repeat(outcome: Outcome) -> bool:
+    """Not one that hung or killed its worker, as this run may have nothing to contain that."""
+    return isinstance(outcome, Fault) and not re.search("timeout|worker died", outcome.reason)
 
 
 def _describe(row: Row, outcome: Outcome, engine: Engine) -> str:

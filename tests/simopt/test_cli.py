@@ -139,3 +139,12 @@ def test_a_models_file_in_the_working_folder_hides_nothing(folder):
     (folder / "models.py").write_text(MODEL.format(imports="", value="x['a']"))
     assert "a=0" in command("run", "models.py:shop", "--budget", "100").stdout
     assert "Recommended" in command("run", "inventory", "--budget", "100").stdout
+
+
+def test_an_output_never_replaces_a_model_or_a_store(folder):
+    main(["new", "ward.py"])
+    main(["run", "tp3", "--budget", "20", "--store", "old.db"])
+    before = [path.read_bytes() for path in sorted(folder.iterdir())]
+    for flag, name in [("--csv", "ward.py"), ("--report", "old.db")]:
+        assert main(["run", "tp3", "--budget", "20", flag, name]) == 2
+    assert [path.read_bytes() for path in sorted(folder.iterdir())] == before

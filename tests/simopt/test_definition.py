@@ -140,3 +140,9 @@ def test_a_model_that_changes_x_harms_nothing():
     result = simopt.optimize(shop, 100, seed=1)
     assert result.x == {"prices": [1, 2]}
     assert result.estimate.mean == pytest.approx(103, abs=0.2)
+
+
+def test_a_choice_may_hold_arrays_and_a_name_may_be_greek():
+    variables = {"plan": Choice([{"w": np.arange(3)}, {"w": np.ones(3)}]), "µ": Integer(0, 5)}
+    problem = simopt.problem(variables, constraints="µ <= 2")(lambda x, s: x["plan"]["w"][0])
+    assert simopt.evaluate(problem, {"plan": {"w": np.ones(3)}, "µ": 1}).estimate.mean == 1

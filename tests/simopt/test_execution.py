@@ -1,4 +1,5 @@
 import contextlib
+import functools
 import multiprocessing
 import os
 import random
@@ -228,3 +229,13 @@ def test_the_one_that_kills_its_worker_is_found_among_very_cheap_replications():
     result = simopt.optimize(troubled(dies), 3000, solver=Sweep(), on_error="skip", workers=2)
     assert [failure.x for failure in result.failures] == [{"a": 0}]
     assert [row.n for row in result.solutions] == [150, 150, 2000, 0]
+
+
+@functools.cache
+def steps_from(a):
+    return a and 1 + steps_from(a - 1)
+
+
+def test_a_cached_helper_reaches_the_workers():
+    problem = simopt.problem({"a": Integer(0, 5)})(lambda x, streams: steps_from(x["a"]))
+    assert simopt.evaluate(problem, {"a": 4}, 3, workers=2).estimate.mean == 4

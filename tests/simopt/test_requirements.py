@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import models
 import simopt
@@ -110,3 +111,37 @@ def test_the_call_centre_gets_a_cheap_staffing_that_truly_meets_its_target():
     truth = centre.true_outputs(simopt.optimize(centre, 3000, seed=1).x)
     assert truth["wait"] <= centre.max_wait
     assert truth["cost"] <= 1.05 * centre.optimum
+
+
+def risky():
+    return simopt.problem({"a": Integer(0, 9)}, objective="cost", requirements="late <= 0.01")(
+        lambda x, streams: {"cost": x["a"], "late": streams["n"].random() < 0.2 / 2 ** x["a"]}
+    )
+
+
+def test_an_event_that_never_showed_does_not_prove_a_small_chance():
+    evaluations = [simopt.evaluate(risky(), {"a": 3}, 50, seed=seed) for seed in range(40)]
+    assert all(e.requirements["late <= 0.01"] != "met" for e in evaluations)  # it is 0.025
+    for evaluation in evaluations:
+        late = evaluation.outputs["late"]
+        exact = stats.binomtest(round(50 * late.mean), 50).proportion_ci()
+        assert (late.low, late.high) == pytest.approx(tuple(exact))
+
+
+def test_selection_waits_for_a_rare_event():
+    choices = [{"a": 2}, {"a": 9}]
+    assert {simopt.select(risky(), choices, delta=1, seed=s).x["a"] for s in range(12)} == {9}
+
+
+@pytest.mark.parametrize("infinite", [math.inf, {"cost": math.inf}])
+def test_infinity_needs_no_other_outputs(infinite):
+    problem = simopt.problem({"a": Integer(0, 9)}, objective="cost", requirements="wait <= 9")(
+        lambda x, s: infinite if x["a"] < 4 else {"cost": x["a"], "wait": s["n"].random()}
+    )
+    assert simopt.optimize(problem, 200, seed=1).x == {"a": 4}
+    assert simopt.evaluate(problem, {"a": 0}).feasible is False
+
+
+def test_two_requirements_in_one_text_are_refused():
+    with pytest.raises(simopt.ProblemError, match="as a list"):
+        read_requirements("wait <= 5 and served >= 1")

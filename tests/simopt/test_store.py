@@ -1,3 +1,4 @@
+import enum
 import json
 import os
 import random
@@ -247,3 +248,37 @@ def test_a_read_only_folder_gives_a_clear_error_and_can_still_be_read():
         ended = subprocess.run([*command, f"{place}/run.db"], capture_output=True, text=True)
     assert ended.stdout == "100\n"
     assert "StoreError: cannot write" in ended.stderr and "read-only" in ended.stderr
+
+
+def test_small_extensions_mostly_go_to_the_search():
+    for budget in range(200, 401, 25):
+        result = simopt.optimize(counted()[0], budget, seed=1, store="run.db")
+    assert sum(row.n for row in result.solutions) == 180 + 8 * 20
+
+
+def test_a_loosened_function_is_noticed():
+    simopt.optimize(counted(constraints=lambda x: x["a"] < 10)[0], 100, store="run.db")
+    with pytest.raises(StoreError, match="function among the constraints"):
+        simopt.optimize(counted(constraints=lambda x: x["a"] < 25)[0], 100, store="run.db")
+
+
+def test_a_mended_failure_is_pointed_out():
+    def dividing(by):
+        return simopt.problem({"a": Integer(0, 9)})(lambda x, s: s["n"].random() / (x["a"] or by))
+
+    simopt.optimize(dividing(0), 100, store="run.db", on_error="skip")
+    with pytest.warns(UserWarning, match="no longer happens"):
+        simopt.optimize(dividing(1), 200, store="run.db", on_error="skip")
+
+
+Rule = enum.Enum("Rule", "FIFO SPT")
+
+
+@pytest.mark.parametrize("values", [list(Rule), [lambda: 0, lambda: 1], [[object()], [object()]]])
+def test_a_stored_choice_of_objects_leads_back_to_the_object(values):
+    problem = simopt.problem({"rule": Choice(values)})(
+        lambda x, streams: streams["n"].normal(-values.index(x["rule"]), 0.1)
+    )
+    result = simopt.optimize(problem, 60, store="run.db")
+    for x in (result.x, simopt.load("run.db").x, simopt.select(problem, "run.db").x):
+        assert simopt.evaluate(problem, x, 2).x == {"rule": values[1]}

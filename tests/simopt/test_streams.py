@@ -114,3 +114,14 @@ def test_search_and_estimate_share_no_numbers():
 def test_a_drawn_seed_is_recorded_and_repeats_the_run():
     result = simopt.optimize(on_globals, 60)
     assert simopt.optimize(on_globals, 60, seed=result.seed) == result
+
+
+def test_a_model_from_a_mixin_is_seeded_when_called_by_hand():
+    class Model:
+        def simulate(self, x, streams):
+            return random.random()
+
+    class Problem(Model, simopt.SimulationProblem):
+        pass
+
+    assert Problem().simulate({}, Streams(1)) == Problem().simulate({}, Streams(1))

@@ -8,6 +8,8 @@ INSERT INTO "history" VALUES(48,'[8, 0]');
 CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
 INSERT INTO "meta" VALUES('problem','{"name": "model", "variables": {"a": {"low": 0, "high": 30, "step": 1, "size": null}, "rule": {"values": ["''x''", "(1, 2)", "None"], "ordered": false}}, "maximize": false, "objective": "cost", "constraints": [], "requirements": [], "common_streams": true}');
 INSERT INTO "meta" VALUES('solver','{"name": "GMAB", "settings": {"population": "20", "crossover": "1.0", "mutation": "0.25", "sigma": "0.1", "selection": "''hybrid''", "crn": "False", "iterations": "None"}}');
+INSERT INTO "meta" VALUES('feasible_probe','""');
+INSERT INTO "meta" VALUES('extended_from','0');
 INSERT INTO "meta" VALUES('seed','1');
 INSERT INTO "meta" VALUES('settings','{"solver": "GMAB(population=20, crossover=1.0, mutation=0.25, sigma=0.1, selection=''hybrid'', crn=False, iterations=None)", "budget": 60, "time_limit": null, "validation": null, "start": [], "on_error": "raise"}');
 INSERT INTO "meta" VALUES('earlier_iterations','0');
