@@ -16,9 +16,10 @@ from .surface import Surface
 _REGION = 0.75  # the share of the solutions that the surface is fitted to
 _MOST_ROWS = 2000
 _GOOD = 0.2  # the most of the scouts that shape the cloud
-_FEWEST_GOOD = 0.008  # and the fewest, as a share of the budget
+_FEWEST_GOOD = 0.006  # and the fewest, as a share of the budget
 # The models are the less exact the worse a solution is: by this share of its distance to the best.
-_SLACK = 0.4
+_SLACK = 0.45
+_DENIAL = 3.0  # standard errors
 _FORGET = 0.9
 _MISFITS = 2.0 ** np.arange(-10, 13, 1.5)
 _NOISE_FACTORS = np.array([1, 2, 4, 8])
@@ -49,7 +50,7 @@ class Beliefs:
         if len(self.score):
             self._test_models()
         self.scale = Scale(ledger.mean, ledger.noise)
-        self.noise = ledger.noise / self.scale.unit**2 + 1e-12
+        self.noise = (np.sqrt(ledger.noise) / self.scale.unit) ** 2 + 1e-12
         targets = self.scale.squash(ledger.mean)
         # The models grow with the batches, so that their cost for each replication does not.
         terms = int(min(4 * np.sqrt(budget), 700))
@@ -157,7 +158,9 @@ class Beliefs:
         variance = 1 / (self._parts.shrinkage / spread + precision)
         self.score, self.variance = np.full(n, np.inf), np.zeros(n)
         self._expected = np.full(n, self._typical)
-        self.score[active] = expected + variance * precision * (targets[active] - expected)
+        shrunk = expected + variance * precision * (targets[active] - expected)
+        # A model can be wildly wrong about a remote solution; it may not deny the evidence.
+        self.score[active] = np.maximum(shrunk, targets[active] - _DENIAL / np.sqrt(precision))
         self.variance[active], self._expected[active] = variance, expected
         self.score[np.isinf(self._ledger.mean)] = np.inf
         order = active[np.argsort(self.score[active])]

@@ -6,9 +6,10 @@ import numpy as np
 
 from simopt.space import Space
 
+# Shares of the children: crossed with a mate, and moved by the difference of two parents.
 _CROSS = 0.3
 _DIFFERENCE = 0.35
-_REDRAW = 0.25
+_REDRAW = 0.25  # the share of mutations that land anywhere in the range
 
 
 class Breeder:
@@ -30,17 +31,20 @@ class Breeder:
         crossed = (kind < _CROSS)[:, None] & (rng.random(children.shape) < 0.5)
         children = np.where(crossed, mates, children)
         shifted = kind > 1 - _DIFFERENCE
+        # Often the whole difference, which needs no rounding and so keeps the equalities.
         stride = np.minimum(rng.uniform(0.3, 1.4, (n, 1)), 1) * shifted[:, None]
         children = self.snap(children + stride * (mates - others) * self._space.ordered)
         mutations = rng.geometric(0.55, n) - (shifted | (kind < _CROSS))
         return self.mutate(children, mutations)
 
     def mutate(self, points: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """Take `times` steps from each point, along moves that keep the equalities."""
         rng = self._rng
         rows = np.repeat(np.arange(len(points)), times)
         which = rng.integers(len(self._moves), size=len(rows))
         moves, span = self._moves[which], self._span[which]
         size, side, anywhere, where = rng.random((4, len(rows)))
+        # Lengths are log-uniform from 1 to half the range, and turn round at a bound.
         steps = np.floor((1 + span / 2) ** size) * np.where(side < 0.5, -1, 1)
         least, most = self._room(points[rows], moves)
         steps = np.where(np.where(steps > 0, most, least) == 0, -steps, steps)

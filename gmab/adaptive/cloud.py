@@ -53,6 +53,7 @@ class Cloud:
         covariance = (1 - doubt) * covariance + np.diag(doubt * covariance.diagonal() + _GRID)
         numeric = len(embed.numeric)
         self._root = np.linalg.cholesky(covariance)[:numeric, :numeric]
+        self.width = float(np.median(np.sqrt(covariance.diagonal())))
         self._whitener = inverse_root(covariance).T / np.sqrt(d)
 
     def whiten(self, points: np.ndarray) -> np.ndarray:

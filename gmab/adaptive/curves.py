@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 from scipy.linalg import blas
 
@@ -29,16 +31,18 @@ class Curves:
         self._bases = [basis for basis, _ in parts]
         self._groups = np.concatenate([[0], *(groups for _, groups in parts)]).astype(int)
         ends = np.cumsum([1] + [basis.shape[1] for basis in self._bases])
-        self._columns = [slice(a, b) for a, b in zip(ends, ends[1:], strict=False)]
+        self._columns = [slice(a, b) for a, b in itertools.pairwise(ends)]
         self._gram = np.zeros((ends[-1], ends[-1]))
         self._seen = np.empty((space.dimensions, 0), dtype=np.uint8)
         self._ridge = Ridge(_CHOICES + 1)
+        self._level = 0.0
         self._table = np.zeros((space.dimensions, self._width))
 
     def __len__(self) -> int:
         return self._seen.shape[1]
 
     def add(self, points: np.ndarray) -> None:
+        """Each solution counts once, so X'X only ever grows, whatever becomes of the means."""
         bins = self._bin(points).T
         self._seen = np.concatenate([self._seen, bins.astype(np.uint8)], axis=1)
         for start in range(0, len(points), _CHUNK):

@@ -20,8 +20,8 @@ _HOPE = 2.0  # standard deviations of benefit of the doubt
 _PASS = 0.45  # the share of the cloud's children that should be good
 _PACE = 0.005  # by the end, the bar for that is this share of its first height above the best
 _CONTRAST = 1.2  # but never fewer standard deviations of noise than this
-_PATIENCE = 0.1
-_CRAMPED = 0.7
+_PATIENCE = 0.1  # the share of the budget that may pass without progress
+_CRAMPED = 0.7  # a reach below this shows that noise is not what holds the search back
 
 
 class Descent:
@@ -83,16 +83,18 @@ class Descent:
         self._steer_cloud(numbers[sources == CLOUD])
 
     def stalled(self) -> bool:
-        """Noise hides nothing any more, as even one step is clearly worse; and nothing improves."""
-        task = self._task
+        """Nothing has improved for long, though noise hides nothing: one step is clearly worse."""
+        task, reach = self._task, self.sources.reach
         patience = max(_PATIENCE * task.budget, 100 + 20 * task.space.dimensions)
-        return self.sources.reach < _CRAMPED and task.spent - self._milestone_at > patience
+        cramped = reach < _CRAMPED and reach * self.beliefs.cloud.width < 1
+        return cramped and task.spent - self._milestone_at > patience
 
     def leader(self) -> tuple[float, np.ndarray]:
-        """The solution whose score is best after a standard deviation against it, and that score."""
+        """A cautious choice among the best, which favours the well tried, and its bound."""
         beliefs = self.beliefs
         top = beliefs.ranking[:50]
         safe = beliefs.score[top] + np.sqrt(beliefs.variance[top])
+        safe += np.sqrt(beliefs.noise / self.ledger.count[top])
         return float(beliefs.scale.restore(safe.min())), self.ledger.points(top[safe.argmin()])
 
     def finalists(self, n: int) -> Finalists:

@@ -12,7 +12,7 @@ from .ledger import tamed
 
 # What the search believed may move a finalist by this many standard errors of the race, no more.
 _SAY = 3.0
-_CUT = 1.5  # each stage divides the field by this
+_CUT = 1.8  # each stage divides the field by this
 
 
 class Finalists(NamedTuple):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-_KNEE = 0.7
+_KNEE = 0.75
 
 
 class Scale:

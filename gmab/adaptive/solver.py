@@ -20,7 +20,7 @@ from .race import Finalists, Race
 # Shares of the budget: for random solutions, for the race, and the least for a new descent.
 _OPENING, _RACE, _RESTART = 0.06, 0.18, 0.22
 _NARROWEST, _WIDEST = 16, 1000
-_WIDTH = 0.9
+_WIDTH = 0.7  # times the root of the budget
 _MOST_FINALISTS = 40
 
 
@@ -94,9 +94,11 @@ class _Run:
         yield from self._simulate(task.space.sample(size, task.rng), np.arange(size))
 
     def _iterate(self) -> Steps:
-        """Learning reads the whole memory, so the work between two lessons grows in step with it."""
+        """Learning reads the whole memory, so it gets rarer as the memory grows."""
         task = self._task
-        size = int(max(_NARROWEST, _WIDTH * math.sqrt(task.budget), task.spent / 50))
+        # Many variables make the models dear, so they are refitted less often.
+        least = max(_NARROWEST, min(14 + task.space.dimensions / 3, task.budget / 5))
+        size = int(max(least, _WIDTH * math.sqrt(task.budget), task.spent / 50))
         batches = math.ceil(size / _WIDEST)
         for _ in range(batches):
             yield from self._simulate(*self._descent.batch(size // batches))

@@ -18,8 +18,8 @@ _SHARES = (0.25, 0.15, 0.4, 0.2)
 _GUARANTEED = 0.4  # the part of each share that the bandit cannot take away
 _FORGET = 0.85
 _WILD = 0.01  # the share of children drawn from the whole box, on which convergence rests
-_TREND = 0.3
-_BOLD = 2.0
+_TREND = 0.3  # how often screening goes by the quadratic alone
+_BOLD = 2.0  # draws of the curves are widened by up to this factor
 
 Model = Callable[[np.ndarray], np.ndarray]
 

@@ -10,6 +10,7 @@ from .cloud import Cloud
 from .ridge import Ridge, inverse_root
 
 _BUMPS = 40
+_LENGTH = 1.5  # a bump's width, in median distances from the centre
 _GROUPS = 6  # intercept, slopes, a round bowl, squares, products, bumps
 
 
@@ -26,7 +27,7 @@ class Surface:
         distance = np.sqrt(_squared_lengths(z))
         nearest = np.argsort(distance)[:rows]
         self._radius = distance[nearest[-1]] or 1.0
-        self._unit = max(distance[nearest[len(nearest) // 2]], self._radius / 1000)
+        self._unit = _LENGTH * max(distance[nearest[len(nearest) // 2]], self._radius / 1000)
         self._z = z[nearest] / self._unit
         return nearest
 
