@@ -6,7 +6,7 @@ import functools
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -31,10 +31,11 @@ class AdaptiveGMAB(Solver):
     It has no settings. docs/adaptive.md explains the method.
     """
 
-    _parts: ClassVar[Parts] = Parts()
-
     def search(self, task: Task) -> Steps:
-        steps = _Run(task, self._parts).steps()
+        return self._search(task, Parts())
+
+    def _search(self, task: Task, parts: Parts) -> Steps:
+        steps = _Run(task, parts).steps()
         values: Any = None
         while True:
             # More threads would slow these small matrices down and change their rounding.
