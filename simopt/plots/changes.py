@@ -20,7 +20,7 @@ from .canvas import BLACK, BLUE, GREY, MOST_ROWS, Kind
 from .text import value_text
 
 _FEASIBLE = Kind("paired mean, 95% interval", BLUE, "o")
-_INFEASIBLE = Kind("misses a requirement", GREY, "X")
+_INFEASIBLE = Kind("seems to miss a requirement", GREY, "X")
 
 
 def effects(
