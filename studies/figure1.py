@@ -16,7 +16,7 @@ from .paper.command import main
 from .paper.study import LABELS, Runs, Study
 
 BUDGET = 500
-PLAN = {"gmab": Runs(400, 40), "adaptive": Runs(200, 20)}
+PLAN = {"gmab": Runs(400, 40), "adaptive": Runs(100, 10)}
 VALUES = range(1, 101)
 COSTS = (106, 107, 108, 110, 115, 120, 130, 140, 160, 180, 200, 220)
 NEAR = 10
@@ -49,7 +49,7 @@ def report(source: Path, out: Path) -> str:
         solver: np.array([[row[f"s{s}"] / row["runs"] for s in VALUES] for row in rows])
         for solver, rows in solvers.items()
     }
-    with drawing.figure(out, "figure1", 3.1, 1, 1 + len(means), sharey=True) as (page, panels):
+    with drawing.figure(out, "figure1", 3.4, 1, 1 + len(means), sharey=True) as (page, panels):
         _contour(page, panels[0], problem)
         _spending(page, panels[1:], means)
         for axes in panels:

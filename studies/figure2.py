@@ -11,7 +11,7 @@ from .paper.command import main
 from .paper.study import LABELS, Runs, Study
 
 BUDGET = 2000
-PLAN = {"gmab": Runs(400, 20), "adaptive": Runs(100, 10), "gmia": Runs(100, 5)}
+PLAN = {"gmab": Runs(400, 20), "adaptive": Runs(50, 5), "gmia": Runs(50, 5)}
 
 
 def measure(study: Study) -> None:

@@ -8,7 +8,7 @@ from .paper import assembly, data, drawing, tables
 from .paper.command import main
 from .paper.study import Runs, Study
 
-PLAN = {"adaptive": Runs(15, 2), "compass": Runs(15, 2), "gps": Runs(15, 2)}
+PLAN = {"adaptive": Runs(5, 2), "compass": Runs(5, 2), "gps": Runs(5, 2)}
 TITLES = {"estimate": "(a) As the search estimates it", "true": "(b) True"}
 
 
@@ -30,6 +30,7 @@ def report(source: Path, out: Path) -> str:
             for solver, curves in solvers.items():
                 drawing.curve(axes, curves[quantity], solver)
             axes.set(title=title, xlabel="Replications", xlim=(0, None))
+            axes.locator_params(axis="x", nbins=4)
             axes.grid(axis="y", color="0.9", linewidth=0.6)
         best = max(row["mean"] for row in data.where(rows, quantity="estimate"))
         panels[0].set(ylabel="Profit a unit of time", ylim=(best - 30, best + 3))

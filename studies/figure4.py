@@ -11,11 +11,11 @@ from .paper.command import main
 from .paper.study import LABELS, Runs, Study
 
 BUDGET = 5000
-PLAN = {"gmab": Runs(400, 40), "adaptive": Runs(100, 10), "gps": Runs(100, 5)}
+PLAN = {"gmab": Runs(400, 40), "adaptive": Runs(30, 5), "gps": Runs(20, 5)}
 BANDS = {(0, 100): "0.92", (5, 95): "0.82", (25, 75): "0.68"}
 PERCENTILES = sorted(p for band in BANDS for p in band)
-# The second-best peaks have a gap of 2.09, so a smaller one is on the best peak.
-ON_BEST_PEAK = 2
+# The second-best peaks have a gap just above this, so a smaller one is on the best peak.
+ON_BEST_PEAK = 1.97
 
 
 def measure(study: Study) -> None:
@@ -48,7 +48,7 @@ def report(source: Path, out: Path) -> str:
     text = tables.final_gaps(curves)
     for row in data.where(curves["GMAB"], replications=3000):
         text += (
-            f"\n\nGMAB runs with a gap of {ON_BEST_PEAK} or more after 3,000 replications: "
+            f"\n\nGMAB runs that are no better than a second-best peak after 3,000 replications: "
             f"{row['astray']} of {row['runs']}. The paper reports none of 400."
         )
     return text

@@ -23,13 +23,13 @@ from .paper.study import Runs, Study, grouped
 
 PROBLEMS = {"TP1": (models.Inventory(), 2000), "TP4_D05": (wells.problem(5), 10_000)}
 PROBABILITIES = [i / 20 for i in range(1, 21)]
-# The crossover probabilities of --factorial, the mutation probabilities, and the values of m.
+# The crossover probabilities, the mutation probabilities and the values of m, for each --grid.
 GRIDS = {
-    "page": (PROBABILITIES, PROBABILITIES, range(10, 101, 10)),
-    "quick": ((0.25, 0.5, 0.75, 1.0), (0.25, 0.5, 0.75, 1.0), (20, 60, 100)),
-    "smoke": ((0.5, 1.0), (0.25, 0.75), (20, 60)),
+    "coarse": ([1.0], (0.05, 0.25, 0.5, 0.75, 1.0), (10, 20, 50, 100)),
+    "full": ([1.0], PROBABILITIES, range(10, 101, 10)),
+    "factorial": (PROBABILITIES, PROBABILITIES, range(10, 101, 10)),
 }
-GRID_RUNS, DIVERSITY_RUNS, PLAN = Runs(8, 3), Runs(30, 3), {"adaptive": Runs(30, 3)}
+GRID_RUNS, DIVERSITY_RUNS, PLAN = Runs(20, 2), Runs(10, 2), {"adaptive": Runs(20, 2)}
 
 
 def measure(study: Study) -> None:
@@ -38,10 +38,12 @@ def measure(study: Study) -> None:
 
 
 def _grid(study: Study) -> Iterator[data.Row]:
-    crossovers, mutations, populations = GRIDS[study.size]
+    crossovers, mutations, populations = GRIDS[study.grid]
+    if study.size == "smoke":
+        crossovers, mutations, populations = crossovers[-2:], mutations[:2], populations[:2]
     for name, (problem, budget) in PROBLEMS.items():
         budget = study.budget(budget)
-        for crossover in crossovers if study.factorial else [1.0]:
+        for crossover in crossovers:
             settings = itertools.product(populations, [crossover], mutations)
             solvers = {repr(s): s for s in itertools.starmap(gmab.GMAB, settings)}
             store = f"grid-{name}-crossover-{crossover}"
@@ -109,10 +111,17 @@ def _heat_map(page: Any, axes: Any, rows: list[data.Row], letter: str) -> None:
     mutations, populations = list(data.by(rows, "mutation")), list(data.by(rows, "m"))
     gaps = data.column(rows, "mean").reshape(len(populations), len(mutations))
     norm = LogNorm(max(gaps.min(), gaps.max() / 100), gaps.max(), clip=True)
-    mesh = axes.pcolormesh(mutations, populations, gaps, cmap="viridis_r", norm=norm)
-    bar = page.colorbar(mesh, ax=axes, label="Optimality gap", format="{x:g}")
+    image = axes.imshow(gaps, "viridis_r", norm, origin="lower", aspect="auto")
+    bar = page.colorbar(image, ax=axes, label="Optimality gap", format="{x:g}")
     bar.ax.yaxis.set_minor_formatter(lambda x, _: f"{x:g}" if f"{x:e}"[0] in "25" else "")
-    axes.plot(0.25, 20, "o", color="white", markeredgecolor="black", markersize=4)
+    every = math.ceil(len(mutations) / 5)
+    axes.set_xticks(range(len(mutations))[::every], mutations[::every])
+    axes.set_yticks(range(len(populations)), populations)
+    if every == 1:
+        for (row, column), gap in np.ndenumerate(gaps):
+            colour = "white" if norm(gap) > 0.5 else "black"
+            text = f"{gap:.{0 if gap >= 10 else 2}f}"
+            axes.text(column, row, text, color=colour, ha="center", va="center")
     title = f"({letter}) {rows[0]['problem']}, {rows[0]['replications']:,} replications"
     axes.set(title=title, xlabel="Mutation probability")
 
@@ -131,6 +140,7 @@ def _draw_diversity(rows: list[data.Row], out: Path) -> None:
             for solver, curve in data.by(own, "solver").items():
                 drawing.curve(axes, curve, solver)
             axes.set(title=name, xlabel="Replications", xlim=(0, None))
+            axes.locator_params(axis="x", nbins=5)
         panels[0].set(ylabel="Mean distance within the elite\n(share of the diagonal)", ylim=0)
         panels[0].legend()
 

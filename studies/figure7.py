@@ -9,14 +9,15 @@ from typing import Any
 import numpy as np
 
 import simopt
+from simopt.plots.canvas import CYCLE
 
 from .paper import data, drawing, tables, wells
 from .paper.command import main
 from .paper.study import Runs, Study
 
-RUNS = Runs(10, 1)
+RUNS = Runs(3, 1)
 STRETCHES = 20
-LINES = ((drawing.BLUE, "o"), (drawing.ORANGE, "s"), (drawing.GREEN, "^"), (drawing.PURPLE, "D"))
+LINES = tuple(zip(CYCLE, "os^D", strict=False))
 
 
 def stretches(problem: Any, seed: int, budget: int, iterations: int) -> list[list[float]]:
@@ -58,6 +59,7 @@ def report(source: Path, out: Path) -> str:
             axes.plot(x, y, color=colour, marker=marker, markersize=3, label=name)
         axes.set(xlabel="Solutions in memory", ylabel="Processor time an iteration (ms)")
         axes.set(xlim=0, ylim=(0, 1.1 * axes.get_ylim()[1]))
+        axes.xaxis.set_major_formatter("{x:,g}")
         axes.legend(ncols=4, loc="lower center")
     return tables.markdown(
         ["Problem", "Runs", "Solutions, early", "ms an iteration", "Solutions, late", "ms"],

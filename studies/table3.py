@@ -14,9 +14,9 @@ from .paper.command import main
 from .paper.study import LABELS, Runs, Study
 
 PLANS = {
-    "TP1": {"gmab": Runs(10, 1), "adaptive": Runs(2, 1)},
-    "TP2": {"gmab": Runs(5, 1), "adaptive": Runs(2, 1)},
-    "TP3": {"gmab": Runs(50, 2), "adaptive": Runs(2, 1)},
+    "TP1": {"gmab": Runs(5, 1), "adaptive": Runs(1, 1)},
+    "TP2": {"gmab": Runs(3, 1), "adaptive": Runs(1, 1)},
+    "TP3": {"gmab": Runs(20, 2), "adaptive": Runs(1, 1)},
 }
 HEAD = ["Problem", "Runs", "Iterations: paper", "ours", "agree", "Seconds: paper", "ours"]
 HEAD += ["ours ÷ paper", "Adaptive: seconds", "its runs"]

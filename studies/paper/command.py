@@ -37,7 +37,7 @@ def main(*names: str, argv: Sequence[str] | None = None) -> None:
         given.seed,
         given.workers,
         ("gmab", *given.rivals),
-        getattr(given, "factorial", False),
+        getattr(given, "grid", "coarse"),
         given.progress,
     )
     try:
@@ -84,7 +84,12 @@ def _parser(names: Sequence[str]) -> argparse.ArgumentParser:
     )
     add("--progress", action=argparse.BooleanOptionalAction, help="(default: on a terminal)")
     if "figure6" in names:
-        add("--factorial", action="store_true", help="Figure 6 at 20 crossover probabilities")
+        add(
+            "--grid",
+            choices=list(script("figure6").GRIDS),
+            default="coarse",
+            help="of Figure 6: 20 settings, the paper's 200, or 200 at each of 20 crossovers",
+        )
     sizes = parser.add_mutually_exclusive_group()
     for size, meaning in (
         ("quick", "a few runs at the paper's budgets"),

@@ -12,24 +12,22 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from simopt.plots.canvas import BLACK, BLUE, GREEN, ORANGE, PINK, RED, SKY
+
 from .data import Row, column
 
 WIDTH = 7.0  # inches: the text of a page
-# Okabe and Ito's colours, and dashes too, so that a figure survives printing in grey.
-BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
-    *("#0072B2", "#E69F00", "#009E73"),
-    *("#D55E00", "#CC79A7", "#56B4E9"),
-)
+# Dashes as well as colours, so that a figure survives printing in grey.
 LINES: dict[str, tuple[str, Any]] = {
     "GMAB": (BLUE, "-"),
     "GMAB m=20": (BLUE, "-"),
     "GMAB m=50": (SKY, (0, (6, 1.5))),
-    "GMAB m=100": ("black", (0, (3, 1))),
+    "GMAB m=100": (BLACK, (0, (3, 1))),
     "Adaptive": (RED, (0, (4, 1, 1, 1))),
     "GMIA": (GREEN, "--"),
     "GPS": (GREEN, "--"),
-    "COMPASS": (PURPLE, ":"),
-    "IS-COMPASS": (PURPLE, ":"),
+    "COMPASS": (PINK, ":"),
+    "IS-COMPASS": (PINK, ":"),
     "IS-AHA": (ORANGE, (0, (2, 2))),
 }
 _STYLE: Any = {
@@ -60,6 +58,7 @@ def curve(axes: Axes, rows: list[Row], solver: str, band: bool = True) -> None:
     colour, dashes = LINES[solver]
     runs = rows[0]["runs"]
     label = f"{solver}, {runs} run{'s' * (runs > 1)}"
+    axes.xaxis.set_major_formatter("{x:,g}")
     axes.plot(x, mean, color=colour, linestyle=dashes, label=label)
     if band and np.isfinite(error).all():
         axes.fill_between(x, mean - error, mean + error, color=colour, alpha=0.18, linewidth=0)

@@ -46,7 +46,7 @@ class Study:
     seed: int = 0
     workers: int = 1
     solvers: tuple[str, ...] = tuple(LABELS)
-    factorial: bool = False
+    grid: str = "coarse"
     progress: bool | None = None
 
     def count(self, runs: Runs) -> int:

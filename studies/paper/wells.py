@@ -17,7 +17,7 @@ BUDGET = 100_000
 DIMENSIONS = (5, 10, 15, 20)
 NOISES = ("1", "100D")
 POPULATIONS = {f"GMAB m={m}": gmab.GMAB(population=m) for m in (20, 50, 100)}
-PLAN = {"gmab": Runs(100, 2), "adaptive": Runs(5, 1), "isc": Runs(10, 1), "is-aha": Runs(10, 1)}
+PLAN = {"gmab": Runs(100, 2), "adaptive": Runs(2, 1), "isc": Runs(3, 1), "is-aha": Runs(3, 1)}
 
 
 def name(dimensions: int) -> str:

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import gmab
 import models
 import simopt
-from studies import figure6, figure7
+from studies import figure4, figure6, figure7
 from studies.paper import assembly, data, tables, wells
 from studies.paper.study import Runs, Study
 
@@ -84,6 +84,12 @@ def test_the_true_value_carries_the_error_of_the_reference():
     rows = assembly.summary([[[150, -5, 1]], [[156, 1, 3]]], [1000], reference)
     found = [(row["mean"], row["stderr"]) for row in rows]
     np.testing.assert_allclose(found, [(153, 3), (158, 5), (2, 1)])
+
+
+def test_only_the_best_peak_is_below_the_gap_that_marks_it():
+    x = np.arange(8001)  # the best peak lies between 8,000 and 10,000 in each variable
+    heights = 10 * np.sin(np.pi * x / 2000) ** 6 / 2 ** (2 * ((x - 9000) / 5000) ** 2)
+    assert 0 < 10 - heights.max() - figure4.ON_BEST_PEAK < 0.01
 
 
 def test_the_first_elite_is_as_spread_out_as_uniform_points():
