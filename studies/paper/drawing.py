@@ -67,7 +67,7 @@ def curve(axes: Axes, rows: list[Row], solver: str, band: bool = True) -> None:
 def gap_axis(axes: Axes, linear_below: float) -> None:
     """Logarithmic, but for a linear stretch that lets a gap reach 0."""
     axes.set_yscale("symlog", linthresh=linear_below, linscale=0.4)
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(bottom=-linear_below / 6)  # so that the frame does not hide a gap of 0
     axes.yaxis.set_major_formatter("{x:,g}")
     axes.grid(axis="y", color="0.9", linewidth=0.6)
     axes.set_axisbelow(True)
