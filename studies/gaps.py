@@ -1,6 +1,6 @@
 """What the studies of the adaptive solver share: measuring gaps, and writing them down.
 
-python -m studies.gaps [OUT] rewrites the tables and the figure of docs/adaptive.md.
+python -m studies.gaps [OUT] rewrites the tables of docs/adaptive.md.
 """
 
 from __future__ import annotations
@@ -74,7 +74,7 @@ def rows(
         best = simopt.evaluate(problem, case.best_known, _SCORING, seed=SEED).estimate.mean
     sign = -1 if problem.maximize else 1
     runs = options.runs or case.runs
-    fewer = min(runs, options.runs or _GMAB_RUNS)
+    fewer = min(runs, options.runs or (_GMAB_RUNS if case.budget < 100_000 else _GMAB_RUNS // 4))
     study = _benchmark(case, problem, solvers, fewer, store, options)
     others = {name: solver for name, solver in solvers.items() if name != "gmab"}
     longer = _benchmark(case, problem, others, runs, store, options) if others else study

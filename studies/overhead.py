@@ -15,8 +15,8 @@ from simopt.space import Space
 from . import gaps
 from .paper import data, tables
 
-SIZES = [(d, budget) for d in (2, 10, 100) for budget in (200, 2000, 20_000, 200_000)]
-SIZES.append((10, 1_000_000))
+SIZES = [(d, budget) for d in (2, 10, 100) for budget in (200, 2000, 20_000)]
+SIZES += [(10, 200_000), (10, 1_000_000)]
 
 
 def microseconds(dimensions: int, budget: int, seed: int = 0) -> float:

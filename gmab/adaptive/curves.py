@@ -26,7 +26,7 @@ class Curves:
         self._upper = space.upper
         self._bins = np.minimum(space.upper + 1, _BINS)
         self._width = int(self._bins.max())
-        each = int(np.clip(terms // max(np.count_nonzero(space.upper), 1), 2, _MOST_TERMS))
+        each = int(np.clip(terms // max(int(np.count_nonzero(space.upper)), 1), 2, _MOST_TERMS))
         parts = [_basis(b, o, each) for b, o in zip(self._bins, space.ordered, strict=True)]
         self._bases = [basis for basis, _ in parts]
         self._groups = np.concatenate([[0], *(groups for _, groups in parts)]).astype(int)
