@@ -15,7 +15,7 @@ from .paper.study import LABELS, Runs, Study
 
 PLANS = {
     "TP1": {"gmab": Runs(5, 1), "adaptive": Runs(1, 1)},
-    "TP2": {"gmab": Runs(3, 1), "adaptive": Runs(1, 1)},
+    "TP2": {"gmab": Runs(8, 1), "adaptive": Runs(1, 1)},
     "TP3": {"gmab": Runs(20, 2), "adaptive": Runs(1, 1)},
 }
 HEAD = ["Problem", "Runs", "Iterations: paper", "ours", "agree", "Seconds: paper", "ours"]
