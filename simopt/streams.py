@@ -138,7 +138,10 @@ def globals_are_borrowed() -> bool:
 def borrowed_globals() -> Iterator[None]:
     """Put the caller's `random` and `numpy.random` back afterwards."""
     with _turn:
-        saved = random.getstate(), np.random.get_state(legacy=False), _borrowing.active
+        state: Any = np.random.get_state(legacy=False)
+        if "key" in state["state"]:  # NumPy restores a list far faster than an array
+            state["state"]["key"] = state["state"]["key"].tolist()
+        saved = random.getstate(), state, _borrowing.active
         _borrowing.active = True
         try:
             yield
