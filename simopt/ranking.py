@@ -16,7 +16,7 @@ _PAIRS_NEEDED = 5
 _SERIOUS = 10
 
 
-def ranked(ledger: Ledger) -> np.ndarray:
+def ranked(ledger: Ledger, chosen: int | None = None) -> np.ndarray:
     """Solution numbers, best first: feasible, then seemingly so on little data, then the rest."""
     objective = ledger.moments()
     violation, doubtful = np.zeros(len(ledger.keys)), np.zeros(len(ledger.keys), dtype=bool)
@@ -27,7 +27,26 @@ def ranked(ledger: Ledger) -> np.ndarray:
             doubtful |= (excess + _margin(output) > 0) & (output.n < _SERIOUS)
             violation += np.maximum(excess, 0) / (need.limit or 1)
         bound = ledger.definition.sign * objective.mean + _margin(objective)
+        if chosen is not None and ledger.definition.common_streams:
+            # The luckiest of many unpaired solutions is further out than two standard errors.
+            luck = _margin(objective) * math.sqrt(math.log(len(bound))) / 2
+            bound = _bounds_beside(ledger, chosen, bound + luck)
     return np.lexsort((-objective.n, bound, doubtful, violation, ledger.all_barred()))
+
+
+def _bounds_beside(ledger: Ledger, chosen: int, bound: np.ndarray) -> np.ndarray:
+    """How far each may be behind `chosen`, free of the scenarios' luck where they share enough."""
+    scenarios, values = ledger.scenarios(), ledger.definition.sign * ledger.values()
+    rows = ledger.rows(chosen)
+    rows = rows[np.argsort(scenarios[rows])]
+    partner = rows[np.minimum(np.searchsorted(scenarios[rows], scenarios), len(rows) - 1)]
+    gaps = np.where(scenarios[partner] == scenarios, values - values[partner], np.nan)
+    pairs = Moments.of(ledger.solutions(), gaps, len(bound))
+    paired = pairs.mean + _CAUTION * np.sqrt(pairs.variance / np.maximum(pairs.n, 1))
+    own = Estimate.of(values[rows])
+    if not np.isfinite(own.stderr):
+        return bound
+    return np.where(pairs.n >= _PAIRS_NEEDED, paired, bound - own.mean + _CAUTION * own.stderr)
 
 
 def _margin(moments: Moments) -> np.ndarray:

@@ -42,7 +42,7 @@ class SolutionTable(Sequence[Solution]):
         for need in ledger.definition.requirements:
             mean = ledger.moments(need.output).mean
             self._feasible &= (need.low <= mean) & (mean <= need.high)
-        self._order = ranked(ledger)
+        self._order = ranked(ledger, chosen)
         if chosen is not None:
             self._order = np.concatenate([[chosen], self._order[self._order != chosen]])
             # The fresh replications have the last word, so that table and result agree.

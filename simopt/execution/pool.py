@@ -49,7 +49,7 @@ class Worker:
         self.given_at = self.heard_at = 0.0
 
     def give(self, rows: list[int], block: Block, bundling: bool) -> None:
-        self.connection.send((block[rows], bundling))
+        self.connection.send_bytes(pickle.dumps((block[rows], bundling)))
         self.bundling = bundling and len(rows) > 1
         self.rows.extend(rows)
         self.given = len(rows)
@@ -70,12 +70,11 @@ class Pool(Runner):
         self.parcel = pack(simulator, simulator.problem)
         self.size = size
         self.workers: list[Worker] = []
-        self.chunker = Chunker(least_seconds=0.003)
+        self.chunker = Chunker(least_seconds=0.006)
         self.may_bundle = simulator.timeout is None
 
     def run(self, block: Block, deadline: float = math.inf) -> Finished:
-        while len(self.workers) < self.size:
-            self.workers.append(Worker())
+        self._hire()
         waiting = deque(range(len(block)))
         while waiting or any(worker.rows for worker in self.workers):
             if waiting and waiting[0] and time.monotonic() > deadline:
@@ -151,7 +150,12 @@ class Pool(Runner):
             row = worker.rows.popleft()
             waiting.extendleft(reversed(worker.rows))
             yield row, Fault(reason or f"the worker died, with exit code {worker.process.exitcode}")
-        self.workers.append(Worker())
+        self._hire()
+
+    def _hire(self) -> None:
+        if len(self.workers) < self.size:
+            self.workers += [Worker() for _ in range(self.size - len(self.workers))]
+            _share_cores([worker.process.pid for worker in self.workers])
 
     def close(self) -> None:
         for worker in self.workers:
@@ -161,10 +165,21 @@ class Pool(Runner):
         self.workers.clear()
 
 
+def _share_cores(pids: list[int]) -> None:
+    """Left to itself, Linux often wakes two workers on one core, and short chunks take turns."""
+    with contextlib.suppress(AttributeError, OSError):  # other systems have no such call
+        cores = sorted(os.sched_getaffinity(0))
+        for i, pid in enumerate(pids if len(pids) <= len(cores) else ()):
+            os.sched_setaffinity(pid, cores[i :: len(pids)])
+
+
 def serve_parent(parent: int) -> None:
     """Make this process a worker, which lives no longer than its parent."""
     # Ctrl-C reaches the whole process group, and the parent decides what happens.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A worker that is woken must not push the parent aside before it has woken the others.
+    with contextlib.suppress(AttributeError, OSError):  # only Linux has this
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
 
 

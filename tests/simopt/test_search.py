@@ -74,3 +74,15 @@ def test_a_solver_picks_scenarios_and_may_end_early():
     result = simopt.optimize(model, 100, solver=Scripted(Batch([[9], [5]], 7), []), seed=1)
     assert (result.x, result.stopped, result.replications) == ({"a": 5}, "solver", 22)
     assert result.solutions[1].mean - result.solutions[0].mean == pytest.approx(4)
+
+
+def test_runners_up_are_ranked_free_of_the_scenarios_luck():
+    class Uneven(simopt.Solver):
+        def search(self, task):
+            task.recommend([2])
+            yield Batch([[2]] * 20 + [[3]] * 20 + [[4]] * 10, [*range(20), *range(20), *range(10)])
+
+    # The first ten scenarios are the easy ones, and solution 4 meets no others.
+    uneven = simopt.problem(model.variables)(lambda x, s: x["a"] + 100 * (s.scenario >= 10))
+    result = simopt.optimize(uneven, 50, solver=Uneven(), validation=0)
+    assert [(o.x["a"], o.difference.mean) for o in result.alternatives] == [(3, 1), (4, 2)]
