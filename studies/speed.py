@@ -169,16 +169,29 @@ def workers(turns: int) -> Iterator[Figure]:
     yield ratio("Inventory: two workers / one", two, one, "≤", 1.1, turns)
 
 
+class Clocked(models.AssembleToOrder):
+    seconds = 0.0
+
+    def simulate(self, x: Any, streams: simopt.Streams) -> Any:
+        began = time.perf_counter()
+        outputs = super().simulate(x, streams)
+        self.seconds += time.perf_counter() - began
+        return outputs
+
+
 def store(turns: int) -> Iterator[Figure]:
-    def run(**options: Any) -> None:
-        simopt.optimize(models.AssembleToOrder(), 500, solver="gmab", seed=1, **options)
+    """The machine drifts by more than 5%, so each run is divided by the time in its own model."""
 
-    def stored() -> None:
+    def over_model(stored: bool) -> float:
+        plant = Clocked()
         with tempfile.TemporaryDirectory() as folder:
-            run(store=Path(folder) / "run.db")
+            path = Path(folder) / "run.db" if stored else None
+            run = partial(simopt.optimize, plant, 500, solver="gmab", seed=1, store=path)
+            return timed(run, 1)() / plant.seconds
 
+    value = statistics.median(over_model(True) / over_model(False) for _ in range(turns))
     name = "Assemble-to-order: with a store / without"
-    yield ratio(name, timed(stored, 500), timed(run, 500), "≤", 1.05, turns)
+    yield Figure(name, "each over its time in the model", value, "≤", 1.05)
 
 
 def classics(_: int) -> Iterator[Figure]:
