@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -86,7 +87,7 @@ class Ackley(Formula):
     def _mean(self, points: np.ndarray) -> np.ndarray:
         z = self._turned(points) / 4
         funnel = 20 * np.exp(-0.2 * np.sqrt((z * z).mean(axis=1)))
-        return 20 + np.e - funnel - np.exp(np.cos(2 * np.pi * z).mean(axis=1))
+        return 20 + math.e - funnel - np.exp(np.cos(2 * np.pi * z).mean(axis=1))
 
 
 class RotatedWells(Formula):
