@@ -26,10 +26,11 @@ def ranked(ledger: Ledger, chosen: int | None = None) -> np.ndarray:
             excess = need.excess(output.mean)
             doubtful |= (excess + _margin(output) > 0) & (output.n < _SERIOUS)
             violation += np.maximum(excess, 0) / (need.limit or 1)
-        bound = ledger.definition.sign * objective.mean + _margin(objective)
+        margin = _margin(objective)
+        bound = ledger.definition.sign * objective.mean + margin
         if chosen is not None and ledger.definition.common_streams:
             # The luckiest of many unpaired solutions is further out than two standard errors.
-            luck = _margin(objective) * math.sqrt(math.log(len(bound))) / 2
+            luck = margin * math.sqrt(math.log(len(bound))) / 2
             bound = _bounds_beside(ledger, chosen, bound + luck)
     return np.lexsort((-objective.n, bound, doubtful, violation, ledger.all_barred()))
 

@@ -13,8 +13,6 @@ from .challenge import next_round
 from .penalty import PenalisedSolver
 from .standing import Standing
 
-_SOLVERS_SHARE = 0.5
-
 
 def with_requirements(solver: Solver, task: Task, ledger: Ledger) -> Steps:
     """Stands where `solver.search(task)` would. `ledger` is the run's, and has the outputs."""
@@ -22,5 +20,5 @@ def with_requirements(solver: Solver, task: Task, ledger: Ledger) -> Steps:
     task.recommend(lambda: ledger.point(Standing(ledger).incumbent(penalised.favourite())))
     while True:
         # A budget that grows gives the solver another turn.
-        yield from penalised.spend(lambda: int(_SOLVERS_SHARE * task.budget))
+        yield from penalised.spend()
         yield next_round(task, ledger, penalised.favourite())[: task.remaining]

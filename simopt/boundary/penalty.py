@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from ..ledger import Ledger
 from ..solver import Batch, Solver, Steps, Task
 from .standing import Standing
 
+_SHARE = 0.5  # of the search's budget
 _PILOT = 16
 # In standard deviations of the objective over the whole space, for an excess of one unit.
 _FIRST_WEIGHT = 2.0
@@ -30,7 +30,11 @@ class PenalisedSolver:
         self._units = np.empty(0)
         self._next_scenario = 0
         # At once, so that a solver which refuses the problem does so before any replication.
-        self._begin(task.start, max(1, task.budget // 2))
+        self._begin(task.start, max(1, self._allowance))
+
+    @property
+    def _allowance(self) -> int:
+        return int(_SHARE * self._task.budget)
 
     def _begin(self, start: np.ndarray, budget: int) -> None:
         self._inner = Task(self._task.space, self._task.rng, start, budget)
@@ -43,12 +47,12 @@ class PenalisedSolver:
         point = self._inner.recommendation()
         return None if point is None else self._ledger.find(point)
 
-    def spend(self, allowance: Callable[[], int]) -> Steps:
+    def spend(self) -> Steps:
         if not len(self._units):
             yield from self._pilot()
-        while self._batch is not None and (left := allowance() - self._spent) > 0:
+        while self._batch is not None and (left := self._allowance - self._spent) > 0:
             self._inner.budget = self._inner.spent + left
-            if self._reviews and self._spent > self._reviews[0] * allowance():
+            if self._reviews and self._spent > self._reviews[0] * self._allowance:
                 self._review(left)
             yield from self._step()
 

@@ -22,6 +22,7 @@ from typing import Any
 
 from ..errors import Fault
 from ..trials import Block
+from .alarm import Overdue
 from .parcels import pack, unpacking_error
 from .simulator import Chunker, Finished, Runner, Simulator
 
@@ -87,9 +88,7 @@ class Pool(Runner):
                 if worker.connection in heard:
                     yield from self._listen(worker, waiting)
                 elif self._overdue(worker):
-                    yield from self._replace(
-                        worker, waiting, "the replication ran past the timeout"
-                    )
+                    yield from self._replace(worker, waiting, str(Overdue()))
 
     @staticmethod
     def _drop_unstarted(waiting: deque[int], total: int) -> None:
