@@ -58,6 +58,16 @@ class Beliefs:
         self._shape_cloud(targets, active[scouts[active]], budget)
         self._shrink(targets, active, self._fit_surface(targets, active, terms))
 
+    @property
+    def deviation(self) -> float:
+        """The noise's standard deviation, in the objective's own units."""
+        return float(np.sqrt(self.noise) * self.scale.unit)
+
+    @property
+    def noise_rules(self) -> bool:
+        """A single replication errs by more than the models do."""
+        return self.noise > self._misfit
+
     def predict(self, points: np.ndarray) -> np.ndarray:
         local, inside = self.surface.predict(points)
         blended = local + self._blend * (self.curves.predict(points) - local)
@@ -93,9 +103,11 @@ class Beliefs:
         self._agreement = _FORGET * self._agreement + [weight @ (gap * error), weight @ gap**2]
         if not (self._parts.curves and self._parts.surface):
             self._blend = float(self._parts.curves)
-        elif self._agreement[1] > 0:
-            self._blend = float(np.clip(self._agreement[0], 0, self._agreement[1]))
-            self._blend /= self._agreement[1]
+        else:
+            # The additions keep the blend near even until there is evidence.
+            self._blend = float(
+                np.clip((self._agreement[0] + 0.5) / (self._agreement[1] + 1), 0, 1)
+            )
 
     def _fit_curves(self, targets: np.ndarray, terms: int) -> None:
         if terms > 1.5 * self.curves.terms:
@@ -137,7 +149,7 @@ class Beliefs:
         return expected
 
     def _weigh_misfit(self, residuals: np.ndarray, numbers: np.ndarray) -> None:
-        """Find the likeliest variance of true means around the models, which repeats do not cure.
+        """Estimate the variance of true means around the models, which repeats do not cure.
 
         A shared scenario cancels less noise for a child than it does among the elite, where the
         noise was measured. So the noise may be raised too, lest it be taken for misfit.
@@ -147,8 +159,11 @@ class Beliefs:
         variances = misfits[:, None, None] + noises[:, None] / self._ledger.count[numbers]
         # Student's t with 5 degrees of freedom, so that one outlier does not decide.
         cost = (np.log(variances) + 6 * np.log1p(residuals**2 / (4 * variances))).sum(axis=2)
-        i, j = np.unravel_index(cost.argmin(), cost.shape)
-        self._misfit, self.noise = float(misfits[i]), float(noises[j])
+        j = cost.min(axis=0).argmin()
+        # The likeliest misfit is often none, which would silence the replications. So take the
+        # posterior mean, under a prior that is flat in the standard deviation.
+        weights = np.exp((cost.min() - cost[:, j]) / 2) * np.sqrt(_MISFITS)
+        self._misfit, self.noise = float(weights @ misfits / weights.sum()), float(noises[j])
 
     def _shrink(self, targets: np.ndarray, active: np.ndarray, expected: np.ndarray) -> None:
         """Bayes' rule for a normal mean: the models give the prior, the replications the rest."""

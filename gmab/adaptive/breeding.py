@@ -59,6 +59,11 @@ class Breeder:
         upper = self._space.upper
         return np.minimum(np.rint(np.clip(places, 0, upper)).astype(np.int64), upper)
 
+    def reflect(self, places: np.ndarray) -> np.ndarray:
+        """Fold places back into the box. Clipping would heap a wide cloud up on its faces."""
+        levels = self._space.upper + 1.0
+        return levels - abs((places + 0.5) % (2 * levels) - levels) - 0.5
+
     def _room(self, points: np.ndarray, moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Multiples of each move within the bounds. A second move may mend a broken inequality."""
         upper = self._space.upper

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 
 import numpy as np
@@ -13,6 +14,11 @@ from .ridge import Ridge
 
 _BINS = 256
 _MOST_TERMS = 48
+# A line and a parabola alone mislead: they point to a bound, or to a hill between two wells.
+# So each curve has this many terms whatever the budget, unless all together would be too dear.
+_FEWEST_TERMS, _CHEAP = 12, 160
+_DECAY = 0.75  # a term of order k is expected to be as small as k to the minus this
+_HOLD = 0.5
 _CHOICES = 8  # the group of unordered variables; lower groups are octaves of frequency
 _CHUNK = 2000
 
@@ -21,12 +27,13 @@ class Curves:
     """Every solution informs every variable's curve, which is what defeats heavy noise."""
 
     def __init__(self, space: Space, terms: int) -> None:
-        self.terms = terms
+        free = max(int(np.count_nonzero(space.upper)), 1)
+        self.terms = max(terms, min(_FEWEST_TERMS * free, _CHEAP))
         self._levels = space.upper + 1.0
         self._upper = space.upper
         self._bins = np.minimum(space.upper + 1, _BINS)
         self._width = int(self._bins.max())
-        each = int(np.clip(terms // max(int(np.count_nonzero(space.upper)), 1), 2, _MOST_TERMS))
+        each = int(np.clip(self.terms // free, 2, _MOST_TERMS))
         parts = [_basis(b, o, each) for b, o in zip(self._bins, space.ordered, strict=True)]
         self._bases = [basis for basis, _ in parts]
         self._groups = np.concatenate([[0], *(groups for _, groups in parts)]).astype(int)
@@ -34,7 +41,7 @@ class Curves:
         self._columns = [slice(a, b) for a, b in itertools.pairwise(ends)]
         self._gram = np.zeros((ends[-1], ends[-1]))
         self._seen = np.empty((space.dimensions, 0), dtype=np.uint8)
-        self._ridge = Ridge(_CHOICES + 1)
+        self._ridge = Ridge(_CHOICES + 1, penalty=free, hold=_HOLD)
         self._level = 0.0
         self._table = np.zeros((space.dimensions, self._width))
 
@@ -86,6 +93,7 @@ class Curves:
         return np.minimum(bins, self._bins - 1)
 
 
+@functools.lru_cache(maxsize=256)
 def _basis(bins: int, ordered: bool, terms: int) -> tuple[np.ndarray, np.ndarray]:
     """A line, a parabola and ever faster cosines; or an effect for each unordered value."""
     if not ordered and bins > 2:
@@ -95,4 +103,4 @@ def _basis(bins: int, ordered: bool, terms: int) -> tuple[np.ndarray, np.ndarray
     order = np.arange(1, min(terms, bins - 1) + 1)
     basis = np.where(order <= 2, (2 * position - 1) ** order, np.cos(np.pi * order * position))
     basis = (basis - basis.mean(axis=0)) / basis.std(axis=0)
-    return basis / order, 1 + np.ceil(np.log2(order))
+    return basis / order**_DECAY, 1 + np.ceil(np.log2(order))

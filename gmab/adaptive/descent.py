@@ -9,6 +9,7 @@ import numpy as np
 from simopt.solver import Task
 
 from .beliefs import Beliefs
+from .hills import TRAILS
 from .ledger import Ledger
 from .parts import Parts
 from .race import Finalists
@@ -20,8 +21,9 @@ _HOPE = 2.0  # standard deviations of benefit of the doubt
 _PASS = 0.45  # the share of the cloud's children that should be good
 _PACE = 0.005  # by the end, the bar for that is this share of its first height above the best
 _CONTRAST = 1.2  # but never fewer standard deviations of noise than this
-_PATIENCE = 0.1  # the share of the budget that may pass without progress
+_PATIENCE = 0.06  # the share of the budget that may pass without progress
 _CRAMPED = 0.7  # a reach below this shows that noise is not what holds the search back
+_FAINT = 0.1  # noise below this share of the whole descent hides little of what could be gained
 
 
 class Descent:
@@ -36,15 +38,26 @@ class Descent:
         self._proposed = np.empty(0, dtype=np.int64)
         self._children: list[tuple[np.ndarray, np.ndarray]] = []
         self._milestone, self._milestone_at = -1, task.spent
+        self._contracting_at = task.spent
         self.ready = False
 
     @property
     def budget(self) -> int:
         return max(self._task.budget - self._began, 1)
 
+    @property
+    def spent(self) -> int:
+        return self._task.spent - self._began
+
+    @property
+    def exhausted(self) -> bool:
+        """Noise hides nothing: even one step from the best is clearly worse."""
+        reach = self.sources.reach
+        return reach < _CRAMPED and reach * self.beliefs.cloud.width < 1
+
     def batch(self, width: int) -> tuple[np.ndarray, np.ndarray]:
         """Children and revisits of the elite, and for each the group that shares its scenario."""
-        undecided = self._task.spent - self._began < 100
+        undecided = self.spent < 100
         group = _GROUP if self.ledger.luck_is_shared or undecided else _LOOSE_GROUP
         groups = max(round(width / group), 1)
         children, self._proposed = self.sources.propose(width - 2 * groups)
@@ -78,16 +91,19 @@ class Descent:
             return
         if self._milestone < 0:
             self._first_height = float(np.median(self.ledger.mean[finite]))
+            self.early_best = self.ledger.points(np.argsort(self.ledger.mean)[:TRAILS])
         self._note_progress()
-        self._reward(numbers, sources)
         self._steer_cloud(numbers[sources == CLOUD])
 
     def stalled(self) -> bool:
-        """Nothing has improved for long, though noise hides nothing: one step is clearly worse."""
-        task, reach = self._task, self.sources.reach
-        patience = max(_PATIENCE * task.budget, 100 + 20 * task.space.dimensions)
-        cramped = reach < _CRAMPED and reach * self.beliefs.cloud.width < 1
-        return cramped and task.spent - self._milestone_at > patience
+        """Nothing has improved for long, and at most some faint noise is left to average out."""
+        task, beliefs = self._task, self.beliefs
+        patience = max(_PATIENCE * task.budget, 180 + 12 * task.space.dimensions)
+        if task.spent - self._milestone_at <= patience:
+            return False
+        fall = self._first_height - beliefs.scale.restore(beliefs.score[beliefs.ranking[0]])
+        at_rest = task.spent - self._contracting_at > patience / 3
+        return self.exhausted or (at_rest and beliefs.deviation < _FAINT * fall)
 
     def leader(self) -> tuple[float, np.ndarray]:
         """A cautious choice among the best, which favours the well tried, and its bound."""
@@ -100,9 +116,19 @@ class Descent:
     def finalists(self, n: int) -> Finalists:
         """The models' nominees, the n most hopeful solutions, and the best by its plain mean."""
         numbers = np.append(self._hopefuls(n), self.ledger.plain_mean.argmin())
-        points = np.concatenate([self.sources.nominees(), self.ledger.points(numbers)])
+        return self._enter(np.concatenate([self.sources.nominees(), self.ledger.points(numbers)]))
+
+    def challengers(self, winners: np.ndarray, n: int) -> Finalists:
+        """The winners of a heat, and the n of their neighbours that are surest to be good."""
+        near = self._enter(self.sources.neighbours(winners))
+        best = np.argsort(near.prior + np.sqrt(near.doubt))[:n]
+        return self._enter(np.concatenate([winners, near.points[best]]))
+
+    def _enter(self, points: np.ndarray) -> Finalists:
         known = self.ledger.find(self.ledger.keys(points))
         points = points[(known < 0) | np.isfinite(self.ledger.mean[known])]
+        if not len(points):
+            return Finalists(points, np.empty(0), np.empty(0))
         return Finalists(points, *self.beliefs.estimates(points))
 
     def _hopefuls(self, n: int) -> np.ndarray:
@@ -131,12 +157,6 @@ class Descent:
         if self._milestone < 0 or gain > np.sqrt(self.beliefs.noise) / 2:
             self._milestone, self._milestone_at = best, self._task.spent
 
-    def _reward(self, numbers: np.ndarray, sources: np.ndarray) -> None:
-        """A child wins if it is among the best tenth of all solutions."""
-        means = self.ledger.mean
-        bar = np.partition(means, len(means) // 10)[len(means) // 10]
-        self.sources.reward(sources, means[numbers] <= bar)
-
     def _steer_cloud(self, scattered: np.ndarray) -> None:
         """Widen the cloud if many of its children clear a falling bar, and narrow it if few do.
 
@@ -147,8 +167,10 @@ class Descent:
         beliefs, scale = self.beliefs, self.beliefs.scale
         best = beliefs.score[beliefs.ranking[0]]
         low = float(scale.restore(best))
-        progress = (self._task.spent - self._began) / self.budget
+        progress = self.spent / self.budget
         due = float(scale.squash(low + (self._first_height - low) * _PACE**progress))
         bar = max(min(beliefs.worst_good, due), best + _CONTRAST * np.sqrt(beliefs.noise))
+        if bar > best + 2 * np.sqrt(beliefs.noise):
+            self._contracting_at = self._task.spent
         passed = np.mean(scale.squash(self.ledger.mean[scattered]) <= bar)
         self.sources.reach = min(max(self.sources.reach * math.exp((passed - _PASS) / 2), 0.1), 4)

@@ -10,6 +10,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 _STEPS = 10
 # Noise differs from place to place, so it is measured on this latest share of the repeats.
 _RECENT = 0.4
+_DWARFED = 0.1  # noise below this share of the variance of luck gets a second pass
 
 
 class Split(NamedTuple):
@@ -45,7 +46,10 @@ class Repeats:
         if luck_variance <= 0:
             noise = float(np.mean((centred**2 / self._weight)[self._recent]))
             return Split(np.zeros_like(luck), noise, False)
-        luck = self._solve(centred, max(noise / luck_variance, 1e-6), luck)
+        luck = self._solve(centred, max(noise / luck_variance, 1e-9), luck)
+        if noise < _DWARFED * luck_variance:
+            # The luck of the newest scenarios was not yet known, and passed for noise.
+            luck = self._solve(centred, max(self._variances(luck)[0] / luck_variance, 1e-9), luck)
         return Split(luck, self._variances(luck)[0], True)
 
     def _solve(self, centred: np.ndarray, penalty: float, start: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ class Parts:
     shrinkage: bool = True
     screening: bool = True
     cloud: bool = True
-    bandit: bool = True
-    trend: bool = True
+    aim: bool = True
     restarts: bool = True
     race: bool = True
+    heats: bool = True

@@ -10,11 +10,12 @@ class Ridge:
     """Group 0 is the intercept. Each fit moves the penalties toward the greatest evidence.
 
     The update is MacKay's: a group's penalty becomes the residual variance, times the number of
-    its coefficients that the data determine, over their sum of squares.
+    its coefficients that the data determine, over their sum of squares. The penalties start at
+    `penalty`, and the last one counts as `hold` coefficients in each update.
     """
 
-    def __init__(self, groups: int) -> None:
-        self._penalties = np.ones(groups)
+    def __init__(self, groups: int, penalty: float = 1, hold: float = 0.01) -> None:
+        self._penalties, self._hold = np.full(groups, float(penalty)), hold
         self.coefficients = np.empty(0)
         self.variance = 0.0
 
@@ -33,9 +34,9 @@ class Ridge:
         self.variance = misfit / max(rows - determined.sum(), 1)
         if self.variance > 0:
             size = len(self._penalties)
-            # The small additions hold a group that the data say nothing about where it is.
-            used = np.bincount(groups, determined, size) + 0.01
-            energy = np.bincount(groups, beta**2, size) / self.variance + 0.01 / self._penalties
+            used = np.bincount(groups, determined, size) + self._hold
+            energy = np.bincount(groups, beta**2, size) / self.variance
+            energy += self._hold / self._penalties
             self._penalties = np.clip(used / energy, 1e-5, 10 * max(gram[0, 0], 1))
 
     def errors(self, n: int, rng: np.random.Generator) -> np.ndarray:

@@ -13,12 +13,16 @@ from threadpoolctl import ThreadpoolController
 
 from simopt.solver import Batch, Solver, Steps, Task
 
+from . import hills
 from .descent import Descent
 from .parts import Parts
 from .race import Finalists, Race
 
-# Shares of the budget: for random solutions, for the race, and the least for a new descent.
-_OPENING, _RACE, _RESTART = 0.06, 0.18, 0.22
+_OPENING = 0.06  # the share of the budget for random solutions
+# The race's share. Where scenarios share luck, it compares more sharply than the models can.
+_RACE, _PAIRED_RACE = 0.14, 0.33
+_HEATS, _LEAST_HEAT = 3, 30  # of a paired race, and the fewest replications worth a heat
+_GROWTH = 0.2  # a race is called off if the budget grows so that this much more of it is left
 _NARROWEST, _WIDEST = 16, 1000
 _WIDTH = 0.7  # times the root of the budget
 _MOST_FINALISTS = 40
@@ -54,9 +58,11 @@ class _Run:
         self._task, self._parts = task, parts
         self._descent = Descent(task, parts)
         self._scenarios = 0
-        # What earlier descents found, kept for the race.
+        # The best of the earlier descents, and what all of them found, kept for the race.
+        self._champion: Descent | None = None
         self._finalists: list[Finalists] = []
-        self._leaders: list[tuple[float, np.ndarray]] = []
+        # The budget at which the run decided against any more descents.
+        self._settled_at = 0
 
     def steps(self) -> Steps:
         task = self._task
@@ -66,22 +72,22 @@ class _Run:
             if not self._descent.ready:
                 yield from self._grope()
                 continue
-            leaders = [*self._leaders, self._descent.leader()]
-            task.recommend(min(leaders, key=lambda leader: leader[0])[1])
-            if self._parts.race and 0 < task.remaining <= _RACE * task.budget:
+            task.recommend(self._best_descent().leader()[1])
+            may_restart = self._parts.restarts and task.budget > 2 * self._settled_at
+            if 0 < task.remaining <= self._race_share() * task.budget:
                 yield from self._race()
-            elif self._should_restart():
-                self._leaders = leaders
-                self._finalists.append(self._descent.finalists(4))
-                self._descent = Descent(task, self._parts)
-                yield from self._open(task.start[:0])
+            elif may_restart and self._descent.stalled():
+                yield from self._restart_or_settle()
             else:
                 yield from self._iterate()
 
-    def _should_restart(self) -> bool:
-        task = self._task
-        time_enough = task.remaining >= (_RACE + _RESTART) * task.budget
-        return self._parts.restarts and time_enough and self._descent.stalled()
+    def _race_share(self) -> float:
+        return self._parts.race * (_PAIRED_RACE if self._descent.ledger.luck_is_shared else _RACE)
+
+    def _best_descent(self) -> Descent:
+        if self._champion is not None and self._champion.leader()[0] <= self._descent.leader()[0]:
+            return self._champion
+        return self._descent
 
     def _open(self, start: np.ndarray) -> Steps:
         size = int(np.clip(_OPENING * self._descent.budget, _NARROWEST, _WIDEST))
@@ -98,29 +104,87 @@ class _Run:
         """Learning reads the whole memory, so it gets rarer as the memory grows."""
         task = self._task
         # Many variables make the models dear, so they are refitted less often.
-        least = max(_NARROWEST, min(14 + task.space.dimensions / 3, task.budget / 5))
+        least = max(_NARROWEST, min(max(20, 14 + task.space.dimensions / 2), task.budget / 2.5))
         size = int(max(least, _WIDTH * math.sqrt(task.budget), task.spent / 50))
+        room = task.remaining - int(self._race_share() * task.budget)
+        if 0 < room < 1.5 * size:  # end just where the race begins
+            size = max(room, _NARROWEST)
         batches = math.ceil(size / _WIDEST)
         for _ in range(batches):
             yield from self._simulate(*self._descent.batch(size // batches))
-            if task.remaining <= _RACE * task.budget:
+            if task.remaining <= self._race_share() * task.budget:
                 break
 
+    def _restart_or_settle(self) -> Steps:
+        """A new descent needs as much budget as this one took, and a chance to end elsewhere."""
+        task, descent = self._task, self._descent
+        again = task.remaining >= self._race_share() * task.budget + descent.spent
+        if again and self._champion is None and not descent.exhausted:
+            again = yield from self._find_hills()
+        if not again:
+            self._settled_at = task.budget
+            self._keep_best_descent()
+            return
+        self._keep_best_descent()
+        self._champion, self._descent = self._descent, Descent(task, self._parts)
+        yield from self._open(task.start[:0])
+
+    def _find_hills(self) -> Generator[Batch, np.ndarray, bool]:
+        descent = self._descent
+        level, best = descent.leader()
+        points, groups = hills.trails(self._task.space, descent.early_best, best, self._task.rng)
+        values = yield from self._simulate(points, groups)
+        descent.learn()
+        whole = descent.ready and len(values) == len(points)
+        return whole and hills.are_crossed(values, level, descent.beliefs.deviation)
+
+    def _keep_best_descent(self) -> None:
+        """Of the champion and the present descent, the worse leaves only its finalists."""
+        if self._champion is not None:
+            best = self._best_descent()
+            worse = self._descent if best is self._champion else self._champion
+            self._finalists.append(worse.finalists(4))
+            self._champion, self._descent = None, best
+
     def _race(self) -> Steps:
+        """After each heat but the last, its winners meet their most promising neighbours."""
+        limit = self._race_share() + _GROWTH
+        self._keep_best_descent()
         task, descent = self._task, self._descent
         size = int(np.clip(math.sqrt(task.remaining), 2, _MOST_FINALISTS))
-        entries = [*self._finalists, descent.finalists(size)]
-        race = Race(entries, task.remaining, descent.ledger.noise)
-        # The race is recorded in the present descent, which thereby learns of the earlier ones.
-        self._finalists, self._leaders = [], []
-        # A budget that has grown much is better spent on searching again.
-        while len(race.points) and 0 < task.remaining <= 2 * _RACE * task.budget:
-            race.record((yield from self._simulate(*race.stage(task.remaining, _NARROWEST))))
-            if len(race.points):
+        # The race is recorded in this descent, which thereby learns of the others.
+        entries, self._finalists = [descent.finalists(size), *self._finalists], []
+        paired = self._parts.heats and descent.ledger.luck_is_shared
+        heats = int(np.clip(task.remaining // _LEAST_HEAT, 1, _HEATS if paired else 1))
+        for later in reversed(range(heats)):
+            winners = yield from self._heat(entries, later, limit)
+            if not len(winners) or task.remaining > limit * task.budget:
+                return
+            if not task.remaining:
+                break
+            descent.learn()
+            if not descent.ready:
+                return
+            entries = [descent.challengers(winners, max(2 * size // 3, 1))]
+        # The winner stands, unless the run is extended and this batch is answered.
+        yield from self._simulate(np.tile(winners[0], (_NARROWEST, 1)), np.arange(_NARROWEST))
+
+    def _heat(
+        self, entries: list[Finalists], later: int, limit: float
+    ) -> Generator[Batch, np.ndarray, np.ndarray]:
+        """Race on an equal part of what is left, if `later` heats follow. Returns the winners."""
+        task = self._task
+        reserve = task.remaining * later // (later + 1)
+        race = Race(entries, task.remaining - reserve, self._descent.ledger.noise)
+        while len(race.points) and reserve < task.remaining <= limit * task.budget:
+            stage = race.stage(task.remaining - reserve, _NARROWEST)
+            race.record((yield from self._simulate(*stage)))
+            # The first of a large field after a few laps is worse than the search's own choice.
+            if len(race.points) and (len(race.points) <= 4 or not task.remaining):
                 task.recommend(race.points[0])
-        if len(race.points) and not task.remaining:
-            # The winner stands, unless the run is extended and this batch is answered.
-            yield from self._iterate()
+            if later and len(race.points) <= 2:
+                break
+        return race.points
 
     def _simulate(
         self, points: np.ndarray, groups: np.ndarray

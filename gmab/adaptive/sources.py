@@ -1,8 +1,6 @@
-"""Four sources of children, and the bandit that shares a batch among them."""
+"""The four sources of children."""
 
 from __future__ import annotations
-
-from collections.abc import Callable
 
 import numpy as np
 
@@ -14,14 +12,12 @@ from .ledger import Ledger
 from .parts import Parts
 
 GENETIC, SCREENED, CLOUD, CURVES = range(4)
-_SHARES = (0.25, 0.15, 0.4, 0.2)
-_GUARANTEED = 0.4  # the part of each share that the bandit cannot take away
-_FORGET = 0.85
+_SHARES = (0.2, 0.2, 0.4, 0.2)
+_ROOMY = 30  # with more variables a random step seldom gains, so the cloud's share shrinks
 _WILD = 0.01  # the share of children drawn from the whole box, on which convergence rests
-_TREND = 0.3  # how often screening goes by the quadratic alone
 _BOLD = 2.0  # draws of the curves are widened by up to this factor
-
-Model = Callable[[np.ndarray], np.ndarray]
+_AIM = 4  # candidates for each child of the cloud
+_OFFSPRING = 40  # of the winners of a heat
 
 
 class Sources:
@@ -33,18 +29,19 @@ class Sources:
         self._space, self._ledger, self._beliefs, self._rng = space, ledger, beliefs, rng
         self._parts = parts
         self._breeder = Breeder(space, rng)
-        shares = np.array(_SHARES) * [True, parts.screening, parts.cloud, parts.curves]
-        self._base = shares / shares.sum()
-        self._wins, self._tries = np.zeros(4), np.zeros(4)
+        cloud = parts.cloud * min(_ROOMY / space.dimensions, 1)
+        shares = np.array(_SHARES) * [True, parts.screening, cloud, parts.curves]
+        self._cuts = np.cumsum([0, *shares]) / shares.sum()
+        self._taken: set[bytes] = set()
         self.reach = 1.0
 
     def propose(self, n: int) -> tuple[np.ndarray, np.ndarray]:
         """At most n different feasible children, and the source of each."""
         self._parents = self._ledger.points(self._beliefs.ranking[: n + 4])
-        self._taken: set[bytes] = set()
+        self._taken = set()
         wild = self._wild(self._rng.binomial(n, _WILD))
         n -= len(wild)
-        wanted = np.diff(np.floor(np.cumsum([0, *self.shares()]) * n + self._rng.random()))
+        wanted = np.diff(np.floor(self._cuts * n + self._rng.random()))
         makers = {SCREENED: self._screened, CURVES: self._drawn, CLOUD: self._scattered}
         broods = {
             source: self._fresh(make(k), k)
@@ -58,28 +55,26 @@ class Sources:
         sources = np.repeat(list(broods), [len(brood) for brood in broods.values()])
         return np.concatenate(list(broods.values())), sources
 
-    def shares(self) -> np.ndarray:
-        if not self._parts.bandit:
-            return self._base
-        earned = self._base * (self._wins + 0.5) / (self._tries + 5)
-        return _GUARANTEED * self._base + (1 - _GUARANTEED) * earned / earned.sum()
-
-    def reward(self, sources: np.ndarray, won: np.ndarray) -> None:
-        self._wins = _FORGET * self._wins + np.bincount(sources, won, 4)
-        self._tries = _FORGET * self._tries + np.bincount(sources, minlength=4)
-
     def nominees(self) -> np.ndarray:
         """The best solution and the models' own favourites, which may never have been simulated."""
         beliefs = self._beliefs
         self._parents = self._ledger.points(beliefs.ranking[:20])
         found = [self._parents[:1]]
+        # Models of a few solutions are not worth a long search.
+        generations = int(np.clip(len(self._ledger) // 60, 2, 6))
         if self._parts.screening:
-            found.append(self._rehearse(beliefs.predict, 100, 6)[:2])
-        if self._parts.screening and self._parts.trend:
-            found.append(self._rehearse(beliefs.surface.trend, 100, 6)[:2])
+            found.append(self._rehearse(100, generations)[:2])
         if self._parts.curves:
             found.append(self._feasible(beliefs.curves.draw(np.zeros(1), self._rng), 1))
         return np.concatenate(found)
+
+    def neighbours(self, winners: np.ndarray) -> np.ndarray:
+        """Different feasible points: single steps from the first winner, and offspring of all."""
+        self._parents = np.concatenate([winners, self._ledger.points(self._beliefs.ranking[:4])])
+        offspring = self._feasible(self._breeder.breed(self._parents, _OFFSPRING), 0)
+        points = np.concatenate([offspring, self._space.neighbours(winners[0])])
+        self._taken = set(self._ledger.keys(winners))
+        return self._untaken(points, len(points))
 
     def _wild(self, n: int) -> np.ndarray:
         if not n:
@@ -88,13 +83,11 @@ class Sources:
         return self._untaken(self._feasible(points, n), n)
 
     def _screened(self, n: int) -> np.ndarray:
-        beliefs = self._beliefs
-        smooth = self._parts.trend and self._rng.random() < _TREND
-        return self._rehearse(beliefs.surface.trend if smooth else beliefs.predict, 3 * n + 24, 2)
+        return self._rehearse(3 * n + 24, 2)
 
-    def _rehearse(self, model: Model, litter: int, generations: int) -> np.ndarray:
-        """Evolve on a model, which costs no replications. Returns all children, best first."""
-        rng, parents = self._rng, self._parents
+    def _rehearse(self, litter: int, generations: int) -> np.ndarray:
+        """Evolve on the models, at no cost in replications. Returns all children, best first."""
+        rng, parents, model = self._rng, self._parents, self._beliefs.predict
         children, values = parents[:0], np.empty(0)
         for _ in range(generations):
             centres = self._some(parents, litter // 2)
@@ -108,9 +101,18 @@ class Sources:
         return children
 
     def _scattered(self, n: int) -> np.ndarray:
-        centres = self._some(self._parents, 2 * n)
-        places = self._beliefs.cloud.scatter(centres, np.full(2 * n, self.reach), self._rng)
-        return self._feasible(self._breeder.snap(places), n)
+        """Where noise hides which steps are good, the surface picks those on which it rises least.
+
+        That stretches the cloud along a valley's floor, where a slope is the hardest to measure.
+        """
+        beliefs = self._beliefs
+        centres = self._some(self._parents, _AIM * n)
+        places = beliefs.cloud.scatter(centres, np.full(len(centres), self.reach), self._rng)
+        points = self._feasible(self._breeder.snap(self._breeder.reflect(places)), n)
+        aimed = self._parts.aim and self._parts.surface and beliefs.surface.has_products
+        if not (aimed and beliefs.noise_rules):
+            return points
+        return points[np.argsort(beliefs.surface.steepness(points, self._parents[0]))]
 
     def _drawn(self, n: int) -> np.ndarray:
         """Half take all their values from the curves, the rest only some, and a parent's else."""
@@ -129,8 +131,9 @@ class Sources:
         """Repair is slow, so only the first rows get it; of the others the feasible stay."""
         if not self._space.constrained or not len(points):
             return points
-        mended = self._space.repair(points[:repairs], self._some(self._parents, repairs), self._rng)
-        rest = points[repairs:]
+        mended, rest = points[:repairs], points[repairs:]
+        if len(mended):
+            mended = self._space.repair(mended, self._some(self._parents, len(mended)), self._rng)
         return np.concatenate([mended, rest[self._space.feasible(rest)]])
 
     def _fresh(self, points: np.ndarray, n: int) -> np.ndarray:

@@ -18,7 +18,7 @@ class Surface:
     """Sees how variables interact, which the curves cannot."""
 
     def __init__(self) -> None:
-        self._full, self._quadratic = Ridge(_GROUPS), Ridge(_GROUPS)
+        self._ridge = Ridge(_GROUPS)
 
     def place(self, cloud: Cloud, points: np.ndarray, rows: int) -> np.ndarray:
         """Make the `rows` points nearest the cloud's centre the region, and say which they are."""
@@ -41,26 +41,28 @@ class Surface:
         self._level = float(weights @ targets / weights.sum())
         root = np.sqrt(weights)
         x, y = features * root[:, None], (targets - self._level) * root
-        gram, moments = x.T @ x, y @ x
-        self._full.fit(gram, moments, y @ y, n, groups)
-        k = len(groups) - len(self._sites)
-        self._quadratic.fit(gram[:k, :k], moments[:k], y @ y, n, groups[:k])
-        return self._level + features @ self._full.coefficients
+        self._ridge.fit(x.T @ x, y @ x, y @ y, n, groups)
+        return self._level + features @ self._ridge.coefficients
+
+    @property
+    def has_products(self) -> bool:
+        return len(self._pairs[0]) > 0
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values, and whether each point lies in the region."""
         z, inside = self._locate(points)
-        return self._level + self._features(z) @ self._full.coefficients, inside
+        return self._level + self._features(z) @ self._ridge.coefficients, inside
 
-    def trend(self, points: np.ndarray) -> np.ndarray:
-        """A fit without bumps, which looks past local optima. Leaving the region costs a unit."""
-        z, inside = self._locate(points)
-        return self._quadratic.coefficients @ np.concatenate(self._polynomial(z)) + ~inside
+    def steepness(self, points: np.ndarray, best: np.ndarray) -> np.ndarray:
+        """Each point's rise above the best, over its squared distance from the centre."""
+        z = self._locate(np.concatenate([best[None], points]))[0]
+        values = self._features(z) @ self._ridge.coefficients
+        return (values[1:] - values[0]) / (_squared_lengths(z[1:]) + 1e-9)
 
     def uncertainty(self, points: np.ndarray) -> np.ndarray:
         """The variance of each prediction's difference from their average."""
         features = self._features(self._locate(points)[0])
-        return self._full.uncertainty(features - features.mean(axis=0))
+        return self._ridge.uncertainty(features - features.mean(axis=0))
 
     def _locate(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """A point beyond the region counts as on its edge, as a quadratic extrapolates wildly."""

@@ -70,7 +70,7 @@ def test_is_the_default_and_has_no_settings():
     [
         (models.Powell((37, -52, 61, -25)), 1000),
         (models.Valley(), 1500),
-        (models.TwinWells(5, 500), 1500),
+        (models.TwinWells(5, 500), 4000),
     ],
     ids=["badly scaled", "rotated", "heavy noise"],
 )
@@ -78,11 +78,18 @@ def test_halves_the_gap_of_gmab(problem, budget):
     assert mean_gap(problem, "adaptive", budget, 3) < mean_gap(problem, "gmab", budget, 10) / 2
 
 
-def test_noise_that_a_scenario_shares_does_not_hide_the_optimum():
-    luck = np.random.default_rng(1).normal(0, 100, 10_000)
+@pytest.mark.parametrize("deviation", [100, 1000, 10_000])
+def test_noise_that_a_scenario_shares_does_not_hide_the_optimum(deviation):
+    luck = np.random.default_rng(1).normal(0, deviation, 10_000)
     exact = bowl([13, 4, 27], 0)
     run = Run({"x": Integer(0, 30, size=3)}, lambda x, s: exact(x, s) + luck[s], 600)
     assert run.best == [13, 4, 27]
+
+
+def test_many_variables_with_two_wells_each_do_not_mislead_a_short_run():
+    """A parabola through two wells is lowest on the hill between them."""
+    problem = models.TwinWells(20)
+    assert mean_gap(problem, "adaptive", 200, 3) < 0.6 * mean_gap(problem, "gmab", 200, 10)
 
 
 def test_minimizes_the_mean_and_not_the_median():
@@ -170,19 +177,50 @@ def test_a_budget_that_changes_after_every_batch_is_followed():
     assert math.dist(run.best, [30, 170]) < 1.5
 
 
-def test_starts_afresh_when_stuck_and_keeps_what_it_had_found(monkeypatch):
-    descents = []
+def test_the_race_gets_its_share_however_wide_the_batches():
+    run = Run({"x": Integer(0, 200, size=100)}, bowl(30, 1000), 100)
+    assert [len(batch.points) for batch in run.batches] == [16, 40, 30, 14]
+
+
+def test_a_race_on_shared_luck_tries_neighbours_of_its_winners():
+    luck = np.random.default_rng(6).normal(0, 1000, 10_000)
+    model = bowl(40, 100)
+    run = Run({"x": Integer(0, 200, size=8)}, lambda x, s: model(x, s) + luck[s], 1000)
+    fields = [set(map(tuple, batch.points)) for batch in run.batches if is_race(batch)]
+    heats = [(last, first) for last, first in itertools.pairwise(fields) if first - last]
+    assert len(heats) == 2
+    assert all(last & first for last, first in heats)
+
+
+@pytest.fixture
+def descents(monkeypatch):
+    made = []
 
     class Counted(solver.Descent):
         def __init__(self, *arguments):
             super().__init__(*arguments)
-            descents.append(self)
+            made.append(self)
 
     monkeypatch.setattr(solver, "Descent", Counted)
+    return made
+
+
+def test_starts_afresh_when_stuck_and_keeps_what_it_had_found(descents):
     run = Run({"x": Integer(0, 30, size=3)}, bowl([7, 20, 11], 0), 1500)
     assert len(descents) > 1
     found = [choice.tolist() == [7, 20, 11] for choice in run.choices]
     assert all(found[found.index(True) :])
+
+
+@pytest.mark.parametrize("ripple", [0, 2000])
+def test_under_noise_it_starts_afresh_only_if_there_are_other_valleys(ripple, descents):
+    smooth = bowl([70, 120, 110], 40)
+
+    def model(points, scenarios):
+        return smooth(points, scenarios) / 4 - ripple * np.cos(points / 12).sum(axis=1)
+
+    Run({"x": Integer(0, 200, size=3)}, model, 3000)
+    assert (len(descents) > 1) == (ripple > 0)
 
 
 def test_keeps_drawing_from_the_whole_space():

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gmab.adaptive import hills
 from gmab.adaptive.breeding import Breeder
 from gmab.adaptive.cloud import Cloud, Embedding
 from gmab.adaptive.curves import Curves
@@ -98,7 +99,19 @@ def test_the_surface_learns_a_slanted_valley(rng):
     predicted, inside = surface.predict(others)
     assert inside.all()
     assert abs(predicted - valley(others)).max() < 1
-    assert np.std(surface.trend(others) - valley(others)) < 0.3
+
+
+def test_steepness_is_the_rise_over_the_squared_distance(rng):
+    space = Space({"x": Integer(0, 100, size=2)})
+    points, best = space.sample(500, rng), np.array([50, 50])
+    surface, cloud = Surface(), Cloud(Embedding(space, rng), points, best)
+    a, b = (points[surface.place(cloud, points, 500)] - best).T
+    for _ in range(10):
+        surface.fit(9.0 * (a + b) ** 2 + (a - b) ** 2, np.ones(500), 10)
+    steps = best + np.array([[5, -5], [20, -20], [5, 5]])
+    slopes = np.array([100, 1600, 900]) / (cloud.whiten(steps) ** 2).sum(axis=1)
+    found = surface.steepness(steps, best)
+    assert found / found[0] == pytest.approx(slopes / slopes[0], rel=0.02)
 
 
 def test_the_cloud_has_the_shape_of_the_good_points(rng):
@@ -126,6 +139,36 @@ def test_mutation_takes_single_steps_and_long_ones(rng):
     counts, _ = np.histogram(steps, [1, 2, 10, 100, 1000, 10**4, 10**5, 10**6])
     assert counts.sum() == 3000
     assert counts.min() > 60
+
+
+def test_a_cloud_wider_than_the_box_favours_no_value(rng):
+    breeder = Breeder(Space({"x": Integer(0, 4), "fixed": Integer(3, 3)}), rng)
+    points = breeder.snap(breeder.reflect(rng.normal(1, 50, (10_000, 2))))
+    assert np.bincount(points[:, 0]) / 10_000 == pytest.approx([0.2] * 5, abs=0.02)
+    assert not points[:, 1].any()
+    assert breeder.reflect(np.array([[2.3, 0], [-1, 0], [6, 0]]))[:, 0] == pytest.approx(
+        [2.3, 0, 3]
+    )
+
+
+@pytest.mark.parametrize("two_wells", [False, True])
+def test_hills_are_found_between_wells_and_not_in_a_bowl(two_wells, rng):
+    space = Space({"x": Integer(0, 100, size=2)})
+    points, _ = hills.trails(space, rng.integers(75, 86, (12, 2)), np.array([20, 20]), rng)
+    distances = [np.linalg.norm(points - centre, axis=1) for centre in (20, 80)[: 1 + two_wells]]
+    values = np.min(distances, axis=0) + rng.normal(0, 3, len(points))
+    assert hills.are_crossed(values, 0, 3) == two_wells
+
+
+@given(st.integers(0, 1000))
+def test_trails_are_feasible_and_repeat_no_point_in_a_scenario(seed):
+    rng = np.random.default_rng(seed)
+    space = Space({"x": Integer(0, 3, size=3), "kind": Choice("abcd")}, ["sum(x) == 4"])
+    best, *starts = space.sample(13, rng)
+    points, groups = hills.trails(space, np.array(starts), best, rng)
+    assert space.feasible(points).all()
+    assert np.array_equal(points[:12], starts)
+    assert len(np.unique(np.column_stack([groups, points]), axis=0)) == 36
 
 
 def test_one_mutation_keeps_an_equality(rng):
