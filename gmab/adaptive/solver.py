@@ -25,6 +25,7 @@ _HEATS, _LEAST_HEAT = 3, 30  # of a paired race, and the fewest replications wor
 _GROWTH = 0.2  # a race is called off if the budget grows so that this much more of it is left
 _NARROWEST, _WIDEST = 16, 1000
 _WIDTH = 0.7  # times the root of the budget
+_WORK = 1000  # a fit costs the square of its products; each replication bears at most this much
 _MOST_FINALISTS = 40
 
 
@@ -105,6 +106,7 @@ class _Run:
         task = self._task
         # Many variables make the models dear, so they are refitted less often.
         least = max(_NARROWEST, min(max(20, 14 + task.space.dimensions / 2), task.budget / 2.5))
+        least = max(least, self._descent.beliefs.surface.products**2 / _WORK)
         size = int(max(least, _WIDTH * math.sqrt(task.budget), task.spent / 50))
         room = task.remaining - int(self._race_share() * task.budget)
         if 0 < room < 1.5 * size:  # end just where the race begins

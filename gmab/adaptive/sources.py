@@ -109,7 +109,7 @@ class Sources:
         centres = self._some(self._parents, _AIM * n)
         places = beliefs.cloud.scatter(centres, np.full(len(centres), self.reach), self._rng)
         points = self._feasible(self._breeder.snap(self._breeder.reflect(places)), n)
-        aimed = self._parts.aim and self._parts.surface and beliefs.surface.has_products
+        aimed = self._parts.aim and self._parts.surface and beliefs.surface.products
         if not (aimed and beliefs.noise_rules):
             return points
         return points[np.argsort(beliefs.surface.steepness(points, self._parents[0]))]

@@ -45,8 +45,8 @@ class Surface:
         return self._level + features @ self._ridge.coefficients
 
     @property
-    def has_products(self) -> bool:
-        return len(self._pairs[0]) > 0
+    def products(self) -> int:
+        return len(self._pairs[0])
 
     def predict(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Values, and whether each point lies in the region."""

@@ -182,6 +182,13 @@ def test_the_race_gets_its_share_however_wide_the_batches():
     assert [len(batch.points) for batch in run.batches] == [16, 40, 30, 14]
 
 
+def test_a_surface_with_many_products_is_refitted_less_often():
+    """On this budget 24 variables get their 276 products, and 25 do not."""
+    runs = [Run({"x": Integer(0, 200, size=d)}, bowl(30, 1000), 4800) for d in (24, 25)]
+    dear, cheap = (len(run.batches[5].points) for run in runs)
+    assert dear > 1.4 * cheap
+
+
 def test_a_race_on_shared_luck_tries_neighbours_of_its_winners():
     luck = np.random.default_rng(6).normal(0, 1000, 10_000)
     model = bowl(40, 100)
