@@ -31,13 +31,16 @@ _ALL = {case.label: case for case in targets.CASES + unlisted.CASES}
 _COLUMNS = {
     "TP1": ("TP1", 1000),
     "Bus": ("Bus schedule", 2000),
+    "Queues": (unlisted.Tandem.__doc__, 2000),
     "TP4, sd 500": ("TP4, D = 5, sd 500", 2000),
-    "Powell": ("Powell, shifted", 2000),
-    "Valley": ("Valley", 2000),
-    "Rastrigin": (unlisted.Rastrigin.__doc__, 3000),
+    "Powell": ("Powell, shifted", 1000),
+    "Valley": ("Valley", 3000),
+    "Rare loss": (unlisted.RareLoss.__doc__, 2000),
+    "Lognormal": (unlisted.Lognormal.__doc__, 2000),
+    "Rotated wells": (unlisted.RotatedWells.__doc__, 5000),
 }
 CASES = [
-    _ALL[str(label)]._replace(label=heading, budget=budget, runs=16)
+    _ALL[str(label)]._replace(label=heading, budget=budget, runs=40)
     for heading, (label, budget) in _COLUMNS.items()
 ]
 

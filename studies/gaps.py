@@ -23,7 +23,6 @@ PAGE = page.DOCS / "adaptive.md"
 SOLVERS = {"adaptive": gmab.AdaptiveGMAB(), "gmab": gmab.GMAB()}
 SEED = 2026
 _SCORING = 500
-_GMAB_RUNS = 40  # enough to place a gap that is several times the other
 
 
 class Case(NamedTuple):
@@ -73,38 +72,22 @@ def rows(
     else:
         best = simopt.evaluate(problem, case.best_known, _SCORING, seed=SEED).estimate.mean
     sign = -1 if problem.maximize else 1
-    runs = options.runs or case.runs
-    fewer = min(runs, options.runs or (_GMAB_RUNS if case.budget < 100_000 else _GMAB_RUNS // 4))
-    study = _benchmark(case, problem, solvers, fewer, store, options)
-    others = {name: solver for name, solver in solvers.items() if name != "gmab"}
-    longer = _benchmark(case, problem, others, runs, store, options) if others else study
-    for solver in (name for name in solvers if (case.label, name) not in study.refused):
-        done = (longer if solver in others else study).runs_of(case.label, solver)
-        gaps = [sign * (run.value - best) for run in done]
-        row = {"problem": case.label, "budget": case.budget, "solver": solver, **data.summary(gaps)}
-        print(f"{case.label} at {case.budget:,}, {solver}: {shown(row)}", flush=True)
-        yield {**row, "worst": max(gaps)}
-
-
-def _benchmark(
-    case: Case,
-    problem: Any,
-    solvers: Mapping[str, Any],
-    runs: int,
-    store: Path,
-    options: argparse.Namespace,
-) -> simopt.Benchmark:
-    return simopt.benchmark(
+    study = simopt.benchmark(
         {case.label: problem},
         solvers,
         case.budget,
-        runs,
+        options.runs or case.runs,
         seed=SEED,
         marks=1,
         replications=_SCORING,
         workers=options.workers,
         store=store,
     )
+    for solver in (name for name in solvers if (case.label, name) not in study.refused):
+        gaps = [sign * (run.value - best) for run in study.runs_of(case.label, solver)]
+        row = {"problem": case.label, "budget": case.budget, "solver": solver, **data.summary(gaps)}
+        print(f"{case.label} at {case.budget:,}, {solver}: {shown(row)}", flush=True)
+        yield {**row, "worst": max(gaps)}
 
 
 def by_case(path: Path) -> dict[tuple[str, int], dict[str, data.Row]]:

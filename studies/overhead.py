@@ -1,31 +1,38 @@
-"""The adaptive solver's own processor time for each replication."""
+"""The adaptive solver's own processor time for each replication, beside cma's."""
 
 from __future__ import annotations
 
+import importlib.util
 import time
 from pathlib import Path
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 import gmab
 import simopt
-from simopt.solver import Batch, Task
+from simopt.solver import Batch, Solver, Task
 from simopt.space import Space
 
 from . import gaps
 from .paper import data, tables
+from .peer_solvers import CMA
 
-SIZES = [(d, budget) for d in (2, 10, 100) for budget in (200, 2000, 20_000)]
-SIZES += [(10, 200_000), (10, 1_000_000)]
+# With 19 and 34 variables, the surface can just afford its products on one of these budgets.
+SIZES = [(d, budget) for d in (2, 10, 19, 34, 100) for budget in (100, 200, 2000, 20_000)]
+SIZES += [(10, 200_000), (10, 1_000_000), (34, 200_000), (100, 200_000)]
+_LONGEST_CMA = 20_000
 
 
-def microseconds(dimensions: int, budget: int, seed: int = 0) -> float:
-    """Drive the solver on a noisy bowl, with no search loop in between and the model not timed."""
+def microseconds(solver: Solver, dimensions: int, budget: int, seed: int = 0) -> float:
+    """Drive a solver on a noisy bowl, with no search loop in between and the model not timed."""
     rng = np.random.default_rng(seed)
     space = Space({"x": simopt.Integer(0, 100, size=dimensions)})
     task = Task(space, rng, np.empty((0, dimensions), dtype=np.int64), budget)
-    steps = gmab.AdaptiveGMAB().search(task)
-    batch, seconds = next(steps), 0.0
+    steps = solver.search(task)
+    began = time.process_time()
+    batch = next(steps)
+    seconds = time.process_time() - began
     while task.remaining:
         assert isinstance(batch, Batch)
         points = np.asarray(batch.points)
@@ -34,25 +41,39 @@ def microseconds(dimensions: int, budget: int, seed: int = 0) -> float:
         began = time.process_time()
         batch = steps.send(values)
         seconds += time.process_time() - began
-    return 1e6 * seconds / budget
+    return 1e6 * seconds / task.spent
 
 
 def report(source: Path, images: Path) -> str:
     rows = data.read(source / "overhead.csv")
     budgets = sorted({row["budget"] for row in rows})
-    times = {(row["dimensions"], row["budget"]): f"{row['microseconds']:.0f}" for row in rows}
+    cells: dict[tuple[int, int], str] = {}
+    for row in rows:
+        size, cost = (row["dimensions"], row["budget"]), f"{row['microseconds']:.0f}"
+        cells[size] = cost if row["solver"] == "adaptive" else f"{cells[size]} ({cost})"
     lines = (
-        [d, *(times.get((d, budget), "–") for budget in budgets)]
+        [d, *(cells.get((d, budget), "–") for budget in budgets)]
         for d in data.by(rows, "dimensions")
     )
     return tables.markdown(["Variables", *(f"{budget:,}" for budget in budgets)], lines)
 
 
-def _median(dimensions: int, budget: int) -> data.Row:
-    times = [microseconds(dimensions, budget, seed) for seed in range(5 if budget <= 2000 else 1)]
-    return {"dimensions": dimensions, "budget": budget, "microseconds": float(np.median(times))}
+def _medians(dimensions: int, budget: int) -> list[data.Row]:
+    """The solvers take turns, so that a change in the machine's speed meets both."""
+    solvers: dict[str, Solver] = {"adaptive": gmab.AdaptiveGMAB()}
+    if budget <= _LONGEST_CMA and importlib.util.find_spec("cma"):
+        solvers["cma"] = CMA()
+    times = [
+        [microseconds(solver, dimensions, budget, seed) for solver in solvers.values()]
+        for seed in range(9 if budget <= 2000 else 1)
+    ]
+    return [
+        {"dimensions": dimensions, "budget": budget, "solver": name, "microseconds": float(median)}
+        for name, median in zip(solvers, np.median(times, axis=0), strict=True)
+    ]
 
 
 if __name__ == "__main__":
     out = gaps.arguments(__doc__).out
-    data.write(out / "overhead.csv", (_median(*size) for size in SIZES))
+    with threadpool_limits(1):
+        data.write(out / "overhead.csv", (row for size in SIZES for row in _medians(*size)))

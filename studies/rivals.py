@@ -11,8 +11,8 @@ from . import gaps, targets
 from .gaps import Case
 from .paper import data, tables
 
-# The peers take no constraints, and the two slow SimPy models would need hours.
-CASES = [case for case in targets.CASES if case.target is not None]
+# The peers take no constraints.
+CASES = [case for case in targets.CASES if not case.make().constraints]
 Entries = Callable[[Case], Iterable[tuple[dict[str, Any], int]]]
 
 

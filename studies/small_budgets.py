@@ -9,7 +9,7 @@ from .paper import tables
 
 BUDGETS = (200, 500)
 CASES = [
-    case._replace(budget=budget, runs=10)
+    case._replace(budget=budget, runs=60)
     for case in targets.CASES + unlisted.CASES
     for budget in BUDGETS
 ]

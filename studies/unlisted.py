@@ -315,7 +315,7 @@ BUDGETS: dict[Any, int] = {
     Tandem: 2000,
     Hundred: 10_000,
 }
-CASES = [gaps.Case(kind.__doc__, kind, budget, runs=20) for kind, budget in BUDGETS.items()]
+CASES = [gaps.Case(kind.__doc__, kind, budget, runs=60) for kind, budget in BUDGETS.items()]
 
 
 def report(source: Path, images: Path) -> str:

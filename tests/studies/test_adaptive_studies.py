@@ -1,8 +1,10 @@
 import argparse
+import math
 
 import numpy as np
 import pytest
 
+import gmab
 import simopt
 from simopt.space import Space
 from studies import ablation, gaps, overhead, targets, unlisted
@@ -40,13 +42,21 @@ def test_each_ablation_changes_the_run_and_is_written_down(tmp_path):
 
 
 def test_the_overhead_is_measured():
-    assert overhead.microseconds(2, 50) > 0
+    assert overhead.microseconds(gmab.AdaptiveGMAB(), 2, 50) > 0
 
 
 def test_the_committed_results_cover_every_target():
     found = gaps.by_case(gaps.COMMITTED / "targets.csv")
     runs = {(label, budget): rows["adaptive"]["runs"] for (label, budget), rows in found.items()}
     assert runs == {(case.label, case.budget): case.runs for case in targets.CASES}
+
+
+@pytest.mark.parametrize("study", ["targets", "unlisted", "small_budgets"])
+def test_no_committed_result_is_worse_than_gmab(study):
+    for case, rows in gaps.by_case(gaps.COMMITTED / f"{study}.csv").items():
+        ours, theirs = rows["adaptive"], rows["gmab"]
+        error = math.hypot(ours["stderr"], theirs["stderr"])
+        assert ours["mean"] <= theirs["mean"] + 2 * error, case
 
 
 def test_the_page_shows_the_committed_results(tmp_path):
