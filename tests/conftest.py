@@ -1,4 +1,6 @@
 import os
+import random
+import types
 
 import pytest
 from hypothesis import settings
@@ -9,6 +11,13 @@ settings.load_profile("seeded")
 os.environ.setdefault("MPLBACKEND", "Agg")
 # The tests run in parallel and already fill the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture(autouse=True)
+def repeatable_seeds(monkeypatch):
+    """Runs without a seed still differ from each other, but no test passes or fails by chance."""
+    draws = types.SimpleNamespace(randbits=random.Random(0).getrandbits)
+    monkeypatch.setattr("simopt.arguments.secrets", draws)
 
 
 @pytest.fixture

@@ -19,6 +19,8 @@ def client():
 
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 1}),
+        # The cluster would else retire a worker that is down again 15 seconds after it first died.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
         distributed.LocalCluster(
             n_workers=2,
             threads_per_worker=1,
