@@ -75,7 +75,7 @@ class _Run:
                 continue
             task.recommend(self._best_descent().leader()[1])
             may_restart = self._parts.restarts and task.budget > 2 * self._settled_at
-            if 0 < task.remaining <= self._race_share() * task.budget:
+            if 0 < task.remaining <= self._race_budget():
                 yield from self._race()
             elif may_restart and self._descent.stalled():
                 yield from self._restart_or_settle()
@@ -84,6 +84,9 @@ class _Run:
 
     def _race_share(self) -> float:
         return self._parts.race * (_PAIRED_RACE if self._descent.ledger.luck_is_shared else _RACE)
+
+    def _race_budget(self) -> float:
+        return self._race_share() * self._task.budget
 
     def _best_descent(self) -> Descent:
         if self._champion is not None and self._champion.leader()[0] <= self._descent.leader()[0]:
@@ -102,34 +105,37 @@ class _Run:
         yield from self._simulate(task.space.sample(size, task.rng), np.arange(size))
 
     def _iterate(self) -> Steps:
+        size = self._iteration_size()
+        batches = math.ceil(size / _WIDEST)
+        for _ in range(batches):
+            yield from self._simulate(*self._descent.batch(size // batches))
+            if self._task.remaining <= self._race_budget():
+                break
+
+    def _iteration_size(self) -> int:
         """Learning reads the whole memory, so it gets rarer as the memory grows."""
         task = self._task
         # Many variables make the models dear, so they are refitted less often.
         least = max(_NARROWEST, min(max(20, 14 + task.space.dimensions / 2), task.budget / 2.5))
         least = max(least, self._descent.beliefs.surface.products**2 / _WORK)
         size = int(max(least, _WIDTH * math.sqrt(task.budget), task.spent / 50))
-        room = task.remaining - int(self._race_share() * task.budget)
+        room = task.remaining - int(self._race_budget())
         if 0 < room < 1.5 * size:  # end just where the race begins
-            size = max(room, _NARROWEST)
-        batches = math.ceil(size / _WIDEST)
-        for _ in range(batches):
-            yield from self._simulate(*self._descent.batch(size // batches))
-            if task.remaining <= self._race_share() * task.budget:
-                break
+            return max(room, _NARROWEST)
+        return size
 
     def _restart_or_settle(self) -> Steps:
         """A new descent needs as much budget as this one took, and a chance to end elsewhere."""
         task, descent = self._task, self._descent
-        again = task.remaining >= self._race_share() * task.budget + descent.spent
+        again = task.remaining >= self._race_budget() + descent.spent
         if again and self._champion is None and not descent.exhausted:
             again = yield from self._find_hills()
-        if not again:
-            self._settled_at = task.budget
-            self._keep_best_descent()
-            return
         self._keep_best_descent()
-        self._champion, self._descent = self._descent, Descent(task, self._parts)
-        yield from self._open(task.start[:0])
+        if again:
+            self._champion, self._descent = self._descent, Descent(task, self._parts)
+            yield from self._open(task.start[:0])
+        else:
+            self._settled_at = task.budget
 
     def _find_hills(self) -> Generator[Batch, np.ndarray, bool]:
         descent = self._descent

@@ -83,15 +83,13 @@ class Surface:
         squared += _squared_lengths(self._sites)[:, None] + 1
         return np.reciprocal(squared, out=squared)
 
-    def _polynomial(self, z: np.ndarray) -> list[np.ndarray]:
+    def _features(self, z: np.ndarray) -> np.ndarray:
         rows = z.T.copy()
         squares = rows * rows
         bowl = squares.sum(axis=0, keepdims=True)
         first, second = self._pairs
-        return [np.ones_like(bowl), rows, bowl, squares, rows[first] * rows[second]]
-
-    def _features(self, z: np.ndarray) -> np.ndarray:
-        return np.concatenate([*self._polynomial(z), self._mixer @ self._kernel(z)]).T
+        products, bumps = rows[first] * rows[second], self._mixer @ self._kernel(z)
+        return np.concatenate([np.ones_like(bowl), rows, bowl, squares, products, bumps]).T
 
 
 def _squared_lengths(z: np.ndarray) -> np.ndarray:
