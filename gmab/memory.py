@@ -1,14 +1,12 @@
 """GMAB's full memory (section 3.5 of the paper)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
 from sortedcontainers import SortedList
 
-from simopt.trials import keys_of, points_of
+from simopt.solvers import SolutionIndex
 
 _ENTRY = np.dtype([("mean", ">i8"), ("lot", ">u4"), ("position", ">u4")])
 
@@ -21,18 +19,16 @@ class Memory:
     """
 
     def __init__(self, dimensions: int) -> None:
-        self.dimensions = dimensions
+        self._index = SolutionIndex(np.full(dimensions, 2**62))
         self.counts: list[int] = []
         self.total = 0
         self._sums: list[float] = []
-        self._positions: dict[bytes, int] = {}
-        self._keys: list[bytes] = []
         self._entries: list[bytes] = []
         self._by_mean = SortedList()
         self._most_visited: list[int] = []
 
     def __len__(self) -> int:
-        return len(self._keys)
+        return len(self._index)
 
     def best(self, m: int) -> list[int]:
         return [_position(entry) for entry in islice(self._by_mean, m)]
@@ -49,19 +45,15 @@ class Memory:
         return min(self._most_visited, key=self.mean)
 
     def points(self, positions: list[int]) -> np.ndarray:
-        return points_of([self._keys[position] for position in positions], self.dimensions)
+        return self._index[positions]
 
     def positions(self, points: np.ndarray) -> list[int]:
         """Look the points up, and enter new ones with N = R = 0 (line 9 of Algorithm 1)."""
-        found = []
-        for key in keys_of(points):
-            position = self._positions.setdefault(key, len(self._keys))
-            if position == len(self._keys):
-                self._keys.append(key)
-                self.counts.append(0)
-                self._sums.append(0.0)
-                self._entries.append(b"")
-            found.append(position)
+        found = self._index.add(points).tolist()
+        new = len(self) - len(self.counts)
+        self.counts += [0] * new
+        self._sums += [0.0] * new
+        self._entries += [b""] * new
         return found
 
     def update(self, positions: list[int], values: np.ndarray, rng: np.random.Generator) -> None:

@@ -1,10 +1,8 @@
 """The genetic operators (section 3.1 of the paper)."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from simopt.space import Space
+from simopt.solvers import Space
 
 
 def cross(parents: np.ndarray, probability: float, rng: np.random.Generator) -> np.ndarray:

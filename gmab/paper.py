@@ -1,7 +1,5 @@
 """The genetic multi-armed bandit of Preil & Krapp (2023), arXiv 2302.07695."""
 
-from __future__ import annotations
-
 import itertools
 from dataclasses import dataclass
 
@@ -9,7 +7,7 @@ import numpy as np
 
 from simopt import Batch, Solver, Task
 from simopt.arguments import number, one_of, whole
-from simopt.solver import Steps
+from simopt.solvers import Steps
 
 from .memory import Memory
 from .operators import cross, mutate

@@ -1,7 +1,5 @@
 """The final selection criteria (section 3.4 of the paper). Each returns a position in memory."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from itertools import takewhile

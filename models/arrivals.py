@@ -1,7 +1,5 @@
 """Poisson arrivals, drawn all at once."""
 
-from __future__ import annotations
-
 import numpy as np
 
 

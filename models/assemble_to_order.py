@@ -1,7 +1,5 @@
 """Test problem 2 of the GMAB paper: products put together from stocked items."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Callable, Sequence

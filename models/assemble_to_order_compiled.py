@@ -4,8 +4,6 @@ It has no list of events. Each place on an item's shelf holds the time from whic
 which is all that the next customer needs to know.
 """
 
-from __future__ import annotations
-
 import numba
 import numpy as np
 

@@ -1,7 +1,5 @@
 """A supply chain of stages in series, each of which replaces what it ships."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """A timetable for one bus stop."""
 
-from __future__ import annotations
-
 import itertools
 import math
 

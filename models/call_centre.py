@@ -1,7 +1,5 @@
 """Staffing through a day, under a limit on the mean wait."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence

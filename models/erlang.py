@@ -3,8 +3,6 @@
 `load` is the arrival rate times the mean service time: the servers that the work would keep busy.
 """
 
-from __future__ import annotations
-
 import bisect
 import functools
 import math

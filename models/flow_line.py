@@ -1,7 +1,5 @@
 """Three machines in series, with little room between them."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

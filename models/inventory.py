@@ -1,7 +1,5 @@
 """Test problem 1 of the GMAB paper: a stock that is reviewed once a period."""
 
-from __future__ import annotations
-
 import functools
 import math
 

@@ -1,7 +1,5 @@
 """What the test functions share: a formula, and normal noise added to it."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Sequence
 from typing import Any
@@ -29,13 +27,19 @@ class NoisyFunction(SolvedProblem):
     def simulate_batch(
         self, xs: Sequence[Solution], streams: Sequence[simopt.Streams]
     ) -> np.ndarray:
-        from scipy.special import ndtri  # slow to import
-
-        values = np.fromiter(itertools.chain.from_iterable([x["x"] for x in xs]), np.int64)
-        means = self._function(values.reshape(len(xs), self.variables["x"].size or 1).astype(float))
         # A seed is uniform on 32 bits, and inverting it costs far less than making a generator.
         seeds = np.array([stream.seed for stream in streams], np.int64)
-        return means + self._deviation(means) * ndtri((seeds + 0.5) / 2**32)
+        return self._observe(self._points(xs), (seeds + 0.5) / 2**32)
+
+    def _points(self, xs: Sequence[Solution]) -> np.ndarray:
+        values = np.fromiter(itertools.chain.from_iterable([x["x"] for x in xs]), np.int64)
+        return values.reshape(len(xs), self.variables["x"].size or 1).astype(float)
+
+    def _observe(self, points: np.ndarray, uniform: np.ndarray) -> np.ndarray:
+        from scipy.special import ndtri  # slow to import
+
+        means = self._function(points)
+        return means + self._deviation(means) * ndtri(uniform)
 
     def _function(self, points: np.ndarray) -> np.ndarray:
         """The mean for each row. To the last bit, it must not depend on the other rows."""
@@ -45,7 +49,7 @@ class NoisyFunction(SolvedProblem):
         return self.noise
 
     def _expected(self, x: Solution) -> float:
-        return self._function(np.array([x["x"]], float))[0]
+        return self._function(self._points([x]))[0]
 
     def _solve_separable(self) -> Solution:
         """The optimum of a sum that has the same term for each variable."""

@@ -1,14 +1,13 @@
 """Checks of the models' parameters, beside those of `simopt.arguments`."""
 
-from __future__ import annotations
-
+import numbers
 from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
 
 from simopt import ProblemError
-from simopt.arguments import is_number, number, whole
+from simopt.arguments import number, whole
 
 T = TypeVar("T")
 
@@ -38,7 +37,7 @@ def each(
     """Check a list entry by entry. One number stands for a whole list of the same."""
     if isinstance(values, np.ndarray):
         values = values.tolist()
-    if is_number(values):
+    if isinstance(values, numbers.Real):
         return (check(values, name),) * (length or 1)
     if not isinstance(values, list | tuple | range):
         raise ProblemError(f"{name} must be a list, such as [1, 2], not {values!r}")

@@ -1,7 +1,5 @@
 """Test problem 3 of the GMAB paper."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import simopt

@@ -1,7 +1,5 @@
 """Powell's singular function on the integers."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """What the models with a known answer share."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Mapping
@@ -10,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import simopt
-from simopt.coding import Coding
+from simopt.solvers import Space
 
 Solution = dict[str, Any]
 
@@ -42,8 +40,8 @@ class SolvedProblem(simopt.SimulationProblem):
         return self._solve()
 
     def _checked(self, x: Mapping[str, Any]) -> Solution:
-        coding = Coding(dict(self.variables))
-        return coding.decode(coding.encode(x))
+        space = Space(self.variables)
+        return space.decode(space.encode(x))
 
     def _expected(self, x: Solution) -> float:
         raise NotImplementedError

@@ -1,7 +1,5 @@
 """Test problem 4 of the GMAB paper."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

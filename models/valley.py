@@ -1,7 +1,5 @@
 """A rotated valley, in which no variable can be tuned on its own."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 

@@ -1,22 +1,29 @@
 """Find the best integer decisions for a noisy simulation model, and say how sure that is."""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .benchmarking import Benchmark, benchmark
-from .definition import SimulationProblem, problem
-from .diagnosis import Diagnosis, check
-from .errors import ProblemError, SimulationError, StoreError
-from .estimates import Estimate
-from .evaluation import Evaluation, evaluate
-from .result import Result
-from .run import optimize
-from .search import Search
-from .selection import Selection, select
-from .solver import Batch, Solver, Task
-from .storage.loading import load
-from .streams import Streams
-from .variables import Choice, Integer
+from simopt import solvers, stats
+
+from .errors import ProblemError, StoreError
+from .optimization.optimize import optimize
+from .optimization.search import Search
+from .optimization.storage.loading import load
+from .problems.definition import SimulationProblem, problem
+from .problems.streams import Streams
+from .problems.variables import Choice, Integer
+from .results.failures import SimulationError
+from .results.result import Result
+from .solvers.base import Batch, Solver, Task
+from .stats.estimates import Estimate
+
+if TYPE_CHECKING:
+    from .analysis.benchmarking.scores import Benchmark
+    from .analysis.benchmarking.study import benchmark
+    from .analysis.diagnosis import Diagnosis, check
+    from .analysis.evaluation import Evaluation, evaluate
+    from .analysis.selection.result import Selection
+    from .analysis.selection.select import select
 
 __all__ = [
     "Batch",
@@ -43,11 +50,29 @@ __all__ = [
     "optimize",
     "problem",
     "select",
+    "solvers",
+    "stats",
 ]
+
+# Every worker imports this package, and needs none of these; least of all matplotlib.
+_ON_DEMAND = {
+    "benchmarking.scores": ("Benchmark",),
+    "benchmarking.study": ("benchmark",),
+    "diagnosis": ("Diagnosis", "check"),
+    "evaluation": ("Evaluation", "evaluate"),
+    "selection.result": ("Selection",),
+    "selection.select": ("select",),
+}
 
 
 def __getattr__(name: str) -> Any:
-    # Every worker imports this package, and none should pay for matplotlib.
     if name == "plots":
         return importlib.import_module(".plots", __name__)
+    for module, names in _ON_DEMAND.items():
+        if name in names:
+            return getattr(importlib.import_module(f".analysis.{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plots"]

@@ -1,7 +1,5 @@
 """Checks of single arguments, with errors that name them."""
 
-from __future__ import annotations
-
 import difflib
 import math
 import numbers
@@ -10,6 +8,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from .errors import ProblemError
+
+__all__ = ["number", "one_of", "whole"]
 
 
 def is_number(value: object) -> bool:

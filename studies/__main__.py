@@ -1,6 +1,7 @@
 """Every table and figure of the paper: python -m studies"""
 
-from .paper.command import SCRIPTS, main
+from studies.harness.command import main
+from studies.paper import PAPER
 
 if __name__ == "__main__":
-    main(*SCRIPTS)
+    main(PAPER, *PAPER.scripts)

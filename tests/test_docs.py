@@ -2,7 +2,8 @@
 
 A page's Python blocks run in order in one namespace, in an empty folder, and so do the `simopt`
 commands in its shell blocks. A block after `<!-- file: name -->` is saved under that name. A text
-block after `<!-- output -->` must be what the example before it printed, digits aside.
+block after `<!-- output -->` must have the words that the example before it printed. Only digits
+may differ, and those of the recommendation may not.
 """
 
 import re
@@ -33,8 +34,11 @@ def has_examples(page):
     return any(kind == "python" or (kind == "sh" and commands(t)) for _, kind, t in blocks(page))
 
 
-def labels(text):
-    return [line.split()[0] for line in text.strip().splitlines()]
+def words(text):
+    """Intervals and times differ between processors in their digits, and so in their width."""
+    lines = text.strip().splitlines()
+    exact = [line for line in lines if line.startswith(("Recommended", "Selected", "Not feasible"))]
+    return exact, re.sub(r"-?\d[\d,.:]*", "#", text).split()
 
 
 def name(page):
@@ -51,7 +55,7 @@ def test_examples_run(page, folder, monkeypatch, capsys):
     printed = ""
     for note, kind, text in blocks(page):
         if note == "output":
-            assert labels(text) == labels(printed)
+            assert words(text) == words(printed)
         elif note:
             (folder / note.removeprefix("file: ")).write_text(text, encoding="utf-8")
         elif kind == "python":

@@ -1,35 +1,47 @@
+"""What import-linter, which holds the layers, cannot see."""
+
 import ast
+import graphlib
+import importlib
 import subprocess
 import sys
 from pathlib import Path
 
+import grimp
 import pytest
 
 ROOT = Path(__file__).parent.parent
-FORBIDDEN = {
-    "simopt": {"gmab", "models", "studies"},
-    "gmab": {"models", "studies"},
-    "models": {"gmab", "studies"},
-}
+PUBLIC = ["", ".arguments", ".plots", ".solvers", ".solvers.surrogates", ".stats"]
 
 
-def imported_by(path):
+def names_taken_from_simopt(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.level == 0:
-            yield node.module.partition(".")[0]
+        if isinstance(node, ast.ImportFrom) and (node.module or "").startswith("simopt"):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names if alias.name.startswith("simopt."))
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "simopt":
+            yield f"simopt.{node.attr}"
 
 
-@pytest.mark.parametrize("package", FORBIDDEN)
-def test_imports_run_one_way(package):
-    files = list((ROOT / package).rglob("*.py"))
-    assert files
-    assert [str(f) for f in files if FORBIDDEN[package] & set(imported_by(f))] == []
+@pytest.mark.parametrize("package", ["gmab", "models"])
+def test_plug_ins_use_only_public_names(package):
+    modules = [importlib.import_module(f"simopt{name}") for name in PUBLIC]
+    public = {f"{module.__name__}.{name}" for module in modules for name in module.__all__}
+    used = {n for path in (ROOT / package).rglob("*.py") for n in names_taken_from_simopt(path)}
+    assert used and used - public == set()
+
+
+@pytest.mark.parametrize("package", ["simopt", "gmab", "studies"])
+def test_no_modules_import_each_other_in_a_circle(package):
+    graph = grimp.build_graph(package, cache_dir=None)
+    imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
+    imports.get("simopt.results.result", set()).discard("simopt.plots.report.page")
+    assert len(list(graphlib.TopologicalSorter(imports).static_order())) == len(imports)
 
 
 def test_importing_simopt_loads_nothing_heavy():
-    code = "import sys, simopt; print(*sys.modules)"
+    code = "import sys, simopt; simopt.stats.Tally, simopt.solvers.AHA; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "simopt" in loaded
-    assert not loaded & {"matplotlib", "scipy.stats", "pandas", "numba", "gmab", "models", "typer"}
+    assert not loaded & {"matplotlib", "scipy", "pandas", "numba", "gmab", "models", "typer"}

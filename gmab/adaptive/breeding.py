@@ -1,10 +1,8 @@
 """Genetic operators that work at every scale, from one step to a variable's whole range."""
 
-from __future__ import annotations
-
 import numpy as np
 
-from simopt.space import Space
+from simopt.solvers import Space
 
 # Shares of the children: crossed with a mate, and moved by the difference of two parents.
 _CROSS = 0.3
@@ -60,7 +58,7 @@ class Breeder:
         return np.minimum(np.rint(np.clip(places, 0, upper)).astype(np.int64), upper)
 
     def reflect(self, places: np.ndarray) -> np.ndarray:
-        """Fold places back into the box. Clipping would heap a wide cloud up on its faces."""
+        """Fold places back into the box. Clipping would heap them up on its faces."""
         levels = self._space.upper + 1.0
         return levels - abs((places + 0.5) % (2 * levels) - levels) - 0.5
 

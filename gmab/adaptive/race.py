@@ -1,17 +1,15 @@
 """The end of a run: finalists meet on shared scenarios, and the worse drop out in stages."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .ledger import tamed
+from .memory import tamed
 
 # What the search believed may move a finalist by this many standard errors of the race, no more.
-_SAY = 3.0
+_MOST_SHRINKAGE = 3.0
 _CUT = 1.8  # each stage divides the field by this
 
 
@@ -20,14 +18,16 @@ class Finalists(NamedTuple):
 
     points: np.ndarray
     prior: np.ndarray
-    doubt: np.ndarray
+    prior_variance: np.ndarray
 
 
 class Race:
     """Successive elimination. `points` is the field, best first once a stage has been run."""
 
     def __init__(self, entries: Sequence[Finalists], most: int, noise: float) -> None:
-        self.points, self._prior, self._doubt = map(np.concatenate, zip(*entries, strict=True))
+        self.points, self._prior, self._prior_variance = map(
+            np.concatenate, zip(*entries, strict=True)
+        )
         self._noise = noise
         self._values = np.empty((0, len(self.points)))
         self._keep(np.sort(np.unique(self.points, axis=0, return_index=True)[1])[:most])
@@ -50,7 +50,7 @@ class Race:
 
     def _keep(self, which: np.ndarray) -> None:
         self.points, self._values = self.points[which], self._values[:, which]
-        self._prior, self._doubt = self._prior[which], self._doubt[which]
+        self._prior, self._prior_variance = self._prior[which], self._prior_variance[which]
 
     def _estimates(self) -> np.ndarray:
         """Paired means, each drawn toward its prior as far as the two variances warrant."""
@@ -62,8 +62,8 @@ class Race:
         error = squares / ((n - 1) * (k - 1) + 2) / n
         if not error > 0:
             return means
-        trust = error / (error + self._doubt)
+        trust = error / (error + self._prior_variance)
         pull = self._prior - means
         pull -= trust @ pull / trust.sum()
-        limit = _SAY * np.sqrt(error)
+        limit = _MOST_SHRINKAGE * np.sqrt(error)
         return means + np.clip(trust * pull, -limit, limit)

@@ -1,7 +1,5 @@
 """The adaptive solver's plan of a run: descend, start afresh if stuck, and race at the end."""
 
-from __future__ import annotations
-
 import functools
 import math
 from collections.abc import Generator
@@ -11,15 +9,16 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from simopt.solver import Batch, Solver, Steps, Task
+from simopt import Batch, Solver, Task
+from simopt.solvers import Steps
 
-from . import hills
+from . import hill_valley
 from .descent import Descent
 from .parts import Parts
 from .race import Finalists, Race
 
 _OPENING = 0.06  # the share of the budget for random solutions
-# The race's share. Where scenarios share luck, it compares more sharply than the models can.
+# The race's share. With scenario effects, it compares more sharply than the models can.
 _RACE, _PAIRED_RACE = 0.14, 0.33
 _HEATS, _LEAST_HEAT = 3, 30  # of a paired race, and the fewest replications worth a heat
 _GROWTH = 0.2  # a race is called off if the budget grows so that this much more of it is left
@@ -71,7 +70,7 @@ class _Run:
         while True:
             self._descent.learn()
             if not self._descent.ready:
-                yield from self._grope()
+                yield from self._sample_at_random()
                 continue
             task.recommend(self._best_descent().leader()[1])
             may_restart = self._parts.restarts and task.budget > 2 * self._settled_at
@@ -83,7 +82,9 @@ class _Run:
                 yield from self._iterate()
 
     def _race_share(self) -> float:
-        return self._parts.race * (_PAIRED_RACE if self._descent.ledger.luck_is_shared else _RACE)
+        return self._parts.race * (
+            _PAIRED_RACE if self._descent.memory.has_scenario_effects else _RACE
+        )
 
     def _race_budget(self) -> float:
         return self._race_share() * self._task.budget
@@ -98,7 +99,7 @@ class _Run:
         points = self._task.space.distinct(size, self._task.rng, start)
         yield from self._simulate(points, np.zeros(len(points), dtype=np.int64))
 
-    def _grope(self) -> Steps:
+    def _sample_at_random(self) -> Steps:
         """Nothing finite is known, or the space is one point: all that is left is to sample."""
         task = self._task
         size = max(_NARROWEST, task.spent // 20)
@@ -117,7 +118,7 @@ class _Run:
         task = self._task
         # Many variables make the models dear, so they are refitted less often.
         least = max(_NARROWEST, min(max(20, 14 + task.space.dimensions / 2), task.budget / 2.5))
-        least = max(least, self._descent.beliefs.surface.products**2 / _WORK)
+        least = max(least, self._descent.posterior.quadratic.products**2 / _WORK)
         size = int(max(least, _WIDTH * math.sqrt(task.budget), task.spent / 50))
         room = task.remaining - int(self._race_budget())
         if 0 < room < 1.5 * size:  # end just where the race begins
@@ -129,7 +130,7 @@ class _Run:
         task, descent = self._task, self._descent
         again = task.remaining >= self._race_budget() + descent.spent
         if again and self._champion is None and not descent.exhausted:
-            again = yield from self._find_hills()
+            again = yield from self._test_hill_valley()
         self._keep_best_descent()
         if again:
             self._champion, self._descent = self._descent, Descent(task, self._parts)
@@ -137,14 +138,16 @@ class _Run:
         else:
             self._settled_at = task.budget
 
-    def _find_hills(self) -> Generator[Batch, np.ndarray, bool]:
+    def _test_hill_valley(self) -> Generator[Batch, np.ndarray, bool]:
         descent = self._descent
         level, best = descent.leader()
-        points, groups = hills.trails(self._task.space, descent.early_best, best, self._task.rng)
+        points, groups = hill_valley.paths(
+            self._task.space, descent.early_best, best, self._task.rng
+        )
         values = yield from self._simulate(points, groups)
         descent.learn()
         whole = descent.ready and len(values) == len(points)
-        return whole and hills.are_crossed(values, level, descent.beliefs.deviation)
+        return whole and hill_valley.finds_hills(values, level, descent.posterior.deviation)
 
     def _keep_best_descent(self) -> None:
         """Of the champion and the present descent, the worse leaves only its finalists."""
@@ -162,7 +165,7 @@ class _Run:
         size = int(np.clip(math.sqrt(task.remaining), 2, _MOST_FINALISTS))
         # The race is recorded in this descent, which thereby learns of the others.
         entries, self._finalists = [descent.finalists(size), *self._finalists], []
-        paired = self._parts.heats and descent.ledger.luck_is_shared
+        paired = self._parts.heats and descent.memory.has_scenario_effects
         heats = int(np.clip(task.remaining // _LEAST_HEAT, 1, _HEATS if paired else 1))
         for later in reversed(range(heats)):
             winners = yield from self._heat(entries, later, limit)
@@ -183,7 +186,7 @@ class _Run:
         """Race on an equal part of what is left, if `later` heats follow. Returns the winners."""
         task = self._task
         reserve = task.remaining * later // (later + 1)
-        race = Race(entries, task.remaining - reserve, self._descent.ledger.noise)
+        race = Race(entries, task.remaining - reserve, self._descent.memory.noise)
         while len(race.points) and reserve < task.remaining <= limit * task.budget:
             stage = race.stage(task.remaining - reserve, _NARROWEST)
             race.record((yield from self._simulate(*stage)))

@@ -1,17 +1,15 @@
 """The `simopt` command."""
 
-from __future__ import annotations
-
 import sys
 import warnings
 from typing import Any
 
 import typer
 
-from ..errors import ProblemError, SimulationError, StoreError
-from . import commands
-from .select import select
-from .targets import ModelFileError
+from ..errors import ProblemError, StoreError
+from ..results.failures import SimulationError
+from . import catalogue, commands
+from .loading import ModelFileError
 
 app = typer.Typer(
     help="Find the best integer decisions for a noisy SimPy model.",
@@ -22,12 +20,12 @@ app = typer.Typer(
 )
 app.command("run")(commands.run)
 app.command("evaluate")(commands.evaluate)
-app.command("select")(select)
+app.command("select")(commands.select)
 app.command("check")(commands.check)
 app.command("show")(commands.show)
 app.command("benchmark")(commands.benchmark)
-app.command("list")(commands.list_names)
-app.command("new")(commands.new)
+app.command("list")(catalogue.list_names)
+app.command("new")(catalogue.new)
 
 
 def main(arguments: list[str] | None = None) -> int:

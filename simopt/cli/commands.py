@@ -1,37 +1,17 @@
 """The commands. A function's docstring is its help."""
 
-from __future__ import annotations
-
-import inspect
-import keyword
-import re
-from importlib import resources
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import simopt
 
 from ..errors import ProblemError
-from ..registry import DEFAULT_SOLVER, entries, load_entry
-from ..summary import aligned
-from .options import (
-    Csv,
-    Json,
-    Model,
-    Scheduler,
-    Seed,
-    Settings,
-    Timeout,
-    Workers,
-    check_destinations,
-    clean_output,
-    count_option,
-    executor_at,
-    present,
-)
-from .targets import load_problem, load_solver
+from ..solvers.registry import DEFAULT_SOLVER
+from . import options
+from .loading import load_problem, load_solver
+from .options import check_destinations, clean_output, count_option, opened, present
 from .values import read_solution
 
 Solution = Annotated[
@@ -43,7 +23,7 @@ Report = Annotated[Path | None, typer.Option(help="Write an HTML report to this 
 
 
 def run(
-    model: Model,
+    model: options.Model,
     budget: Annotated[int | None, count_option("Replications to spend in all.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds to spend.")] = None,
     solver: Annotated[
@@ -53,43 +33,41 @@ def run(
         list[str] | None,
         typer.Option("--solver-set", metavar="NAME=VALUE", help="A setting of the solver."),
     ] = None,
-    settings: Settings = None,
-    seed: Seed = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
     validation: Annotated[int | None, count_option("Replications kept for the estimate.")] = None,
     start: Annotated[
         list[str] | None,
         typer.Option(metavar="SOLUTION", help='One to try first and compare with: "s=20 q=40".'),
     ] = None,
-    workers: Workers = 1,
-    scheduler: Scheduler = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
     store: Store = None,
     on_error: Annotated[str, typer.Option(help="raise, or skip a failed replication.")] = "raise",
-    timeout: Timeout = None,
+    timeout: options.Timeout = None,
     report: Report = None,
-    csv: Csv = None,
-    as_json: Json = False,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
 ) -> int:
     """Optimize a model."""
     if budget is None and time_limit is None:
         raise ProblemError("give --budget (replications), --time-limit (seconds) or both")
     check_destinations(report, csv, store=store)
-    with clean_output(as_json):
-        problem = load_problem(model, settings)
-        with executor_at(scheduler) as executor:
-            result = simopt.optimize(
-                problem,
-                budget,
-                solver=load_solver(solver, solver_settings),
-                seed=seed,
-                time_limit=time_limit,
-                validation=validation,
-                start=[read_solution(text, problem.variables) for text in start or ()],
-                workers=workers,
-                executor=executor,
-                store=store,
-                on_error=on_error,
-                timeout=timeout,
-            )
+    with opened(model, settings, as_json, scheduler) as (problem, executor):
+        result = simopt.optimize(
+            problem,
+            budget,
+            solver=load_solver(solver, solver_settings),
+            seed=seed,
+            time_limit=time_limit,
+            validation=validation,
+            start=[read_solution(text, problem.variables) for text in start or ()],
+            workers=workers,
+            executor=executor,
+            store=store,
+            on_error=on_error,
+            timeout=timeout,
+        )
     _deliver(result, as_json, csv, report)
     return 130 if result.stopped == "interrupted" else 0
 
@@ -97,8 +75,8 @@ def run(
 def show(
     store: Annotated[Path, typer.Argument(metavar="STORE", help="A file made by run --store.")],
     report: Report = None,
-    csv: Csv = None,
-    as_json: Json = False,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
 ) -> None:
     """Show a stored run, finished or not, without its model."""
     check_destinations(report, csv, store=store)
@@ -114,46 +92,93 @@ def _deliver(result: simopt.Result, as_json: bool, csv: Path | None, report: Pat
 
 
 def evaluate(
-    model: Model,
+    model: options.Model,
     solution: Solution = None,
     replications: Annotated[int, count_option("Replications to spend.")] = 100,
-    settings: Settings = None,
-    seed: Seed = None,
-    workers: Workers = 1,
-    scheduler: Scheduler = None,
-    timeout: Timeout = None,
-    as_json: Json = False,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    timeout: options.Timeout = None,
+    as_json: options.Json = False,
 ) -> None:
     """Estimate one solution."""
-    with clean_output(as_json):
-        problem = load_problem(model, settings)
+    with opened(model, settings, as_json, scheduler) as (problem, executor):
         x = read_solution(" ".join(solution or ()), problem.variables)
-        with executor_at(scheduler) as executor:
-            evaluation = simopt.evaluate(
-                problem,
-                x,
-                replications,
-                seed=seed,
-                workers=workers,
-                executor=executor,
-                timeout=timeout,
-            )
+        evaluation = simopt.evaluate(
+            problem,
+            x,
+            replications,
+            seed=seed,
+            workers=workers,
+            executor=executor,
+            timeout=timeout,
+        )
     present(evaluation, as_json)
 
 
+def select(
+    model: options.Model,
+    candidates: Annotated[
+        Path,
+        typer.Argument(metavar="TABLE", help="A CSV file with a row for each, or a run's store."),
+    ],
+    delta: Annotated[
+        float | None, typer.Option(help="The smallest difference that matters; gives a guarantee.")
+    ] = None,
+    budget: Annotated[
+        int | None, count_option("Replications to spend; with --delta, a cap on them.")
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option(help="kn, rinott or ocba.  [default: kn with --delta, else ocba]")
+    ] = None,
+    confidence: Annotated[float, typer.Option(help="The probability to guarantee.")] = 0.95,
+    first_stage: Annotated[int | None, count_option("Replications for all at first.")] = None,
+    top: Annotated[int | None, count_option("Take only the first N candidates.")] = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    timeout: options.Timeout = None,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
+) -> None:
+    """Choose the best of the solutions in a table."""
+    check_destinations(csv)
+    if csv is not None and csv.resolve() == candidates.resolve():
+        raise ProblemError(f"--csv would overwrite the candidates in {csv}; choose another name")
+    with opened(model, settings, as_json, scheduler) as (problem, executor):
+        selection = simopt.select(
+            problem,
+            candidates,
+            budget,
+            delta=delta,
+            method=method,
+            confidence=confidence,
+            first_stage=first_stage,
+            top=top,
+            seed=seed,
+            workers=workers,
+            executor=executor,
+            timeout=timeout,
+        )
+    present(selection, as_json)
+    if csv is not None:
+        selection.to_csv(csv)
+
+
 def check(
-    model: Model,
+    model: options.Model,
     solution: Solution = None,
     replications: Annotated[int, count_option("Replications of each solution tried.")] = 12,
     budget: Annotated[int, count_option("The budget whose time to estimate.")] = 2000,
-    settings: Settings = None,
-    seed: Seed = 0,
-    timeout: Timeout = None,
-    as_json: Json = False,
+    settings: options.Settings = None,
+    seed: options.Seed = 0,
+    timeout: options.Timeout = None,
+    as_json: options.Json = False,
 ) -> int:
     """Test a model's randomness, noise and speed with a few replications."""
-    with clean_output(as_json):
-        problem = load_problem(model, settings)
+    with opened(model, settings, as_json) as (problem, _):
         x = read_solution(" ".join(solution), problem.variables) if solution else None
         diagnosis = simopt.check(
             problem, x, replications, budget=budget, seed=seed, timeout=timeout
@@ -175,12 +200,12 @@ def benchmark(
     ] = None,
     runs: Annotated[int, count_option("Independent runs of each solver.")] = 20,
     replications: Annotated[int, count_option("For scoring, where no truth is known.")] = 200,
-    settings: Settings = None,
+    settings: options.Settings = None,
     seed: Annotated[int, typer.Option(help="Decides the seeds of all runs.")] = 0,
-    workers: Workers = 1,
+    workers: options.Workers = 1,
     store: Store = None,
-    csv: Csv = None,
-    as_json: Json = False,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
 ) -> None:
     """Compare solvers over independent runs."""
     check_destinations(csv, store=store)
@@ -198,56 +223,3 @@ def benchmark(
     present(scores, as_json)
     if csv is not None:
         scores.to_csv(csv)
-
-
-def list_names(as_json: Json = False) -> None:
-    """List the built-in models and the solvers."""
-    found = {"models": _described("problem"), "solvers": _described("solver")}
-    if as_json:
-        present(found, as_json)
-        return
-    tables = {
-        title: aligned([("  " + ", ".join(row["names"]), row["description"]) for row in rows])
-        for title, rows in found.items()
-    }
-    print("\n\n".join(f"{title.capitalize()}\n{table}" for title, table in tables.items()))
-
-
-def _described(kind: str) -> list[dict[str, Any]]:
-    aliases: dict[str, list[str]] = {}
-    for name, entry in entries(kind).items():
-        aliases.setdefault(entry.value, []).append(name)
-    return [
-        {"names": names, "description": _first_line(kind, names[0])} for names in aliases.values()
-    ]
-
-
-def _first_line(kind: str, name: str) -> str:
-    try:
-        return (inspect.getdoc(load_entry(kind, name)) or "").partition("\n")[0]
-    except ProblemError as error:  # one broken plug-in must not hide the rest
-        return str(error)
-
-
-def new(
-    path: Annotated[Path, typer.Argument(metavar="FILE", help="Such as ward.py.")],
-) -> None:
-    """Write a working SimPy model to edit."""
-    if path.suffix != ".py":
-        path = path.parent / f"{path.name}.py"
-    template = resources.files(__package__).joinpath("template.py").read_text(encoding="utf-8")
-    name = re.sub(r"\W", "_", path.stem)
-    taken = re.search(rf"\b{name}\b", template) and name != "ward"
-    if not name.isidentifier() or keyword.iskeyword(name) or taken:
-        name = "model"
-    source = template.replace("def ward(", f"def {name}(").replace("(ward,", f"({name},")
-    try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(source)
-    except FileExistsError:
-        raise ProblemError(f"{path} exists, and was left alone; choose another name") from None
-    except OSError as error:
-        raise ProblemError(f"cannot write {path}: {error.strerror}") from None
-    target = f'"{path}:{name}"' if " " in str(path) else f"{path}:{name}"
-    print(f"Wrote {path}. Edit it, then:\n  simopt check {target}")
-    print(f"  simopt run {target} --budget 1000 --seed 1")

@@ -1,7 +1,5 @@
 """Arguments and output that several commands share."""
 
-from __future__ import annotations
-
 import contextlib
 import os
 import sys
@@ -11,9 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import export
+from .._files import write_json
 from ..errors import ProblemError
-from ..storage.database import is_database
+from ..optimization.storage.database import is_database
+from ..problems.definition import SimulationProblem
+from .loading import load_problem
 
 Model = Annotated[
     str, typer.Argument(metavar="MODEL", help="A built-in name (see list), or file.py:name.")
@@ -43,7 +43,7 @@ def count_option(description: str, *names: str) -> Any:
 
 
 @contextlib.contextmanager
-def executor_at(address: str | None) -> Iterator[Any]:
+def _executor_at(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return
@@ -78,9 +78,20 @@ def clean_output(as_json: bool) -> Iterator[None]:
         os.close(saved)
 
 
+@contextlib.contextmanager
+def opened(
+    model: str, settings: list[str] | None, as_json: bool, scheduler: str | None = None
+) -> Iterator[tuple[SimulationProblem, Any]]:
+    """The problem, and the executor if there is one."""
+    with clean_output(as_json):
+        problem = load_problem(model, settings)
+        with _executor_at(scheduler) as executor:
+            yield problem, executor
+
+
 def present(answer: Any, as_json: bool) -> None:
     if as_json:
-        print(answer.to_json() if hasattr(answer, "to_json") else export.to_json(answer))
+        print(answer.to_json() if hasattr(answer, "to_json") else write_json(answer))
     else:
         print(answer)
 

@@ -1,16 +1,14 @@
 """Reading `name=value` from the command line."""
 
-from __future__ import annotations
-
 import ast
 import json
 import re
 from collections.abc import Mapping
 from typing import Any
 
+from .._text import stable_repr
 from ..errors import ProblemError
-from ..labels import stable_repr
-from ..variables import Choice, Variable
+from ..problems.variables import Choice, Variable
 
 
 def read_value(text: str) -> Any:

@@ -6,8 +6,6 @@ every replication as it ends, so the one at fault is known and nothing finished 
 Only replications that cost little more than a message are reported several at a time.
 """
 
-from __future__ import annotations
-
 import contextlib
 import math
 import os
@@ -20,11 +18,11 @@ from multiprocessing import Pipe
 from multiprocessing.connection import wait
 from typing import Any
 
-from ..errors import Fault
-from ..trials import Block
-from .alarm import Overdue
-from .parcels import pack, unpacking_error
+from ..problems.return_values import Fault
+from ..problems.trials import Block
+from .pickling import pack, unpacking_error
 from .simulator import Chunker, Finished, Runner, Simulator
+from .timeouts import Overdue
 
 # A worker stops an overdue replication itself. It is killed only if that does not work.
 _GRACE_SECONDS = 1.0
@@ -66,15 +64,17 @@ class Worker:
 
 
 class Pool(Runner):
-    def __init__(self, simulator: Simulator, size: int) -> None:
+    """Anything may stand in for the simulator that has its `problem`, `timeout` and `run`."""
+
+    def __init__(self, simulator: Any, size: int) -> None:
         super().__init__(simulator)
-        self.parcel = pack(simulator, simulator.problem)
+        self.pickled = pack(simulator, simulator.problem)
         self.size = size
         self.workers: list[Worker] = []
         self.chunker = Chunker(least_seconds=0.006)
         self.may_bundle = simulator.timeout is None
 
-    def run(self, block: Block, deadline: float = math.inf) -> Finished:
+    def run(self, block: Any, deadline: float = math.inf) -> Finished:
         self._hire()
         waiting = deque(range(len(block)))
         while waiting or any(worker.rows for worker in self.workers):
@@ -125,7 +125,7 @@ class Pool(Runner):
 
     def _greet(self, worker: Worker, message: str) -> None:
         if message == "started":
-            worker.connection.send_bytes(self.parcel)
+            worker.connection.send_bytes(self.pickled)
         elif message == "loaded":
             worker.ready = True
         else:
@@ -172,23 +172,19 @@ def _share_cores(pids: list[int]) -> None:
             os.sched_setaffinity(pid, cores[i :: len(pids)])
 
 
-def serve_parent(parent: int) -> None:
-    """Make this process a worker, which lives no longer than its parent."""
+def _serve(connection: Any, parent: int) -> None:
+    """The life of a worker, which is no longer than its parent's."""
     # Ctrl-C reaches the whole process group, and the parent decides what happens.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # A worker that is woken must not push the parent aside before it has woken the others.
     with contextlib.suppress(AttributeError, OSError):  # only Linux has this
         os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
-
-
-def _serve(connection: Any, parent: int) -> None:
-    serve_parent(parent)
     with contextlib.suppress(EOFError, ConnectionError):
         connection.send("started")
-        parcel = connection.recv_bytes()
+        pickled = connection.recv_bytes()
         try:
-            simulator = pickle.loads(parcel)
+            simulator = pickle.loads(pickled)
         except Exception as error:
             connection.send(f"{type(error).__name__}: {error}")
             return

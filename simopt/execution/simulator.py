@@ -1,7 +1,5 @@
 """Calling the model. Every way of running replications ends up here."""
 
-from __future__ import annotations
-
 import math
 import time
 import warnings
@@ -11,12 +9,13 @@ from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
-from ..coding import Coding
-from ..definition import Definition, SimulationProblem, takes_batches
-from ..outcomes import Outcome, fault_of, read_batch, read_outcome, users_stack_level
-from ..streams import borrowed_globals, seed_globals
-from ..trials import Block
-from .alarm import Overdue, call_within
+from .._tracebacks import users_stack_level
+from ..problems.coding import Coding
+from ..problems.definition import Definition, SimulationProblem, takes_batches
+from ..problems.return_values import Outcome, fault_of, read_batch, read_outcome
+from ..problems.streams import borrowed_globals, seed_globals
+from ..problems.trials import Block
+from .timeouts import Overdue, call_within
 
 # (row of the block, outcome), as each replication finishes
 Finished: TypeAlias = Generator[tuple[int, Outcome], None, None]

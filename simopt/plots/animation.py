@@ -1,7 +1,5 @@
 """A run played back over two variables."""
 
-from __future__ import annotations
-
 import bisect
 from collections.abc import Callable
 from typing import Any
@@ -12,9 +10,9 @@ from matplotlib.axes import Axes
 from matplotlib.colors import BoundaryNorm
 
 from ..arguments import whole
-from ..coding import Coding
 from ..errors import ProblemError
-from ..result import Result
+from ..problems.coding import Coding
+from ..results.result import Result
 from . import canvas, text
 from .canvas import BLACK, ORANGE
 from .scales import Scale, plane

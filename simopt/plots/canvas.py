@@ -1,7 +1,5 @@
 """Axes, colours and the marks that all plots share."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,9 +8,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ..errors import ProblemError
-from ..estimates import Estimate
-from ..result import Result
-from ..solution_table import SolutionTable
+from ..results.result import Result
+from ..results.solutions import SolutionTable
+from ..stats.estimates import Estimate
 from . import text
 
 # From the palette of Okabe and Ito. No plot tells things apart by colour alone.

@@ -1,7 +1,5 @@
 """All the solutions that a run visited, in one picture."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np
@@ -10,10 +8,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.ticker import LogLocator, NullLocator
 
 from ..arguments import one_of, whole
-from ..coding import Coding
 from ..errors import ProblemError
-from ..requirements import Requirement
-from ..result import Result
+from ..problems.coding import Coding
+from ..problems.requirements import Requirement
+from ..results.result import Result
 from . import canvas, text
 from .canvas import BLACK, BLUE, GREY, RED, Kind
 from .scales import Scale, plane

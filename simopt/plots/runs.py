@@ -1,22 +1,20 @@
 """How a run went, and which solutions led at its end."""
 
-from __future__ import annotations
-
-import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from .._text import value_text
 from ..arguments import whole
-from ..coding import Coding
 from ..errors import ProblemError
-from ..estimates import Estimate, student_quantile
-from ..result import Result, Solution
+from ..problems.coding import Coding
+from ..results.result import Result
+from ..results.solutions import Solution
+from ..stats.estimates import Estimate, student_interval
 from . import canvas, text
 from .canvas import BLACK, BLUE, GREY, MOST_ROWS, RED, Kind
-from .text import value_text
 
 _SEARCH = Kind("search mean", BLUE, "o")
 _INFEASIBLE = Kind("search mean, not feasible", GREY, "X")
@@ -89,11 +87,8 @@ def leaders(result: Result, count: int = 8, *, ax: Axes | None = None) -> Axes:
 
 
 def _interval(solution: Solution) -> Estimate:
-    mean = math.nan if solution.mean is None else solution.mean
-    if solution.stderr is None:
-        return Estimate(mean, math.inf, -math.inf, math.inf, solution.n)
-    half = student_quantile(solution.n - 1, 0.975) * solution.stderr
-    return Estimate(mean, solution.stderr, mean - half, mean + half, solution.n)
+    mean, stderr = np.array([solution.mean, solution.stderr], dtype=float).tolist()  # None is NaN
+    return student_interval(mean, stderr, solution.n)
 
 
 def _names(coding: Coding, xs: list[dict[str, Any]], first: str) -> list[str]:

@@ -1,7 +1,5 @@
 """A variable along an axis, in the user's units."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,12 +7,12 @@ import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
+from .._text import value_text
 from ..arguments import one_of
-from ..coding import Coding
 from ..errors import ProblemError
-from ..variables import Integer
+from ..problems.coding import Coding
+from ..problems.variables import Integer
 from . import text
-from .text import value_text
 
 _MOST_TICKS = 12
 

@@ -1,7 +1,5 @@
 """Mean curves with 95% bands: a model warming up, and solvers improving."""
 
-from __future__ import annotations
-
 import itertools
 from typing import Any
 
@@ -9,11 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from ..analysis.benchmarking.scores import Benchmark
 from ..arguments import number, one_of
-from ..benchmarking import Benchmark
 from ..errors import ProblemError
-from ..estimates import student_quantile
 from ..stats import mser5
+from ..stats.estimates import Estimate
 from . import canvas, text
 from .canvas import BLACK, BLUE, CYCLE, GREY, RED
 
@@ -97,9 +95,8 @@ def _problem(study: Benchmark, problem: str | None) -> str:
 
 def _band(ax: Axes, places: np.ndarray, table: np.ndarray, **style: Any) -> Any:
     """The mean of each column that is finite throughout, with its Student interval."""
-    table = np.where(np.isfinite(table), table, np.nan)
-    n, mean = len(table), table.mean(axis=0)
-    if n > 1:
-        half = student_quantile(n - 1, 0.975) * table.std(axis=0, ddof=1) / n**0.5
-        ax.fill_between(places, mean - half, mean + half, color=style["color"], alpha=0.18, lw=0)
-    return ax.plot(places, mean, **style)[0]
+    found = [Estimate.of(column if np.isfinite(column).all() else []) for column in table.T]
+    if len(table) > 1:
+        low, high = [e.low for e in found], [e.high for e in found]
+        ax.fill_between(places, low, high, color=style["color"], alpha=0.18, lw=0)
+    return ax.plot(places, [e.mean for e in found], **style)[0]

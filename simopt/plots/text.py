@@ -1,7 +1,5 @@
 """Putting users' text on a plot as it is: no mathematics, no hidden labels, no empty boxes."""
 
-from __future__ import annotations
-
 import functools
 import textwrap
 import unicodedata
@@ -13,15 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ft2font import FT2Font
 
-from ..definition import Definition
-from ..labels import stable_repr
+from ..problems.definition import Definition
 
 _WIDTH = 44
-
-
-def value_text(value: Any) -> str:
-    """A variable's value as a reader would write it: text needs no quotes."""
-    return value if isinstance(value, str) else stable_repr(value)
 
 
 def shortened(text: str, width: int = _WIDTH) -> str:

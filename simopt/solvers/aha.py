@@ -1,16 +1,13 @@
 """AHA, the adaptive hyperbox algorithm (Xu, Nelson & Hong 2013)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..solver import Solver, Steps, Task
 from .archive import Archive
+from .base import Solver, Steps, Task, check_counts
 from .lattice import starting_points, walk
 from .local_search import LocalSearch
-from .settings import check_counts
 
 _WALK_STEPS = 20
 

@@ -1,13 +1,12 @@
 """The count, mean and variance of every solution that a classic solver has simulated."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..solver import Batch, Steps, Task
+from ..problems.solution_index import SolutionIndex
+from .base import Batch, Steps, Task
 
 _MAX_ROWS = 20_000
 _SCENARIOS = 10**9
@@ -30,31 +29,23 @@ class Archive:
         self.first_scenario = first_scenario
         self.leaders: list[int] = []
         self.unit = 1.0
-        self.points = np.empty((0, task.space.dimensions), dtype=np.int64)
+        self.points = SolutionIndex(task.space.upper)
         self.n = np.empty(0, dtype=np.int64)
         self.mean = np.empty(0)
         self._squares = np.empty(0)
-        self._ids: dict[bytes, int] = {}
         self._has_unit = False
         self._unfinished = np.empty(0, dtype=np.int64)
         task.recommend(self._recommendation)
 
     def __len__(self) -> int:
-        return len(self._ids)
+        return len(self.points)
 
     def add(self, points: ArrayLike) -> np.ndarray:
         """The id of each row, new or known."""
-        rows = np.asarray(points, dtype=np.int64)
-        known = self._ids
-        ids = np.array([known.setdefault(row.tobytes(), len(known)) for row in rows], np.int64)
-        if len(known) > len(self.n):
-            self._grow(2 * len(known) - len(self.n))
-        self.points[ids] = rows
+        ids = self.points.add(points)
+        if len(self) > len(self.n):
+            self._grow(2 * len(self) - len(self.n))
         return ids
-
-    def find(self, points: np.ndarray) -> np.ndarray:
-        """The id of each row, or -1."""
-        return np.array([self._ids.get(row.tobytes(), -1) for row in points], dtype=np.int64)
 
     def variance(self, ids: np.ndarray) -> np.ndarray:
         return self._squares[ids] / np.maximum(self.n[ids] - 1, 1)
@@ -116,7 +107,6 @@ class Archive:
         self._squares[ids] = np.where(alive, self._squares[ids] + added, 0)
 
     def _grow(self, rows: int) -> None:
-        self.points = np.pad(self.points, ((0, rows), (0, 0)))
         self.n = np.pad(self.n, (0, rows))
         self.mean = np.pad(self.mean, (0, rows), constant_values=np.inf)
         self._squares = np.pad(self._squares, (0, rows))
@@ -129,7 +119,7 @@ class Archive:
             leader = self.best()
         # The end of the run may cut an iteration short; what was fully simulated still competes.
         rivals = self._unfinished[self.n[self._unfinished] >= self.n[leader]]
-        return self.points[self.best(np.append(leader, rivals))].copy()
+        return self.points[self.best(np.append(leader, rivals))]
 
 
 def distinct(ids: np.ndarray) -> np.ndarray:

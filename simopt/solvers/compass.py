@@ -1,17 +1,14 @@
 """COMPASS (Hong & Nelson 2006), and its coordinate sampling (Hong, Nelson & Xu 2010)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arguments import one_of
-from ..solver import Solver, Steps, Task
 from .archive import Archive
+from .base import Solver, Steps, Task, check_counts
 from .lattice import starting_points, walk
 from .local_search import LocalSearch
-from .settings import check_counts
 
 # Coordinate sampling is the same walk, stopped after its first step.
 WALK_STEPS = {"uniform": 20, "coordinate": 1}

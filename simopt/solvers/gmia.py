@@ -1,17 +1,14 @@
 """GMIA, the Gaussian Markov improvement algorithm (Salemi, Song, Nelson & Staum 2019)."""
 
-from __future__ import annotations
-
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import ProblemError
-from ..solver import Solver, Steps, Task
 from .archive import Archive, distinct
-from .markov_field import Posterior, fit
-from .settings import check_counts
+from .base import Solver, Steps, Task, check_counts
+from .surrogates.acquisition import expected_improvement
+from .surrogates.markov_field import Posterior, fit
 
 MAX_LATTICE = 100_000
 # The model keeps a number for each pair of a simulated solution and a point of the box.
@@ -128,11 +125,6 @@ class Model:
 
 def complete_expected_improvement(posterior: Posterior, best: int) -> np.ndarray:
     """E max(0, Y(best) - Y(x)) for every x, where the value at `best` is uncertain too."""
-    from scipy.special import ndtr
-
     means, variances = posterior.means(), posterior.variances
-    gap = means[best] - means
     variance = variances[best] + variances - 2 * posterior.covariances(best)
-    spread = np.sqrt(np.maximum(variance, 1e-30))
-    z = gap / spread
-    return gap * ndtr(z) + spread * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
+    return expected_improvement(means[best] - means, np.sqrt(np.maximum(variance, 1e-30)))

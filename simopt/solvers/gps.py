@@ -1,15 +1,12 @@
 """GPS, Gaussian process-based search (Sun, Hong & Hu 2014)."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..solver import Solver, Steps, Task
 from .archive import Archive
+from .base import Solver, Steps, Task, check_counts, check_positive
 from .lattice import random_points
-from .settings import check_counts, check_positive
 
 NEAREST = 10
 # As a share of σ², so that a solution with no noise can still be drawn again.
@@ -119,7 +116,7 @@ def sample(model: Model, task: Task, n: int, steps: int) -> np.ndarray:
         return points
     chances = model.log_chance(points)
     for moves in space.moves[rng.integers(len(space.moves), size=(steps, n))]:
-        least, most = space.reach(points, moves)
+        least, most = space.line_limits(points, moves)
         # Any multiple but 0, unless the line has no other point.
         times = rng.integers(least, np.maximum(most, least + 1))
         times += (times >= 0) & (most > 0)

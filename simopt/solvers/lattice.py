@@ -1,13 +1,11 @@
 """Ways of getting about among the feasible points, shared by the classic solvers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np
 
-from ..solver import Task
-from ..space import Space
+from ..problems.space import Space
+from .base import Task
 
 
 def starting_points(task: Task) -> np.ndarray:
@@ -49,7 +47,7 @@ def walk(
     for moves in space.moves[rng.integers(len(space.moves), size=(steps, n))]:
         rates = moves @ columns
         used = rates / slack
-        least, most = space.reach(points, moves)
+        least, most = space.line_limits(points, moves)
         most = np.minimum(most, (1 / used.max(axis=1, initial=1e-18)).astype(np.int64))
         least = np.maximum(least, (1 / used.min(axis=1, initial=-1e-18)).astype(np.int64))
         times = rng.integers(least, most + 1)

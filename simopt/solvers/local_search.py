@@ -1,14 +1,12 @@
 """The loop that COMPASS and AHA share: sample a promising area around the best solution."""
 
-from __future__ import annotations
-
 import math
 from abc import ABC, abstractmethod
 
 import numpy as np
 
-from ..solver import Steps
 from .archive import Archive
+from .base import Steps
 from .lattice import neighbours, random_points
 
 
@@ -68,7 +66,9 @@ class LocalSearch(ABC):
             archive.leaders = [self.best]
             yield from self.iterate()
             if self.settled:
-                around = archive.finite(archive.find(neighbours(self.task.space, self.centre)))
+                around = archive.finite(
+                    archive.points.find(neighbours(self.task.space, self.centre))
+                )
                 yield from archive.simulate(np.append(self.best, around), self.replications)
                 self.best = archive.best(np.append(self.best, around))
                 yield from self._challenge(next(strangers))
@@ -88,7 +88,7 @@ class LocalSearch(ABC):
     def _next_neighbours(self) -> tuple[np.ndarray, bool]:
         """Some unvisited neighbours; or all the neighbours, and True, if none is unvisited."""
         around = neighbours(self.task.space, self.centre)
-        ids = self.archive.find(around)
+        ids = self.archive.points.find(around)
         unseen = around[~self._seen(ids)]
         if not len(unseen):
             return ids, True

@@ -1,13 +1,11 @@
 """The baseline, and the shortest example of a solver."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arguments import whole
-from ..solver import Solver, Steps, Task
+from .base import Solver, Steps, Task
 
 
 @dataclass(frozen=True)

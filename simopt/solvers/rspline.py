@@ -1,7 +1,5 @@
 """R-SPLINE (Wang, Pasupathy & Schmeiser 2013)."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -9,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arguments import number
-from ..solver import Batch, Solver, Steps, Task
-from ..space import Space
+from ..problems.space import Space
 from .archive import Archive
+from .base import Batch, Solver, Steps, Task, check_counts
 from .lattice import neighbours, random_points, starting_points
-from .settings import check_counts
 
 _FIRST_ROUNDS = 10
 _GRADIENTS_PER_ROUND = 6

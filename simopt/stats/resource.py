@@ -1,7 +1,5 @@
 """A SimPy resource that keeps its own statistics."""
 
-from __future__ import annotations
-
 import simpy
 from simpy.resources.resource import Release, Request
 

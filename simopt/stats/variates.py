@@ -1,7 +1,5 @@
 """Random variates one at a time, at nearly the cost of drawing them in bulk."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Iterator
 from typing import Any

@@ -1,7 +1,5 @@
 """How long a model takes to forget how it started."""
 
-from __future__ import annotations
-
 import warnings
 
 import numpy as np

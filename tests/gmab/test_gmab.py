@@ -12,7 +12,7 @@ from gmab import GMAB
 from gmab.memory import Memory
 from gmab.operators import cross, mutate
 from gmab.selection import CRITERIA
-from simopt.space import Space
+from simopt.solvers import Space
 
 
 def remembering(observations):

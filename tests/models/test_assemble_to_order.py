@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from models import AssembleToOrder
 from simopt import ProblemError, Streams
-from tests.models.plain_assemble_to_order import PlainAssembleToOrder
+from studies.problems.plain_assemble_to_order import PlainAssembleToOrder
 
 BEST = (4, 3, 3, 4, 4, 4, 4, 2)
 MODES = ["parallel", "single-machine"]

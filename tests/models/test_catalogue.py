@@ -12,7 +12,7 @@ import pytest
 
 import models
 from simopt import ProblemError, Streams
-from simopt.definition import examine
+from simopt.problems.definition import examine
 
 CLASSES = [getattr(models, name) for name in models.__all__]
 SOLVED = [kind for kind in CLASSES if kind is not models.AssembleToOrder]

@@ -5,7 +5,7 @@ import pytest
 from scipy.linalg import expm
 
 from models import FlowLine
-from simopt.definition import examine
+from simopt.problems.definition import examine
 
 
 @pytest.mark.parametrize(

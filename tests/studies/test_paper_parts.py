@@ -10,14 +10,15 @@ from hypothesis import strategies as st
 import gmab
 import models
 import simopt
-from studies import figure4, figure6, figure7
-from studies.paper import assembly, data, tables, wells
-from studies.paper.study import Runs, Study
+from studies.harness import summaries
+from studies.harness.study import Runs, Study
+from studies.paper import agreement, figure4, figure6, figure7, tp2_runs, tp4_runs
+from studies.problems.suites import BEST_KNOWN, assemble_to_order
 
 
 def test_the_quoted_table_2_adds_up_and_has_our_optima():
-    optima = {wells.name(d): wells.problem(d).optimum for d in wells.DIMENSIONS}
-    rows = data.quoted("table2")
+    optima = {tp4_runs.name(d): tp4_runs.problem(d).optimum for d in tp4_runs.DIMENSIONS}
+    rows = agreement.quoted("table2")
     assert len(rows) == 24
     for row in rows:
         assert row["value"] - row["optimum"] == pytest.approx(row["gap"], abs=0.011)
@@ -26,16 +27,16 @@ def test_the_quoted_table_2_adds_up_and_has_our_optima():
 
 def test_a_comparison_counts_both_sampling_errors():
     ours = {"runs": 100, "mean": 13.2, "sd": 10.0, "stderr": 1.0}
-    assert tables.compare(ours, 10).z == pytest.approx(3.2 / math.hypot(1, 0.5), rel=1e-4)
-    assert tables.compare(ours, 10).agrees
-    assert not tables.compare(ours, 9.8).agrees
-    assert not tables.compare(ours, 16.6).agrees
+    assert agreement.compare(ours, 10).z == pytest.approx(3.2 / math.hypot(1, 0.5), rel=1e-4)
+    assert agreement.compare(ours, 10).agrees
+    assert not agreement.compare(ours, 9.8).agrees
+    assert not agreement.compare(ours, 16.6).agrees
 
 
 def test_means_of_one_distribution_give_standard_normal_scores():
     rng = np.random.default_rng(1)
     scores = [
-        tables.compare(data.summary(rng.normal(5, 3, 100)), rng.normal(5, 3, 400).mean()).z
+        agreement.compare(summaries.summary(rng.normal(5, 3, 100)), rng.normal(5, 3, 400).mean()).z
         for _ in range(2000)
     ]
     assert abs(np.mean(scores)) < 4 / math.sqrt(2000)
@@ -43,27 +44,27 @@ def test_means_of_one_distribution_give_standard_normal_scores():
 
 
 def test_one_run_or_no_quoted_value_is_not_counted_as_agreeing():
-    alone = tables.compare(data.summary([10.0]), 10)
-    unquoted = tables.compare(data.summary([9.0, 11.0]), None)
+    alone = agreement.compare(summaries.summary([10.0]), 10)
+    unquoted = agreement.compare(summaries.summary([9.0, 11.0]), None)
     assert alone.cells() == ["10.00", "10.00", "–"]
-    assert "Nothing is compared" in tables.tally([alone, unquoted])
-    assert "1 of 1" in tables.tally([alone, unquoted, tables.compare(unquoted.ours, 10)])
+    assert "Nothing is compared" in agreement.tally([alone, unquoted])
+    assert "1 of 1" in agreement.tally([alone, unquoted, agreement.compare(unquoted.ours, 10)])
 
 
 @settings(derandomize=True, max_examples=30, deadline=None, database=None)
-@given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=5), st.sampled_from(wells.NOISES))
+@given(st.lists(st.floats(-1e6, 1e6), min_size=1, max_size=5), st.sampled_from(tp4_runs.NOISES))
 def test_a_summary_survives_its_file(tmp_path_factory, values, noise):
-    path, row = tmp_path_factory.mktemp("csv") / "rows.csv", data.summary(values)
-    data.write(path, [{"noise": noise, **row}])
-    (back,) = data.read(path)
+    path, row = tmp_path_factory.mktemp("csv") / "rows.csv", summaries.summary(values)
+    summaries.write(path, [{"noise": noise, **row}])
+    (back,) = summaries.read(path)
     assert back.pop("noise") == noise
     assert back == pytest.approx(row, rel=1e-6)
 
 
 def test_shared_replications_give_each_criterion_the_run_it_would_have_had_alone():
-    problem, seed, mark = assembly.problem(), 3, 900
-    tracks = assembly._three_criteria(problem, seed, [mark], 4)
-    for name, selection in assembly.CRITERIA.items():
+    problem, seed, mark = assemble_to_order(), 3, 900
+    tracks = tp2_runs._three_criteria(problem, seed, [mark], 4)
+    for name, selection in tp2_runs.CRITERIA.items():
         solver, seen = gmab.GMAB(selection=selection), []
 
         def note(search, seen=seen):
@@ -73,7 +74,7 @@ def test_shared_replications_give_each_criterion_the_run_it_would_have_had_alone
         simopt.optimize(problem, 1000, solver=solver, seed=seed, validation=0, callback=note)
         chosen, best = (
             simopt.evaluate(problem, x, 4, seed=seed).estimate.mean
-            for x in (seen[-1].x, {"capacity": assembly.BEST_KNOWN})
+            for x in (seen[-1].x, {"capacity": BEST_KNOWN})
         )
         assert tracks[name] == [[seen[-1].mean, chosen - best, seen[-1].n]]
     assert tracks["FSC2"] != tracks["FSC3"]
@@ -81,7 +82,7 @@ def test_shared_replications_give_each_criterion_the_run_it_would_have_had_alone
 
 def test_the_true_value_carries_the_error_of_the_reference():
     reference = simopt.Estimate(160, 4, 152, 168, 100)
-    rows = assembly.summary([[[150, -5, 1]], [[156, 1, 3]]], [1000], reference)
+    rows = tp2_runs.summary([[[150, -5, 1]], [[156, 1, 3]]], [1000], reference)
     found = [(row["mean"], row["stderr"]) for row in rows]
     np.testing.assert_allclose(found, [(153, 3), (158, 5), (2, 1)])
 
@@ -102,7 +103,7 @@ def test_the_first_elite_is_as_spread_out_as_uniform_points():
 
 
 def test_the_memory_size_is_the_number_of_solutions_visited():
-    problem = wells.problem(5)
+    problem = tp4_runs.problem(5)
     sizes = [size for size, _ in figure7.stretches(problem, 1, 1000, 10)]
     runs = (
         simopt.optimize(problem, 1000, solver=gmab.GMAB(iterations=n), seed=1, validation=0)

@@ -1,15 +1,12 @@
 """The last phase: select the best of the local minima (Boesel, Nelson & Kim 2003)."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np
 
-from ...selection.constants import rinott_constant
-from ...selection.screening import screen
-from ...solver import Steps
+from ...stats.selection import rinott_constant, rinott_counts, screen
 from ..archive import Archive
+from ..base import Steps
 
 # Screening and selection each take half of an error rate of 5%.
 _CONFIDENCE = 0.975
@@ -25,7 +22,7 @@ def clean_up(archive: Archive, minima: np.ndarray, delta: Callable[[np.ndarray],
     kept = screen(archive.mean[minima], variances / n, n - 1, _CONFIDENCE)
     if kept.sum() > 1:
         h = rinott_constant(2, _CONFIDENCE ** (1 / (len(minima) - 1)), int(n.min()))
-        needed = np.maximum(np.ceil((h * np.sqrt(variances) / zone) ** 2) - n, 0)[kept]
+        needed = np.maximum(rinott_counts(h, variances, zone) - n, 0)[kept]
         affordable = min(1, archive.task.remaining / max(1, needed.sum()))
         archive.leaders = minima[kept].tolist()
         yield from archive.simulate(minima[kept], np.ceil(needed * affordable))

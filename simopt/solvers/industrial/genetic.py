@@ -1,14 +1,12 @@
 """The global phase: a niching genetic algorithm."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Generator
 
 import numpy as np
 
-from ...solver import Batch, Task
 from ..archive import Archive, distinct
+from ..base import Batch, Task
 from .niches import Niches, one_dominates, selection_chances
 
 _PATIENCE = 3
@@ -81,7 +79,7 @@ def _mutated(task: Task, children: np.ndarray, generation: int) -> np.ndarray:
     """Some move along one axis, by a share of the way to its end that shrinks with time."""
     space, rng, n = task.space, task.rng, len(children)
     moves = space.moves[rng.integers(len(space.moves), size=n)] * rng.choice([-1, 1], size=(n, 1))
-    _, room = space.reach(children, moves)
+    _, room = space.line_limits(children, moves)
     share = max(0.005, max(0, 1 - generation / _MUTATION_HORIZON) ** 1.5)
     times = np.ceil(room * rng.random(n) * share).astype(np.int64) * (rng.random(n) < _MUTATION)
     mutants = children + times[:, None] * moves

@@ -1,17 +1,16 @@
 """The local phase: descend from a niche's centre until a test confirms a local minimum."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Generator
 
 import numpy as np
 
-from ...solver import Batch, Steps
+from ...stats.selection import kn_constant, kn_survivors
 from ..archive import Archive, distinct
+from ..base import Batch, Steps
 from ..lattice import neighbours
 from ..local_search import LocalSearch
 
-_ALPHA = 0.05
+_CONFIDENCE = 0.95
 _FIRST_STAGE = 10
 
 
@@ -37,7 +36,7 @@ def descend(
         yield from search.iterate()
         archive.leaders = [*minima, search.best]
         if search.settled:
-            around = archive.find(neighbours(search.task.space, search.centre))
+            around = archive.points.find(neighbours(search.task.space, search.centre))
             systems = np.append(search.best, around)
             yield from archive.top_up(systems, _FIRST_STAGE)
             tested = search.best
@@ -59,17 +58,15 @@ def compare_with_standard(
     if len(systems) == 1 or delta == 0:
         return archive.best(systems)
     is_standard = systems == systems[0]
-    freedom = np.maximum(np.minimum.outer(archive.n[systems], archive.n[systems]) - 1, 1)
+    counts = np.maximum(np.minimum.outer(archive.n[systems], archive.n[systems]), 2)
     zones = np.where(is_standard[:, None] | is_standard, delta / 2, delta)
     variances = np.add.outer(archive.variance(systems), archive.variance(systems))
-    factor = ((len(systems) - 1) / (2 * _ALPHA)) ** (2 / freedom) - 1
-    heights = freedom * variances * factor / (2 * zones)
+    heights = kn_constant(len(systems), _CONFIDENCE, counts) * variances / (2 * zones)
     alive, r = np.ones(len(systems), dtype=bool), max(1, int(archive.n[systems].min()))
     while not out_of_budget():
         scores = np.where(alive, archive.mean[systems] - is_standard * delta / 2, np.inf)
-        allowance = np.maximum(heights / r - zones / 2, 0)
-        alive &= np.isfinite(scores) & (scores[:, None] <= scores + allowance).all(axis=1)
-        if not alive[0] or alive.sum() == 1 or not allowance[np.ix_(alive, alive)].any():
+        alive, decided = kn_survivors(scores, heights, zones, r)
+        if not alive[0] or alive.sum() == 1 or decided:
             return int(systems[0] if alive[0] else systems[scores.argmin()])
         # Steps of a tenth make far fewer batches than steps of one, for a few more replications.
         r += max(1, r // 10)

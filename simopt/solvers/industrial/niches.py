@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...selection.constants import range_quantile
-from ...selection.screening import screen
+from ...stats.selection import range_quantile, screen
 from ..archive import Archive
 from ..compass import facing
 

@@ -1,7 +1,5 @@
 """Industrial Strength COMPASS (Xu, Nelson & Hong 2010) and AHA (Xu, Nelson & Hong 2013)."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from abc import abstractmethod
@@ -11,12 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arguments import one_of
-from ...solver import Solver, Steps, Task
 from ..aha import HyperboxSearch
 from ..archive import Archive, distinct
+from ..base import Solver, Steps, Task, check_counts, check_positive
 from ..compass import WALK_STEPS, RevisedCompassSearch
 from ..local_search import LocalSearch
-from ..settings import check_counts, check_positive
 from .clean_up import clean_up
 from .genetic import explore
 from .local import descend, surroundings

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from simopt import Integer, Task
+from simopt.solvers import Space
 from simopt.solvers.archive import Archive
-from simopt.space import Space
 
 
 class Bench:

@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 
 import simopt
 from simopt.solvers import GMIA, gmia
-from simopt.solvers.markov_field import Posterior, Prior, fit
+from simopt.solvers.surrogates.markov_field import Posterior, Prior, fit
 
 
 def dense_precision(prior):

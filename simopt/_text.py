@@ -1,0 +1,57 @@
+"""Values, solutions and tables as text that is the same in every process."""
+
+import ast
+import enum
+import html
+import inspect
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+
+def stable_repr(value: Any) -> str:
+    """Like repr, but with no memory address and no dependence on the order of hashing."""
+    if type(value) is str:
+        return repr(value)
+    if inspect.isroutine(value) or inspect.isclass(value):
+        return value.__name__
+    if isinstance(value, enum.Enum):
+        return f"{type(value).__name__}.{value.name}"
+    if isinstance(value, set | frozenset) and value:
+        return "{" + ", ".join(sorted(map(stable_repr, value))) + "}"
+    return re.sub(r"(?<=\S) at 0x[0-9a-fA-F]+(?=>)", "", repr(value))
+
+
+def from_repr(text: str) -> Any:
+    """The value if it is a literal; otherwise its text, as the object lives in the model."""
+    try:
+        return ast.literal_eval(text)
+    except (ValueError, SyntaxError, TypeError, RecursionError):
+        return text
+
+
+def value_text(value: Any) -> str:
+    """A variable's value as a reader would write it: text needs no quotes."""
+    return value if isinstance(value, str) else stable_repr(value)
+
+
+def show(x: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={stable_repr(value)}" for name, value in x.items())
+
+
+def counted(n: int, noun: str) -> str:
+    return f"{n:,} {noun}{'' if n == 1 else 's'}"
+
+
+def aligned(rows: Sequence[Sequence[str]], sides: str = "") -> str:
+    """Columns two spaces apart. `sides` has ">" for each that is flush right, and else "<"."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    sides = sides.ljust(len(widths), "<")
+    return "\n".join("  ".join(map("{:{}{}}".format, row, sides, widths)).rstrip() for row in rows)
+
+
+class Printed:
+    """A notebook shows it as the console does."""
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(repr(self))}</pre>"

@@ -1,0 +1,1 @@
+"""Questions other than a search: `evaluate`, `check`, `select` and `benchmark`."""

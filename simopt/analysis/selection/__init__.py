@@ -1,0 +1,1 @@
+"""Ranking and selection: which of a few given solutions is best."""

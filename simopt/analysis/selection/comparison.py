@@ -1,0 +1,54 @@
+"""Setting every candidate beside the winner."""
+
+import math
+
+import numpy as np
+
+from ...stats.confidence_sequences import ConfidenceSequence
+from ...stats.estimates import Estimate
+from .feasibility import Feasibility
+from .result import Candidate
+from .samples import Samples
+
+_ERROR = 0.05
+
+
+class Comparison:
+    """The error rate is shared among all candidates, or all pairs, as any might have won."""
+
+    def __init__(self, samples: Samples, winner: int, first_stage: int, paired: bool) -> None:
+        k = len(samples.points)
+        self.samples = samples
+        self.winner = winner
+        self.sign = samples.replicator.definition.sign
+        self.singles = ConfidenceSequence(_ERROR / k, first_stage)
+        self.pairs = (
+            ConfidenceSequence(_ERROR / max(1, math.comb(k, 2)), first_stage) if paired else None
+        )
+        self.estimates = [self.singles.of(self.sign * values) for values in samples.values]
+
+    def outputs(self) -> dict[str, Estimate]:
+        seen = self.samples.observations
+        rows = seen.rows(self.winner)
+        return {name: self.singles.of(seen.values(name)[rows]) for name in seen.output_names}
+
+    def candidates(self, labels: list[str], feasibility: Feasibility) -> list[Candidate]:
+        """In the order given."""
+        eligible = set(feasibility.eligible().tolist())
+        xs = self.samples.replicator.space.decode_all(self.samples.points)
+        rows = []
+        for i, (label, x, estimate) in enumerate(zip(labels, xs, self.estimates, strict=True)):
+            gap = self._difference(i)
+            tied = min(self.sign * gap.low, self.sign * gap.high) <= 0
+            verdicts = feasibility.verdicts[i]
+            rows.append(Candidate(label, x, estimate, gap, tied, i in eligible, verdicts))
+        return rows
+
+    def _difference(self, i: int) -> Estimate:
+        own, best = self.estimates[i], self.estimates[self.winner]
+        if i == self.winner:
+            return Estimate(0.0, 0.0, 0.0, 0.0, own.n)
+        if self.pairs and np.isfinite([own.mean, best.mean]).all():
+            return self.pairs.of(self.sign * self.samples.differences(i, self.winner) + 0.0)
+        stderr, n = math.hypot(own.stderr, best.stderr), min(own.n, best.n)
+        return Estimate(own.mean - best.mean, stderr, own.low - best.high, own.high - best.low, n)

@@ -1,0 +1,1 @@
+"""Reading solutions from a table, in the forms that spreadsheets save and people type."""

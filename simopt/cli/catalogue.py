@@ -1,0 +1,68 @@
+"""The commands that simulate nothing: what is built in, and a model to start from."""
+
+import inspect
+import keyword
+import re
+from importlib import resources
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from .._text import aligned
+from ..errors import ProblemError
+from ..solvers.registry import entries, load_entry
+from .options import Json, present
+
+
+def list_names(as_json: Json = False) -> None:
+    """List the built-in models and the solvers."""
+    found = {"models": _described("problem"), "solvers": _described("solver")}
+    if as_json:
+        present(found, as_json)
+        return
+    tables = {
+        title: aligned([("  " + ", ".join(row["names"]), row["description"]) for row in rows])
+        for title, rows in found.items()
+    }
+    print("\n\n".join(f"{title.capitalize()}\n{table}" for title, table in tables.items()))
+
+
+def _described(kind: str) -> list[dict[str, Any]]:
+    aliases: dict[str, list[str]] = {}
+    for name, entry in entries(kind).items():
+        aliases.setdefault(entry.value, []).append(name)
+    return [
+        {"names": names, "description": _first_line(kind, names[0])} for names in aliases.values()
+    ]
+
+
+def _first_line(kind: str, name: str) -> str:
+    try:
+        return (inspect.getdoc(load_entry(kind, name)) or "").partition("\n")[0]
+    except ProblemError as error:  # one broken plug-in must not hide the rest
+        return str(error)
+
+
+def new(
+    path: Annotated[Path, typer.Argument(metavar="FILE", help="Such as ward.py.")],
+) -> None:
+    """Write a working SimPy model to edit."""
+    if path.suffix != ".py":
+        path = path.parent / f"{path.name}.py"
+    template = resources.files(__package__).joinpath("template.py").read_text(encoding="utf-8")
+    name = re.sub(r"\W", "_", path.stem)
+    taken = re.search(rf"\b{name}\b", template) and name != "ward"
+    if not name.isidentifier() or keyword.iskeyword(name) or taken:
+        name = "model"
+    source = template.replace("def ward(", f"def {name}(").replace("(ward,", f"({name},")
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(source)
+    except FileExistsError:
+        raise ProblemError(f"{path} exists, and was left alone; choose another name") from None
+    except OSError as error:
+        raise ProblemError(f"cannot write {path}: {error.strerror}") from None
+    target = f'"{path}:{name}"' if " " in str(path) else f"{path}:{name}"
+    print(f"Wrote {path}. Edit it, then:\n  simopt check {target}")
+    print(f"  simopt run {target} --budget 1000 --seed 1")

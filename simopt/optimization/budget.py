@@ -1,0 +1,109 @@
+"""Sharing replications and time between the search and the final estimate."""
+
+import math
+import time
+from typing import Any
+
+from ..arguments import seconds, whole
+from ..errors import ProblemError
+
+# What a solver is told to expect under a time limit, until the model's speed is known.
+_PROVISIONAL = 1000
+# A run keeps every observation, so a time limit alone must not let it fill the memory.
+MAX_TIMED = 10**7
+
+
+class Budget:
+    """With a start solution, as many replications again are kept to measure the gain over it."""
+
+    def __init__(self, total: Any, time_limit: Any, validation: Any, has_start: bool) -> None:
+        if total is None and time_limit is None:
+            raise ProblemError("give a budget (replications), a time_limit (seconds) or both")
+        self.total = None if total is None else whole(total, "budget", 1)
+        self.time_limit = seconds(time_limit, "time_limit")
+        self.validation = None if validation is None else whole(validation, "validation", 0)
+        if self.validation == 1:
+            raise ProblemError("validation must be 0, or at least 2 to give an interval")
+        if self.total is not None and (self.validation or 0) >= self.total:
+            raise ProblemError(
+                f"validation ({self.validation}) leaves nothing of the budget ({self.total}) "
+                "for the search; lower it or raise the budget"
+            )
+        self._sunk = self.extended_from = 0
+        self._has_start = has_start
+        self._ceiling = self.total or MAX_TIMED + (self.validation or 0)
+        self._expected = self._ceiling
+        self.start_clock(0)
+
+    def extend(self, sunk: int, spent: int) -> None:
+        """Go on from a run that had `spent` so much, `sunk` of it on estimates."""
+        self._sunk, self.extended_from = sunk, spent
+
+    def start_clock(self, spent: int) -> None:
+        self._began = time.monotonic()
+        self._marks = [(self._began, spent)]
+        self._search_share = 0.75
+
+    def reserve(self, total: int) -> tuple[int, int]:
+        """Final replications for the recommendation and for the start solution."""
+        n = self.validation
+        new = max(0, total - self.extended_from)
+        if n is None:
+            n = min(max(20, total // 20), max(new // 5, 2 * (self.extended_from > 0)), 1000)
+        baseline = min(n, (new - n) // 8) if self._has_start else 0
+        return (n if n > 1 else 0), (baseline if baseline > 1 else 0)
+
+    @property
+    def cap(self) -> int:
+        """The most that the search may spend."""
+        return self._ceiling - self._sunk - sum(self.reserve(self._ceiling))
+
+    @property
+    def first_limit(self) -> int:
+        return self.cap if self.total else _PROVISIONAL
+
+    def final_counts(self, spent: int) -> tuple[int, int]:
+        left = max(0, self._ceiling - self._sunk - spent)
+        n, baseline = self.reserve(self._ceiling if spent >= self.cap else self._expected)
+        return min(n, left), min(baseline, max(0, left - n))
+
+    def deadline(self, phase: str) -> float:
+        if self.time_limit is None:
+            return math.inf
+        return self._began + self.time_limit * (1 if phase == "final" else self._search_share)
+
+    def limit(self, spent: int, current: int) -> int:
+        """What the search should now plan to spend, going by its speed so far."""
+        if self.time_limit is None:
+            return self.cap
+        now = time.monotonic()
+        if spent == self._marks[0][1]:
+            return self.cap if self.total else min(self.cap, spent + _PROVISIONAL)
+        rate = self._rate(now, spent)
+        left = self._began + self.time_limit - now
+        self._expected = min(self._ceiling, spent + int(rate * max(left, 0)))
+        kept = sum(self.reserve(self._expected))
+        if self.validation != 0:
+            self._search_share = max(0.5, 0.99 - 1.3 * kept / (rate * self.time_limit))
+        else:
+            self._search_share = 1.0
+        return self._replanned(spent, current, rate, self.deadline("search") - now, now)
+
+    def _replanned(self, spent: int, current: int, rate: float, left: float, now: float) -> int:
+        assert self.time_limit is not None
+        planned = min(self.cap, spent + max(0, int(rate * left)))
+        if planned == self.cap:
+            return planned
+        # An early slow spell must not change a run that will meet its budget in time.
+        if self.total and now - self._began < 0.1 * self.time_limit:
+            return current
+        if spent >= current and left < 0.03 * self.time_limit:
+            return current
+        return planned if abs(planned - current) > 0.05 * (current - spent) else current
+
+    def _rate(self, now: float, spent: int) -> float:
+        """Replications a second, leaving out the first batch, which pays for starting up."""
+        if len(self._marks) == 1:
+            self._marks.append((now, spent))
+        then, before = self._marks[spent > self._marks[1][1]]
+        return (spent - before) / max(now - then, 1e-9)

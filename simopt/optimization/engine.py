@@ -1,0 +1,287 @@
+"""The state of a run: the one place that owns the budget, the streams and the sign."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._tracebacks import users_stack_level
+from ..arguments import one_of, seed_or_new
+from ..errors import ProblemError
+from ..problems.definition import examine
+from ..problems.return_values import Fault, Outcome
+from ..problems.trials import Block
+from ..results.building import Record, build_result
+from ..results.failures import SimulationError, error_for
+from ..results.observations import Observations
+from ..results.ranking import ranked
+from ..results.result import Result
+from ..solvers.base import Task
+from ..solvers.driver import OWN_SCENARIOS, Driver
+from ..solvers.registry import find_solver
+from ..solvers.requirements.wrapper import with_requirements
+from .budget import Budget
+from .saved_run import Plan, Row, SavedRun, enter
+
+_FAILURES_BEFORE_GIVING_UP = 50
+# The recommendation is noted each time the run has grown by this factor.
+_CHECKPOINT_GROWTH = 1.02
+_EARLY_NOISE_CHECK = 300
+
+
+class Engine:
+    """Says what to simulate next and takes the outcomes: first to search, then to estimate."""
+
+    def __init__(
+        self,
+        problem: Any,
+        budget: Any,
+        solver: Any,
+        seed: Any,
+        time_limit: Any,
+        validation: Any,
+        start: Any,
+        on_error: Any,
+    ) -> None:
+        self.definition, self.space = examine(problem)
+        self.solver = find_solver(solver)
+        self.seed = seed_or_new(seed)
+        self.on_error = one_of(on_error, "on_error", ("raise", "skip"))
+        self.start = self._start_points(start)
+        self.space.find_feasible(self.start)
+        self.budget = Budget(budget, time_limit, validation, len(self.start) > 0)
+        self.search = Observations(self.definition)
+        self.final = Observations(self.definition)
+        self.checkpoints: list[tuple[int, np.ndarray]] = []
+        self.plans: list[Plan] = []
+        self.stopped: str | None = None
+        self.earlier_iterations = 0
+        self.final_row = 0
+        self._final_block: Block | None = None
+        self._warned = False
+        self._restart(self.budget.first_limit)
+
+    def _start_points(self, start: Any) -> np.ndarray:
+        if start is None or isinstance(start, Mapping):
+            start = [] if start is None else [start]
+        if isinstance(start, str) or not isinstance(start, Iterable):
+            raise ProblemError(f"start must be a list of solutions, not {start!r}")
+        try:
+            rows = dict.fromkeys(tuple(self.space.encode(x).tolist()) for x in start)
+        except ProblemError as error:
+            raise ProblemError(f"start: {error}") from None
+        return np.array(list(rows), dtype=np.int64).reshape(-1, self.space.dimensions)
+
+    def _restart(self, limit: int) -> None:
+        """Set the solver off afresh, from the leaders of whatever has been observed."""
+        spent, start, first_scenario = len(self.search), self.start, 0
+        if spent:
+            start = self.search.points[ranked(self.search)[:10]]
+            used = self.search.scenarios()
+            first_scenario = int(used[used < OWN_SCENARIOS].max(initial=-1)) + 1
+        task = Task(self.space, np.random.default_rng([self.seed, spent]), start, limit - spent)
+        if self.definition.requirements:
+            steps = with_requirements(self.solver, task, self.search)
+        else:
+            steps = self.solver.search(task)
+        self.driver = Driver(self.solver, steps, task, spent, first_scenario)
+        self.plans.append(Plan(spent, limit, True))
+
+    def restore(self, saved: SavedRun) -> None:
+        """Take up a saved run, without calling the model.
+
+        A solver is a function of its seed, its limit and the values it is told, so telling it the
+        saved values under the saved limits rebuilds it. If it asks for something else, as that of
+        another release may, it restarts, and all observations still count.
+        """
+        enter(self.final, saved.final)
+        self.final_row, self.checkpoints = saved.next_final_row, list(saved.checkpoints)
+        self.budget.extend(len(saved.final), saved.extended_from)
+        followed = self._replay(saved)
+        self.plans = list(saved.plans)
+        self.earlier_iterations = saved.earlier_iterations if followed else saved.iterations
+        if not followed:
+            enter(self.search, saved.search[len(self.search) :])
+            self._restart(max(len(self.search), self.budget.first_limit))
+
+    def _replay(self, saved: SavedRun) -> bool:
+        last_restart = max(number for number, plan in enumerate(saved.plans) if plan.restart)
+        first, *later = saved.plans[last_restart:]
+        enter(self.search, saved.search[: first.spent])
+        self._restart(first.limit)
+        for plan in later:
+            if not self._tell(saved.search, plan.spent):
+                return False
+            self._set_limit(plan.limit)
+        return self._tell(saved.search, len(saved.search))
+
+    def _tell(self, rows: list[Row], until: int) -> bool:
+        while (spent := len(self.search)) < until:
+            points, scenarios = self.driver.pending()
+            saved = rows[spent : min(until, spent + len(points))]
+            block = self.block("search", points, scenarios)[: len(saved)]
+            asked = list(zip(block.points.tolist(), block.scenarios.tolist(), strict=True))
+            if not saved or asked != [(row.point, row.scenario) for row in saved]:
+                return False
+            self.record(block, [row.outcome for row in saved])
+        return True
+
+    @property
+    def limit(self) -> int:
+        return self.driver.first_row + self.driver.task.budget
+
+    def _set_limit(self, limit: int) -> None:
+        if limit != self.limit:
+            self.driver.task.budget = limit - self.driver.first_row
+            self.plans.append(Plan(len(self.search), limit, False))
+
+    @property
+    def replications(self) -> int:
+        return len(self.search) + len(self.final)
+
+    @property
+    def iterations(self) -> int:
+        return self.earlier_iterations + self.driver.iterations
+
+    def block(self, phase: str, points: np.ndarray, scenarios: np.ndarray) -> Block:
+        return Block(self.seed, phase, self.definition.common_streams, points, scenarios)
+
+    def pending(self) -> Block | None:
+        """The replications to run next, or None when the run is over."""
+        if self.stopped is None:
+            self._set_limit(self.budget.limit(len(self.search), self.limit))
+            points, scenarios = self.driver.pending()
+            if len(points):
+                return self.block("search", points, scenarios)
+            if len(self.search) >= self.budget.cap:
+                self.stop("budget")
+            else:
+                self.stop("solver" if self.driver.finished else "time_limit")
+        return self._final_block or None
+
+    def record(self, block: Block, outcomes: list[Outcome]) -> None:
+        """Take the outcomes of the block's first rows."""
+        done = block if len(outcomes) == len(block) else block[: len(outcomes)]
+        if block.phase == "final":
+            self.final.add(done.points, done.scenarios, outcomes)
+            self.final_row += len(done)
+            self._final_block = block[len(done) :]
+            return
+        if self.driver.answer(self.search.add(done.points, done.scenarios, outcomes)):
+            last = self.checkpoints[-1][0] if self.checkpoints else 0
+            if len(self.search) >= last * _CHECKPOINT_GROWTH:
+                self._checkpoint()
+        if len(self.search) >= _FAILURES_BEFORE_GIVING_UP:
+            self._require_a_success()
+        if len(self.search) - len(done) < _EARLY_NOISE_CHECK <= len(self.search):
+            self._warn_if_noiseless()
+
+    def stop(self, reason: str) -> None:
+        """End the search, and line up the final estimate."""
+        self.stopped = reason
+        self._require_a_success()
+        if not len(self.search):
+            return
+        self._checkpoint()
+        self._warn_if_noiseless()
+        best = self.checkpoints[-1][1]
+        n, baseline = self.budget.final_counts(len(self.search))
+        if baseline and (best == self.start[0]).all():
+            n, baseline = n + baseline, 0
+        points = np.repeat([best, *self.start[:1]], [n, baseline][: 1 + len(self.start[:1])], 0)
+        scenarios = self.final_row + np.concatenate([np.arange(n), np.arange(baseline)])
+        # In the order of scenarios, so that a time limit cuts between pairs.
+        order = np.argsort(scenarios, kind="stable")
+        self._final_block = self.block("final", points[order], scenarios[order])
+
+    def abandon(self, reason: str | None, block: Block, outcomes: dict[int, Outcome]) -> None:
+        """End the run in the middle of a block, keeping the rows that did finish."""
+        rows = sorted(outcomes)
+        observations = self.search if block.phase == "search" else self.final
+        observations.add(block.points[rows], block.scenarios[rows], [outcomes[row] for row in rows])
+        self.stopped = reason or self.stopped
+        self._final_block = None
+
+    def tolerates(self, fault: Fault) -> bool:
+        return self.on_error == "skip" and fault.kind == "failure"
+
+    def error(self, fault: Fault, block: Block, row: int, advice: str = "") -> SimulationError:
+        x, streams = block[row : row + 1].trials(self.space)[0]
+        advice = advice or 'To record such failures and go on, use on_error="skip".'
+        error = error_for(fault, x, streams, advice)
+        error.result = self.result()
+        return error
+
+    def _require_a_success(self) -> None:
+        if len(self.search.faults) == len(self.search) > 0:
+            self.stopped = "error"
+            first = self.block("search", self.search.points[:1], self.search.scenarios()[:1])
+            advice = f"Stopped because none of the first {len(self.search)} replications succeeded."
+            raise self.error(self.search.faults[0], first, 0, advice)
+
+    def _warn_if_noiseless(self) -> None:
+        if not self._warned and looks_noiseless(self.search):
+            self._warned = True
+            warnings.warn(
+                "all repeats of each solution gave identical values. If the model should be "
+                "random, it may set its own seed, as random.seed(42) does; simopt.check can tell",
+                stacklevel=users_stack_level(),
+            )
+
+    def best_point(self) -> np.ndarray | None:
+        if len(self.search.faults) == len(self.search):
+            return None
+        if self.stopped and self.checkpoints and self.checkpoints[-1][0] == len(self.search):
+            return self.checkpoints[-1][1]
+        return self._recommendation()
+
+    def _recommendation(self) -> np.ndarray:
+        point = self.driver.recommendation()
+        if point is not None:
+            solution = self.search.find(point)
+            if solution is None or not self.search.barred(solution):
+                return point
+        return self.search.points[ranked(self.search)[0]]
+
+    def _checkpoint(self) -> None:
+        spent = len(self.search)
+        if len(self.search.faults) < spent and not (
+            self.checkpoints and self.checkpoints[-1][0] == spent
+        ):
+            self.checkpoints.append((spent, self._recommendation()))
+
+    def settings(self) -> dict[str, Any]:
+        """The arguments that would repeat the run, besides the problem and the seed."""
+        return {
+            "solver": repr(self.solver),
+            "budget": self.budget.total,
+            "time_limit": self.budget.time_limit,
+            "validation": self.budget.validation,
+            "start": self.start.tolist(),
+            "on_error": self.on_error,
+        }
+
+    def result(self) -> Result:
+        checkpoints, best = list(self.checkpoints), self.best_point()
+        if best is not None and (not checkpoints or checkpoints[-1][0] < len(self.search)):
+            checkpoints.append((len(self.search), best))
+        search, final = self.search.snapshot(), self.final.snapshot()
+        stopped = self.stopped or "unfinished"
+        return build_result(
+            Record(search, final, checkpoints, self.seed, self.iterations, stopped, self.settings())
+        )
+
+
+def looks_noiseless(observations: Observations) -> bool:
+    """Whether solutions were repeated on other scenarios, and no output ever changed."""
+    solutions, scenarios = observations.solutions(), observations.scenarios()
+    order = np.argsort(solutions, kind="stable")
+    repeats = (np.diff(solutions[order]) == 0) & (np.diff(scenarios[order]) != 0)
+    compared = 0
+    for values in observations.table()[order].T:
+        known = repeats & np.isfinite(values[1:]) & np.isfinite(values[:-1])
+        if (values[1:] != values[:-1])[known].any():
+            return False
+        compared = max(compared, known.sum())
+    return compared >= 5

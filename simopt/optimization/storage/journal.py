@@ -1,0 +1,139 @@
+"""Keeping a store in step with a running engine."""
+
+import itertools
+from typing import Any
+
+from ...errors import StoreError
+from ...execution.simulator import Runner
+from ...problems.return_values import Fault, Outcome
+from ...problems.trials import Block
+from ..engine import Engine
+from ..saved_run import Row, SavedRun
+from . import schema
+from .compatibility import differences, model_changes
+from .database import Database
+from .schema import Contents, put_meta
+
+
+class Journal:
+    def __init__(self, path: Any) -> None:
+        self.database = Database(path, schema.RUN)
+        self.database.lock()
+        try:
+            self._stored = schema.read(self.database) if self.database.exists else _nothing()
+        except StoreError:
+            self.close()
+            raise
+        self._first = 0
+        self._plans_written = self._checkpoints_written = 0
+
+    def stored_seed(self) -> int | None:
+        return self._stored.meta.get("seed")
+
+    def attach(self, engine: Engine, runner: Runner) -> None:
+        """Check that the store is this run's, and bring the engine up to it."""
+        self.engine = engine
+        statements: list[schema.Statement] = []
+        if any(not isinstance(row.outcome, Fault) for row in self._stored.search.values()):
+            self._resume(runner)
+        else:
+            # Failures alone are nothing to build on: the model was probably mended since.
+            self._stored = _nothing()
+            tables = ("meta", "replications", "plans", "history")
+            statements += [(f"DELETE FROM {table}", ()) for table in tables]
+        meta = {
+            "problem": schema.describe_problem(engine.definition),
+            "solver": schema.describe_solver(engine.solver),
+            "feasible_probe": schema.probe_constraints(engine.space),
+            "seed": engine.seed,
+            "settings": engine.settings(),
+            "earlier_iterations": engine.earlier_iterations,
+            "final_from": engine.final_row,
+            "extended_from": engine.budget.extended_from,
+            "stopped": "unfinished",
+            "best": None,
+        }
+        statements += itertools.starmap(put_meta, meta.items())
+        self.database.write(*statements, *self._news())
+        engine.budget.start_clock(len(engine.search))
+
+    def _resume(self, runner: Runner) -> None:
+        stored, engine, name = self._stored, self.engine, self.database.name
+        # Both are lazy, so the model runs only if the arguments agree.
+        changes = itertools.chain(
+            differences(stored, engine), model_changes(stored, engine, runner)
+        )
+        if change := next(changes, None):
+            raise StoreError(f"cannot continue {name}: {change}. Undo that, or use a new store")
+        spent = len(stored.search) + len(stored.final)
+        if engine.budget.total is not None and engine.budget.total < spent:
+            raise StoreError(
+                f"{name} already holds {spent} replications, more than the budget "
+                f"({engine.budget.total}); raise it, or read the store with simopt.load"
+            )
+        engine.restore(_saved_run(stored, engine.settings()))
+        self._plans_written = len(stored.plans)
+        self._checkpoints_written = sum(c[0] <= len(engine.search) for c in stored.history)
+        stored.search = {n: row for n, row in stored.search.items() if n >= len(engine.search)}
+
+    def begin(self, block: Block) -> dict[int, Outcome]:
+        """Get ready to write the block's rows, and return those that are already stored."""
+        searching = block.phase == "search"
+        ended = [] if searching else [put_meta("search_ended", self.engine.stopped)]
+        self.database.write(*self._news(), *ended)
+        self._first = len(self.engine.search) if searching else self.engine.final_row
+        stored = self._stored.search if searching else self._stored.final
+        found = {}
+        for i in range(len(block) if stored else 0):
+            row = stored.pop(self._first + i, None)
+            if row and row[:2] == (block.points[i].tolist(), block.scenarios[i]):
+                found[i] = row.outcome
+        return found
+
+    def write(self, block: Block, i: int, outcome: Outcome) -> None:
+        row = Row(block.points[i].tolist(), int(block.scenarios[i]), outcome)
+        self.database.write(schema.put_row(block.phase, self._first + i, row))
+
+    def end(self) -> None:
+        best = self.engine.best_point()
+        self.database.write(
+            *self._news(),
+            put_meta("stopped", self.engine.stopped),
+            put_meta("best", None if best is None else best.tolist()),
+        )
+
+    def _news(self) -> list[schema.Statement]:
+        plans, checkpoints = self.engine.plans, self.engine.checkpoints
+        news = [put_meta("iterations", self.engine.iterations)]
+        news += [schema.put_plan(n, plans[n]) for n in range(self._plans_written, len(plans))]
+        news += [schema.put_checkpoint(*c) for c in checkpoints[self._checkpoints_written :]]
+        self._plans_written, self._checkpoints_written = len(plans), len(checkpoints)
+        return news
+
+    def close(self) -> None:
+        self.database.close()
+
+
+def _saved_run(stored: Contents, settings: dict[str, Any]) -> SavedRun:
+    meta = stored.meta
+    # Workers finish out of order, so a kill can leave gaps; the rows past one are used later.
+    unbroken = itertools.takewhile(stored.search.__contains__, itertools.count())
+    search = [stored.search[number] for number in unbroken]
+    same = all(meta["settings"][key] == settings[key] for key in ("budget", "validation"))
+    # If the search is to go on, the final replications so far are spent and done with.
+    finished = same and meta.get("search_ended") in ("budget", "solver")
+    next_final_row = meta["final_from"] if finished else max(stored.final, default=-1) + 1
+    return SavedRun(
+        search=search,
+        final=[row for number, row in stored.final.items() if number < next_final_row],
+        next_final_row=next_final_row,
+        extended_from=meta["extended_from"] if same else len(stored.search) + len(stored.final),
+        plans=stored.plans,
+        checkpoints=[c for c in stored.history if c[0] <= len(search)],
+        iterations=meta["iterations"],
+        earlier_iterations=meta["earlier_iterations"],
+    )
+
+
+def _nothing() -> Contents:
+    return Contents({}, {}, {}, [], [])

@@ -1,0 +1,42 @@
+"""Reading a store without the model."""
+
+import os
+
+import numpy as np
+
+from ...errors import StoreError
+from ...results.building import Record, build_result
+from ...results.observations import Observations
+from ...results.ranking import ranked
+from ...results.result import Result
+from ..saved_run import enter
+from . import schema
+from .database import Database
+
+
+def load(store: str | os.PathLike[str]) -> Result:
+    """The result in a store, finished or not. The store is never changed."""
+    database = Database(store, schema.RUN)
+    contents = schema.read(database)
+    if not contents.meta:
+        raise StoreError(f"{database.name} holds no run yet; try again once it has started")
+    try:
+        return build_result(_record(contents))
+    except (KeyError, TypeError, ValueError, IndexError) as error:
+        raise StoreError(f"{database.name} is damaged ({error!r}); use a copy") from None
+
+
+def _record(contents: schema.Contents) -> Record:
+    meta, checkpoints = contents.meta, contents.history
+    definition = schema.definition_from(meta["problem"])
+    search, final = Observations(definition), Observations(definition)
+    enter(search, list(contents.search.values()))
+    enter(final, list(contents.final.values()))
+    if len(search.faults) < len(search):
+        best = meta.get("best")
+        if best is None and not checkpoints:
+            best = search.points[ranked(search)[0]]
+        if best is not None and (not checkpoints or checkpoints[-1][0] < len(search)):
+            checkpoints.append((len(search), np.array(best)))
+    run = (meta[key] for key in ("seed", "iterations", "stopped", "settings"))
+    return Record(search, final, checkpoints, *run)

@@ -1,0 +1,1 @@
+"""Stating a problem: variables, constraints, requirements, streams and return values."""

@@ -1,0 +1,74 @@
+"""The user's constraints, sorted into linear rows and tests that can only be tried."""
+
+import functools
+import operator
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...errors import ProblemError
+from ..coding import Coding
+from .linear import Row, as_row
+from .parsing import Comparison, exact, parse
+
+_RELATIONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq}
+
+
+class Test(NamedTuple):
+    passes: Callable[[dict[str, Any]], bool]
+    text: str
+
+
+def listed(rules: Any, name: str) -> list[Any]:
+    """Accept one rule where a list of them is expected."""
+    if isinstance(rules, str) or callable(rules):
+        return [rules]
+    if rules is None or isinstance(rules, Iterable):
+        return list(rules or ())
+    raise ProblemError(f"{name} must be a list, not {rules!r}")
+
+
+def label(constraint: Any) -> str:
+    if isinstance(constraint, str):
+        return constraint
+    return f"function {getattr(constraint, '__name__', type(constraint).__name__)}"
+
+
+def read_constraints(constraints: Any, coding: Coding) -> tuple[list[Row], list[Test]]:
+    rows, tests = [], []
+    for constraint in listed(constraints, "constraints"):
+        if isinstance(constraint, str):
+            for comparison in parse(constraint, coding):
+                if row := as_row(comparison, coding, constraint):
+                    rows.append(row)
+                else:
+                    tests.append(Test(functools.partial(_holds, comparison, coding), constraint))
+        elif callable(constraint):
+            tests.append(Test(functools.partial(_call, constraint), label(constraint)))
+        else:
+            raise ProblemError(
+                f'a constraint must be text such as "s < S" or a function of x, not {constraint!r}'
+            )
+    return rows, tests
+
+
+def _holds(comparison: Comparison, coding: Coding, x: dict[str, Any]) -> bool:
+    values = coding.flatten(x)
+    total = sum(c if j is None else c * exact(values[j]) for j, c in comparison.form.items())
+    return bool(_RELATIONS[comparison.relation](total, 0))
+
+
+def _call(function: Callable[[dict[str, Any]], Any], x: dict[str, Any]) -> bool:
+    try:
+        verdict = function(dict(x))
+    except Exception as error:
+        raise ProblemError(
+            f"the constraint {label(function)} raised {error!r} at {x}; "
+            "it must return True or False for every x within the bounds"
+        ) from error
+    if not isinstance(verdict, bool | np.bool_):
+        raise ProblemError(
+            f"the constraint {label(function)} returned {verdict!r} at {x}; return True or False"
+        )
+    return bool(verdict)

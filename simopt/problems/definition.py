@@ -1,0 +1,204 @@
+"""How a user states a problem."""
+
+import functools
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..errors import ProblemError
+from .coding import Coding
+from .constraints.reading import label, listed
+from .requirements import Requirement, read_requirements
+from .space import Space
+from .streams import Streams, borrowed_globals, globals_are_borrowed, seed_globals
+from .variables import Integer, Variable, checked_variables
+
+Constraint = str | Callable[[dict[str, Any]], bool]
+Model = Callable[[dict[str, Any], Streams], Any]
+
+
+class SimulationProblem:
+    """A noisy model and its decisions. Set the attributes and write `simulate`.
+
+    A vectorised model may add `simulate_batch(xs, streams)`, which takes a list of each and
+    returns an array, or a mapping of arrays, with what `simulate` would give for each.
+    """
+
+    variables: Mapping[str, Variable]
+    maximize: bool = False
+    objective: str | None = None
+    constraints: Sequence[Constraint] = ()
+    requirements: Sequence[str] = ()
+    common_streams: bool = True
+    # False promises that the model never uses the global `random` or `numpy.random`.
+    seed_globals: bool = True
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        owner = next(base for base in cls.__mro__ if "simulate" in vars(base))
+        from_mixin = not issubclass(owner, SimulationProblem)
+        if (owner is cls or from_mixin) and inspect.isfunction(vars(owner)["simulate"]):
+            cls.simulate = _seeding(vars(owner)["simulate"])  # type: ignore[method-assign]
+
+    def simulate(self, x: dict[str, Any], streams: Streams) -> Any:
+        """Run one replication, and return a number or a mapping of named outputs."""
+        raise NotImplementedError
+
+    @property
+    def bounds(self) -> dict[str, tuple[Any, ...]]:
+        """(low, high) for each Integer, and the values of each Choice."""
+        return {
+            name: (v.low, v.high) if isinstance(v, Integer) else v.values
+            for name, v in checked_variables(self.variables).items()
+        }
+
+    @property
+    def size(self) -> int:
+        """The number of solutions within the bounds, before any constraint."""
+        return Coding(checked_variables(self.variables)).size
+
+    def __repr__(self) -> str:
+        goal = "maximize" if self.maximize else "minimize"
+        return f"<{name_of(self)}: {goal} over {getattr(self, 'variables', None)}>"
+
+
+def _seeding(simulate: Any) -> Any:
+    """Seed the global generators for a call by hand too, so that it replays a run's call."""
+
+    @functools.wraps(simulate)
+    def seeded(self: SimulationProblem, *arguments: Any, **named: Any) -> Any:
+        if not self.seed_globals or globals_are_borrowed():
+            return simulate(self, *arguments, **named)
+        with borrowed_globals():
+            for argument in (*arguments, *named.values()):
+                if isinstance(argument, Streams):
+                    seed_globals(argument)
+            return simulate(self, *arguments, **named)
+
+    return seeded
+
+
+class FunctionProblem(SimulationProblem):
+    """What the `problem` decorator makes."""
+
+    def __init__(self, model: Model, attributes: Mapping[str, Any]) -> None:
+        vars(self).update(attributes)
+        self.model = model
+        self.__name__ = getattr(model, "__name__", type(model).__name__)
+        self.__doc__ = model.__doc__
+
+    def simulate(self, x: dict[str, Any], streams: Streams) -> Any:
+        return self.model(x, streams)
+
+    def __call__(self, x: dict[str, Any], streams: Streams) -> Any:
+        return self.simulate(x, streams)
+
+
+def problem(
+    variables: Mapping[str, Variable],
+    *,
+    maximize: bool = False,
+    objective: str | None = None,
+    constraints: Sequence[Constraint] = (),
+    requirements: Sequence[str] = (),
+    common_streams: bool = True,
+) -> Callable[[Model], SimulationProblem]:
+    """Make a problem from a function `model(x, streams)` that runs one replication."""
+    attributes = {
+        "variables": checked_variables(variables),
+        "maximize": maximize,
+        "objective": objective,
+        "constraints": tuple(listed(constraints, "constraints")),
+        "requirements": tuple(listed(requirements, "requirements")),
+        "common_streams": common_streams,
+    }
+
+    def decorate(model: Model) -> SimulationProblem:
+        made = FunctionProblem(model, attributes)
+        examine(made)
+        return made
+
+    return decorate
+
+
+@dataclass(frozen=True)
+class Definition:
+    """All of a problem but its code: enough to read a result without the model."""
+
+    name: str
+    variables: dict[str, Variable]
+    maximize: bool
+    objective: str | None
+    constraints: tuple[str, ...]
+    requirements: tuple[Requirement, ...]
+    common_streams: bool
+
+    @property
+    def sign(self) -> int:
+        """Times the objective, this gives a value to minimize."""
+        return -1 if self.maximize else 1
+
+    def _as_json(self) -> dict[str, Any]:
+        return {**vars(self), "requirements": [need.text for need in self.requirements]}
+
+
+def takes_batches(kind: type[SimulationProblem]) -> bool:
+    """Not if a subclass has since replaced `simulate`: the inherited batch would ignore that."""
+    owner: Any = next((base for base in kind.__mro__ if "simulate_batch" in vars(base)), None)
+    if owner is None or not hasattr(owner, "simulate"):
+        return owner is not None
+    return inspect.unwrap(owner.simulate) is inspect.unwrap(kind.simulate)
+
+
+def name_of(problem: SimulationProblem) -> str:
+    return getattr(problem, "__name__", type(problem).__name__)
+
+
+def examine(problem: Any) -> tuple[Definition, Space]:
+    """Check the whole definition, before any replication."""
+    _check_model(problem)
+    for flag in ("maximize", "common_streams"):
+        if getattr(problem, flag) not in (True, False):
+            raise ProblemError(f"{flag} must be True or False, not {getattr(problem, flag)!r}")
+    if not isinstance(problem.objective, str | None):
+        raise ProblemError(f"objective must be the name of an output, not {problem.objective!r}")
+    variables = checked_variables(getattr(problem, "variables", None))
+    constraints = listed(problem.constraints, "constraints")
+    space = Space(variables, constraints)
+    definition = Definition(
+        name_of(problem),
+        variables,
+        bool(problem.maximize),
+        problem.objective,
+        tuple(map(label, constraints)),
+        read_requirements(problem.requirements),
+        bool(problem.common_streams),
+    )
+    if definition.requirements and definition.objective is None:
+        raise ProblemError(
+            "requirements need named outputs: return a dict from the model, "
+            'and name the output to optimize with objective="..."'
+        )
+    return definition, space
+
+
+def _check_model(problem: Any) -> None:
+    if isinstance(problem, type) and issubclass(problem, SimulationProblem):
+        raise ProblemError(f"problem is the class itself; pass an instance: {problem.__name__}()")
+    if not isinstance(problem, SimulationProblem):
+        raise ProblemError(
+            f"problem must be a SimulationProblem, not {problem!r}; "
+            "put @simopt.problem({...}) on the model's function"
+        )
+    model = problem.model if isinstance(problem, FunctionProblem) else problem.simulate
+    if getattr(model, "__func__", None) is SimulationProblem.simulate:
+        raise ProblemError(f"{name_of(problem)} needs a method simulate(self, x, streams)")
+    try:
+        inspect.signature(model).bind("x", "streams")
+    except TypeError:
+        raise ProblemError(
+            f"the model {name_of(problem)} must take two arguments, (x, streams)"
+        ) from None
+    except ValueError:  # compiled functions need not have a signature
+        pass

@@ -1,0 +1,139 @@
+"""Every observation of one phase of a run."""
+
+from __future__ import annotations
+
+import copy
+import math
+from array import array
+from collections import Counter
+
+import numpy as np
+
+from ..problems.coding import Coding
+from ..problems.definition import Definition
+from ..problems.return_values import Fault, Outcome
+from ..problems.solution_index import SolutionIndex
+from ..stats.estimates import Moments
+
+
+class Observations:
+    """Columns with a row for each replication. `points` numbers the solutions."""
+
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        self.points = SolutionIndex(Coding(definition.variables).upper)
+        self.faults: dict[int, Fault] = {}
+        self._failed: Counter[int] = Counter()
+        self._infinite: set[int] = set()
+        self._solution = array("q")
+        self._scenario = array("q")
+        self._value = array("d")
+        self._outputs: dict[str, array[float]] = {}
+
+    def __len__(self) -> int:
+        return len(self._value)
+
+    def add(self, points: np.ndarray, scenarios: np.ndarray, outcomes: list[Outcome]) -> np.ndarray:
+        """Record replications, and return their values for a solver to minimize."""
+        first = len(self)
+        solutions = self.points.add(points).tolist()
+        self._solution.extend(solutions)
+        self._scenario.extend(scenarios.tolist())
+        if self.definition.objective is None and Fault not in map(type, outcomes):
+            values = np.array(outcomes, dtype=float)
+        else:
+            values = self._add_outputs(outcomes)
+        signed = values * self.definition.sign
+        if np.isfinite(values).all():
+            self._value.frombytes(values.tobytes())
+            return signed
+        # An infinity of either sign marks a solution as infeasible.
+        values[np.isinf(values)] = self.definition.sign * math.inf
+        self._value.frombytes(values.tobytes())
+        self._infinite.update(solutions[i] for i in np.flatnonzero(np.isinf(values)))
+        for i in np.flatnonzero(np.isnan(values)).tolist():
+            self.faults[first + i] = outcomes[i]  # type: ignore[assignment]
+            self._failed[solutions[i]] += 1
+        for i in np.flatnonzero(~np.isfinite(values)).tolist():
+            signed[i] = self._stand_in(solutions[i])
+        return signed
+
+    def _add_outputs(self, outcomes: list[Outcome]) -> np.ndarray:
+        if self.definition.objective is None:
+            return np.array([math.nan if isinstance(o, Fault) else o for o in outcomes])
+        rows = [outcome if isinstance(outcome, dict) else {} for outcome in outcomes]
+        for name in dict.fromkeys(name for row in rows for name in row):
+            if name not in self._outputs:
+                self._outputs[name] = array("d", [math.nan]) * len(self)
+        for name, column in self._outputs.items():
+            column.extend([row.get(name, math.nan) for row in rows])
+        return np.array([row.get(self.definition.objective, math.nan) for row in rows])
+
+    def _stand_in(self, solution: int) -> float:
+        """A rare failure must not bar a solution, or the most replicated would all be barred."""
+        if self.barred(solution):
+            return math.inf
+        return self.definition.sign * float(np.nanmean(self.values()[self.rows(solution)]))
+
+    def barred(self, solution: int) -> bool:
+        """Whether it gave an infinite value, or failed at least half of the time."""
+        if solution in self._infinite:
+            return True
+        failed = self._failed[solution]
+        return failed > 0 and 2 * failed >= len(self.rows(solution))
+
+    def all_barred(self) -> np.ndarray:
+        attempts = np.bincount(self.solutions(), minlength=len(self.points))
+        barred = 2 * self.failure_counts() >= attempts
+        barred[list(self._infinite)] = True
+        return barred
+
+    def failure_counts(self) -> np.ndarray:
+        counts = np.zeros(len(self.points), dtype=np.int64)
+        counts[list(self._failed)] = list(self._failed.values())
+        return counts
+
+    def find(self, point: np.ndarray) -> int | None:
+        number = int(self.points.find(point[None])[0])
+        return None if number < 0 else number
+
+    def rows(self, solution: int | None) -> np.ndarray:
+        return np.flatnonzero(np.frombuffer(self._solution, dtype=np.int64) == solution)
+
+    def solutions(self) -> np.ndarray:
+        return np.array(self._solution, dtype=np.int64)
+
+    def scenarios(self) -> np.ndarray:
+        return np.array(self._scenario, dtype=np.int64)
+
+    @property
+    def output_names(self) -> list[str]:
+        return list(self._outputs)
+
+    def values(self, output: str | None = None, first: int = 0) -> np.ndarray:
+        """The objective in the user's sign, or a named output; NaN where a replication failed."""
+        if output is None or output == self.definition.objective:
+            return np.array(self._value[first:])
+        if output not in self._outputs:
+            return np.full(len(self) - first, math.nan)
+        return np.array(self._outputs[output][first:])
+
+    def by_solution(self, output: str) -> list[np.ndarray]:
+        """Each solution's values of an output, in the order of their replications."""
+        solutions = self.solutions()
+        values = self.values(output)[np.argsort(solutions, kind="stable")]
+        return np.split(values, np.bincount(solutions).cumsum()[:-1])
+
+    def table(self) -> np.ndarray:
+        """A row for each replication, and a column for each output or for the one number."""
+        return np.column_stack([self.values(name) for name in self._outputs] or [self.values()])
+
+    def moments(self, output: str | None = None) -> Moments:
+        return Moments.of(self.solutions(), self.values(output), len(self.points))
+
+    def snapshot(self) -> Observations:
+        """A copy that later replications leave alone."""
+        twin = copy.copy(self)
+        vars(twin).update({name: copy.copy(part) for name, part in vars(self).items()})
+        twin._outputs = {name: column[:] for name, column in self._outputs.items()}
+        return twin

@@ -1,0 +1,1 @@
+"""Requirements on mean outputs, for a solver that minimizes one number."""

@@ -1,0 +1,6 @@
+"""Models of an output over the solutions, and the parts that they share."""
+
+from .acquisition import expected_improvement
+from .ridge import Ridge, inverse_root
+
+__all__ = ["Ridge", "expected_improvement", "inverse_root"]

@@ -1,0 +1,113 @@
+"""Means with 95% intervals."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """The mean of `n` replications, and its 95% Student interval from `low` to `high`."""
+
+    mean: float
+    stderr: float
+    low: float
+    high: float
+    n: int
+
+    @classmethod
+    def of(cls, values: ArrayLike, confidence: float = 0.95) -> Estimate:
+        """NaN values are left out. One value gives an unbounded interval."""
+        sample = np.asarray(values, dtype=float)
+        sample = sample[~np.isnan(sample)]
+        n = len(sample)
+        if n == 0:
+            return cls(math.nan, math.nan, math.nan, math.nan, 0)
+        if np.isinf(sample).any():
+            mean = float(sample[np.isinf(sample)][0])
+            return cls(mean, math.inf, mean, mean, n)
+        if n == 1:
+            return student_interval(float(sample[0]), math.inf, 1)
+        # Measuring from the first value keeps a constant output exact.
+        shifted = sample - sample[0]
+        mean, stderr = float(sample[0] + shifted.mean()), float(shifted.std(ddof=1) / n**0.5)
+        return student_interval(mean, stderr, n, confidence)
+
+    @classmethod
+    def of_chance(cls, values: np.ndarray, confidence: float = 0.95) -> Estimate:
+        """For zeros and ones: Clopper and Pearson's interval, which allows for an unseen event."""
+        from scipy.special import betaincinv
+
+        plain, tail = cls.of(values), (1 - confidence) / 2
+        ones = int(np.nansum(values))
+        zeros = plain.n - ones
+        low = float(betaincinv(ones, zeros + 1, tail)) if ones else 0.0
+        high = float(betaincinv(ones + 1, zeros, 1 - tail)) if zeros else 1.0
+        return cls(plain.mean, plain.stderr, low, high, plain.n)
+
+    def __str__(self) -> str:
+        if self.n < 2 or not math.isfinite(self.mean):
+            return f"{self.mean:.6g} (n = {self.n})"
+        if self.high - self.low <= 1e-11 * abs(self.mean):
+            return f"{self.mean:.10g} (the same each time, n = {self.n})"
+        mean, low, high = (self.rounded(value) for value in (self.mean, self.low, self.high))
+        return f"{mean} (95% interval {low} to {high}, n = {self.n})"
+
+    def rounded(self, value: float) -> str:
+        """`value` with as many digits as the interval can support."""
+        half = (self.high - self.low) / 2
+        if not 1e-7 < half < 1e9 or abs(value) > 1e12:
+            return f"{value:.6g}"
+        return f"{value:z,.{max(0, 1 - math.floor(math.log10(half)))}f}"
+
+
+def student_interval(
+    mean: float, stderr: float, n: int, confidence: float = 0.95, freedom: float | None = None
+) -> Estimate:
+    """With n - 1 degrees of freedom, unless they are given. It is unbounded if `stderr` is."""
+    from scipy.special import stdtrit  # far quicker to import than scipy.stats
+
+    if not math.isfinite(stderr):
+        return Estimate(mean, math.inf, -math.inf, math.inf, n)
+    half = float(stdtrit(freedom or n - 1, (1 + confidence) / 2)) * stderr
+    return Estimate(mean, stderr, mean - half, mean + half, n)
+
+
+class Moments(NamedTuple):
+    """For each solution. The mean of nothing and the variance of one value are NaN."""
+
+    n: np.ndarray
+    mean: np.ndarray
+    variance: np.ndarray
+
+    @classmethod
+    def of(cls, solution: np.ndarray, values: np.ndarray, size: int) -> Moments:
+        known = ~np.isnan(values)
+        solution, values = solution[known], values[known]
+        n = np.bincount(solution, minlength=size)
+        # Measured from one of its own values, a constant output has no rounding error.
+        origin = np.zeros(size)
+        origin[solution] = np.where(np.isfinite(values), values, 0)
+        with np.errstate(all="ignore"):
+            mean = origin + np.bincount(solution, values - origin[solution], size) / n
+            squares = np.bincount(solution, (values - mean[solution]) ** 2, size)
+            return cls(n, mean, np.where(n > 1, squares / (n - 1), np.nan))
+
+    def pooled_variance(self) -> float:
+        """Of the most replicated solutions, which are those near the best; NaN without any."""
+        rows = np.flatnonzero(np.isfinite(self.variance))
+        rows = rows[np.argsort(-self.n[rows], kind="stable")[:20]]
+        if not len(rows):
+            return math.nan
+        return float(np.average(self.variance[rows], weights=self.n[rows] - 1))
+
+    def steady_variance(self) -> np.ndarray:
+        """Each variance drawn toward the pooled one, as a few values say little about it."""
+        freedom = np.maximum(self.n - 1, 0)
+        own = np.nan_to_num(self.variance, nan=0.0, posinf=0.0)
+        return (freedom * own + 3 * self.pooled_variance()) / (freedom + 3)

@@ -1,0 +1,114 @@
+"""Measuring optimality gaps, and setting them side by side."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import gmab
+import simopt
+from studies.benchmarks import BENCHMARKS
+from studies.harness import markdown, summaries
+from studies.harness.study import Runs, Study, grouped
+from studies.harness.summaries import Row
+from studies.problems.suites import Case
+
+SOLVERS = {"adaptive": gmab.AdaptiveGMAB(), "gmab": gmab.GMAB()}
+_SCORING = 500
+# For a case, groups of solvers, each with its number of runs
+Entries = Callable[[Case], Iterable[tuple[Mapping[str, Any], int]]]
+
+
+def measure(study: Study, name: str, cases: list[Case], entries: Entries | None = None) -> None:
+    """Write name.csv; by default, for the default solver and GMAB."""
+    labels = study.among(case.label for case in cases)
+    rows = (
+        row
+        for case in cases
+        if case.label in labels
+        for solvers, runs in (entries(case) if entries else [(SOLVERS, case.runs)])
+        for row in _rows(study, name, case._replace(runs=runs), solvers)
+    )
+    summaries.write(study.out / f"{name}.csv", rows)
+
+
+def _rows(study: Study, name: str, case: Case, solvers: Mapping[str, Any]) -> Iterator[Row]:
+    problem, runs = case.make(), Runs(case.runs, 2)
+    if case.best_known is None:
+        best = problem.optimum
+    else:
+        best = simopt.evaluate(problem, case.best_known, _SCORING, seed=study.seed).estimate.mean
+    sign = -1 if problem.maximize else 1
+    done = study.benchmark(
+        name, {case.label: problem}, solvers, case.budget, runs, marks=1, replications=_SCORING
+    )
+    for (_, solver), own in grouped(done.runs).items():
+        gaps = [sign * (run.value - best) for run in own]
+        row = {
+            "problem": case.label,
+            "budget": case.budget,
+            "solver": solver,
+            **summaries.summary(gaps),
+        }
+        print(f"{case.label} at {case.budget:,}, {solver}: {shown(row)}", flush=True)
+        yield {**row, "worst": max(gaps)}
+
+
+def shown(row: Row) -> str:
+    return markdown.plus_minus(row, None)
+
+
+def by_case(path: Path) -> dict[tuple[str, int], dict[str, Row]]:
+    """The rows of a study, by problem and budget and then by solver."""
+    found: dict[tuple[str, int], dict[str, Row]] = {}
+    for row in summaries.read(path):
+        found.setdefault((row["problem"], row["budget"]), {})[row["solver"]] = row
+    return found
+
+
+def ratio(rows: Mapping[str, Row]) -> float:
+    """The adaptive solver's mean gap over GMAB's."""
+    ours, theirs = (max(rows[solver]["mean"], 0) for solver in SOLVERS)
+    return ours / theirs if theirs else math.inf if ours else 1.0
+
+
+def beside_gmab(rows: Mapping[str, Row]) -> Sequence[Any]:
+    """Cells for the runs, both gaps and their ratio."""
+    ours, theirs = rows["adaptive"], rows["gmab"]
+    return [ours["runs"], shown(ours), shown(theirs), f"{ratio(rows):.2f}"]
+
+
+def against_gmab(path: Path) -> str:
+    found = by_case(path).items()
+    lines = ([label, f"{budget:,}", *beside_gmab(rows)] for (label, budget), rows in found)
+    return markdown.table(["Problem", "Budget", "Runs", "Adaptive", "GMAB", "Ratio"], lines)
+
+
+def against_rivals(path: Path) -> str:
+    """Our two solvers beside the others. A peer that was tried both ways is shown at its best."""
+    ours = by_case(BENCHMARKS.data / "targets.csv")
+    found = {case: ours[case] | at_their_best(rows) for case, rows in by_case(path).items()}
+    solvers = list(dict.fromkeys(solver for rows in found.values() for solver in rows))
+    lines = (
+        [label, f"{budget:,}", *(_cell(rows, solver) for solver in solvers)]
+        for (label, budget), rows in found.items()
+    )
+    return markdown.table(["Problem", "Budget", *solvers], lines)
+
+
+def at_their_best(rows: dict[str, Row]) -> dict[str, Row]:
+    best: dict[str, Row] = {}
+    for solver, row in rows.items():
+        name = solver.removesuffix(", shared")
+        best[name] = min(best.get(name, row), row, key=lambda tried: tried["mean"])
+    return best
+
+
+def _cell(rows: dict[str, Row], solver: str) -> str:
+    if solver not in rows:
+        return "refuses"
+    row = rows[solver]
+    text = shown(row)
+    if row["mean"] == min(other["mean"] for other in rows.values()):
+        text = f"**{text}**"
+    return f"{text} ({row['runs']}{', shared' if row['solver'].endswith('shared') else ''})"

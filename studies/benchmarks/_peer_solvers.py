@@ -1,0 +1,105 @@
+"""Other packages' optimizers behind our solver interface, so that all meet the same streams."""
+
+import contextlib
+import queue
+import threading
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from simopt import Batch, Solver, Task
+from simopt.solvers import Steps
+
+
+@dataclass(frozen=True)
+class CMA(Solver):
+    """CMA-ES with integer variables, a population wide enough for noise, and its mean as answer.
+
+    `shared` gives each generation one scenario.
+    """
+
+    shared: bool = False
+
+    def search(self, task: Task) -> Steps:
+        import cma
+
+        space, rng = task.space, task.rng
+        options = {
+            "bounds": [[-0.49] * space.dimensions, (space.upper + 0.49).tolist()],
+            "CMA_stds": space.upper.astype(float),
+            "integer_variables": list(range(space.dimensions)),
+            "popsize": max(20, task.budget // 80),
+            "seed": int(rng.integers(1, 2**31)),
+            "verbose": -9,
+        }
+        # A random start, as an optimum in the centre of the box would be a gift.
+        strategy = cma.CMAEvolutionStrategy(
+            rng.random(space.dimensions) * space.upper, 0.3, options
+        )
+        while True:
+            asked = strategy.ask()
+            points = np.clip(np.rint(asked), 0, space.upper)
+            values = yield Batch(points, strategy.countiter if self.shared else None)
+            strategy.tell(asked, values.tolist())
+            task.recommend(np.clip(np.rint(strategy.result.xfavorite), 0, space.upper))
+
+
+@dataclass(frozen=True)
+class TPE(Solver):
+    """Optuna's default sampler on means of several replications, with its best trial as answer.
+
+    `shared` gives all trials the same scenarios.
+    """
+
+    shared: bool = False
+
+    def search(self, task: Task) -> Steps:
+        import optuna
+
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        sampler = optuna.samplers.TPESampler(seed=int(task.rng.integers(2**31)))
+        study, best = optuna.create_study(sampler=sampler), np.inf
+        n = max(5, task.budget // 400)
+        while True:
+            trial = study.ask()
+            point = [
+                trial.suggest_int(f"x{j}", 0, u) for j, u in enumerate(task.space.upper.tolist())
+            ]
+            values = yield Batch([point] * n, np.arange(n) if self.shared else None)
+            study.tell(trial, values.mean())
+            if values.mean() < best:
+                best = values.mean()
+                task.recommend(point)
+
+
+@dataclass(frozen=True)
+class EvoBandits(Solver):
+    """The Rust GMAB with its defaults. It owns its loop, so it runs in a thread of its own."""
+
+    def search(self, task: Task) -> Steps:
+        import evobandits
+
+        questions: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        answers: queue.SimpleQueue[float | None] = queue.SimpleQueue()
+        bounds = [(0, upper) for upper in task.space.upper.tolist()]
+        seed, budget, closed = int(task.rng.integers(2**31)), task.budget, threading.Event()
+
+        def objective(point: list[int]) -> float:
+            if closed.is_set():  # an exception would make it panic, so let it run out
+                return 0.0
+            questions.put(point)
+            return answers.get() or 0.0
+
+        def work() -> None:
+            (best,) = evobandits.GMAB().optimize(objective, bounds, budget, 1, seed)
+            task.recommend(best.action_vector)
+            questions.put(None)
+
+        threading.Thread(target=work, daemon=True).start()
+        with contextlib.ExitStack() as stack:
+            stack.callback(answers.put, None)
+            stack.callback(closed.set)
+            while (point := questions.get()) is not None:
+                values = yield np.array([point])
+                answers.put(float(values[0]))

@@ -1,0 +1,20 @@
+"""The default solver beside GMAB on synthetic problems of other kinds."""
+
+from pathlib import Path
+
+from studies.benchmarks import BENCHMARKS, _gaps
+from studies.harness.command import main
+from studies.harness.study import Study
+from studies.problems.suites import SYNTHETIC
+
+
+def measure(study: Study) -> None:
+    _gaps.measure(study, "unlisted", SYNTHETIC)
+
+
+def report(source: Path) -> str:
+    return _gaps.against_gmab(source / "unlisted.csv")
+
+
+if __name__ == "__main__":
+    main(BENCHMARKS, "unlisted")

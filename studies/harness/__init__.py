@@ -1,0 +1,1 @@
+"""What all studies share: options, resumable runs, summaries, tables, figures and pages."""

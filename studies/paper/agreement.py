@@ -1,0 +1,55 @@
+"""Whether our mean agrees with the one that the paper prints."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from studies.harness.markdown import number, plus_minus
+from studies.harness.summaries import Row, read
+from studies.paper import PAPER
+
+PAPER_RUNS = 400
+ROUNDING = 0.005  # the paper prints two decimals
+LIMIT = 3
+
+
+def quoted(name: str) -> list[Row]:
+    """Figures as the paper prints them."""
+    return read(PAPER.data / "quoted" / f"{name}.csv")
+
+
+class Comparison(NamedTuple):
+    """`z` is ours less the paper's, in standard errors; None where nothing can be compared."""
+
+    paper: float | None
+    ours: Row
+    z: float | None
+
+    @property
+    def agrees(self) -> bool:
+        return self.z is not None and abs(self.z) <= LIMIT
+
+    def cells(self) -> list[str]:
+        """The paper's value, ours, and the verdict."""
+        paper = "–" if self.paper is None else number(self.paper)
+        if self.z is None:
+            return [paper, plus_minus(self.ours), "–"]
+        verdict = "yes" if self.agrees else "**no**"
+        z = f"{self.z:+.1f}".replace("-", "−") if abs(self.z) < 100 else "over 100"
+        return [paper, plus_minus(self.ours), f"{verdict} ({z})"]
+
+
+def compare(ours: Row, paper: float | None) -> Comparison:
+    """The paper gives no spread, so its sampling error is taken to be our `sd` over 400 runs."""
+    if paper is None or ours["runs"] < 2:
+        return Comparison(paper, ours, None)
+    error = math.hypot(ours["stderr"], ours["sd"] / math.sqrt(PAPER_RUNS), ROUNDING / math.sqrt(3))
+    return Comparison(paper, ours, (ours["mean"] - paper) / error)
+
+
+def tally(comparisons: Iterable[Comparison]) -> str:
+    tested = [comparison for comparison in comparisons if comparison.z is not None]
+    if not tested:
+        return "Nothing is compared: that takes two runs or more, at the paper's budget."
+    agreeing = sum(comparison.agrees for comparison in tested)
+    return f"**{agreeing} of {len(tested)} agree** within {LIMIT} standard errors."

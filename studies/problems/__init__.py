@@ -1,0 +1,1 @@
+"""Test problems with known answers, besides those of `models`."""
