@@ -10,6 +10,7 @@ from .peaks import Peaks
 from .powell import Powell
 from .twin_wells import TwinWells
 from .valley import Valley
+from .warehouse import Warehouse
 
 __all__ = [
     "AssembleToOrder",
@@ -22,4 +23,5 @@ __all__ = [
     "Powell",
     "TwinWells",
     "Valley",
+    "Warehouse",
 ]

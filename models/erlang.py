@@ -36,3 +36,14 @@ def customers_present(servers: int, load: float, uniform: float) -> int:
         return bisect.bisect_right(at_most, uniform)
     # With every server busy, the number waiting is geometric.
     return servers + int(math.log((1 - uniform) / (1 - at_most[-1]), load / servers))
+
+
+def share_waiting_longer(servers: int, load: float, time: float) -> float:
+    """The share who wait in a stable queue for more than `time` mean service times."""
+    return max(1 - _at_most(servers, load)[-1], 0) * math.exp((load - servers) * time)
+
+
+def share_lost(servers: int, load: float) -> float:
+    """Erlang's B formula: the share who find every server busy, where nobody may wait."""
+    weights = poisson_weights(load, servers + 1)
+    return float(weights[-1] / weights.sum())
