@@ -1,0 +1,24 @@
+"""Problems that ask for the cheapest plan whose mean outputs meet their limits.
+
+Tune a solver on `TUNING` only. `HELD_OUT` is for judging it afterwards.
+"""
+
+from models import Warehouse
+from models.truth import SolvedProblem
+
+from .lines import Batches, Buffers
+from .queues import Shifts, Stations, Ward
+from .reliability import Standby
+from .stocks import Spares
+
+TUNING: dict[str, type[SolvedProblem]] = {
+    "ward": Ward,
+    "stations": Stations,
+    "shifts": Shifts,
+    "buffers": Buffers,
+    "warehouse": Warehouse,
+    "standby": Standby,
+    "batches": Batches,
+    "spares": Spares,
+}
+HELD_OUT: dict[str, type[SolvedProblem]] = {}
