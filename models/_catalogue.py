@@ -4,6 +4,7 @@ from .assemble_to_order import AssembleToOrder
 from .base_stock import BaseStock
 from .bus_schedule import BusSchedule
 from .call_centre import CallCentre
+from .emergency_department import EmergencyDepartment
 from .flow_line import FlowLine
 from .inventory import Inventory
 from .peaks import Peaks
@@ -17,6 +18,7 @@ __all__ = [
     "BaseStock",
     "BusSchedule",
     "CallCentre",
+    "EmergencyDepartment",
     "FlowLine",
     "Inventory",
     "Peaks",

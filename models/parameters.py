@@ -56,3 +56,9 @@ def limit_events(expected: float, parameters: str) -> None:
             f"one replication would have about {expected:.3g} events, and the limit is "
             f"{MAX_EVENTS:,}; lower {parameters}"
         )
+
+
+def share(value: Any, name: str) -> float:
+    if not 0 < number(value, name) < 1:
+        raise ProblemError(f"{name} must be above 0 and below 1, not {value!r}")
+    return float(value)

@@ -15,7 +15,7 @@ from simopt.arguments import number
 from simopt.stats import Tally, TimeAverage
 
 from .arrivals import arrival_times
-from .parameters import each, limit_events, not_negative, positive, whole_between
+from .parameters import each, limit_events, not_negative, positive, share, whole_between
 from .truth import Solution, SolvedProblem, limit_work, poisson_chances
 
 MAX_DEPOTS = 50
@@ -46,7 +46,7 @@ class Warehouse(SolvedProblem):
     ) -> None:
         self.rates = each(positive, rates, "rates")
         depots = whole_between(len(self.rates), "the number of rates", 1, MAX_DEPOTS)
-        self.fill_rates = each(_share, fill_rates, "fill_rates", depots)
+        self.fill_rates = each(share, fill_rates, "fill_rates", depots)
         self.transit_times = each(positive, transit_times, "transit_times", depots)
         self.supply_time = positive(supply_time, "supply_time")
         self.central_holding_cost = not_negative(central_holding_cost, "central_holding_cost")
@@ -127,7 +127,7 @@ class Warehouse(SolvedProblem):
         at_depots = sum(c * n for c, n in zip(self.depot_holding_costs, shelves, strict=True))
         return {
             "cost": self.central_holding_cost * central + at_depots,
-            **{f"fill_rate_{n}": share for n, share in enumerate(fill_rates, 1)},
+            **{f"fill_rate_{n}": rate for n, rate in enumerate(fill_rates, 1)},
         }
 
     # The rest is the exact answer, which a simulation does not need.
@@ -176,12 +176,6 @@ class Warehouse(SolvedProblem):
         return min(plans, key=self._expected)
 
 
-def _share(value: Any, name: str) -> float:
-    if not 0 < number(value, name) < 1:
-        raise simopt.ProblemError(f"{name} must be above 0 and below 1, not {value!r}")
-    return float(value)
-
-
 def _on_hand(on_order: np.ndarray, level: int) -> float:
     return float(on_order @ np.maximum(level - np.arange(len(on_order)), 0))
 
@@ -190,10 +184,10 @@ def _least_level(on_order: np.ndarray, fill_rate: float) -> int:
     return int(np.searchsorted(on_order.cumsum(), fill_rate)) + 1
 
 
-def _thinned(chances: np.ndarray, share: float) -> np.ndarray:
-    """The chances of a count after each unit is kept with chance `share`, by Horner's rule."""
+def _thinned(chances: np.ndarray, keep: float) -> np.ndarray:
+    """The chances of a count after each unit is kept with chance `keep`, by Horner's rule."""
     kept = chances[-1:]
     for chance in chances[-2::-1]:
-        kept = np.convolve(kept, (1 - share, share))
+        kept = np.convolve(kept, (1 - keep, keep))
         kept[0] += chance
     return kept

@@ -28,6 +28,10 @@ def some_solutions(model, count):
     return [space.decode(point) for point in space.sample(count, np.random.default_rng(1))]
 
 
+def meets_requirements(model, definition, x):
+    return all(r.holds(model.true_outputs(x)[r.output]) for r in definition.requirements)
+
+
 @pytest.mark.parametrize("kind", CLASSES)
 def test_a_replication_depends_on_its_streams_alone(kind):
     model = kind()
@@ -48,9 +52,10 @@ def test_the_optimum_is_feasible_and_no_neighbour_is_better(kind):
     point = space.encode(model.optimal_x)
     assert type(model.optimum) is float
     assert space.feasible(point[None]).all()
+    assert meets_requirements(model, definition, model.optimal_x)
     for x in map(space.decode, space.neighbours(point)):
         if definition.sign * (model.true_value(x) - model.optimum) < 0:
-            assert model.true_outputs(x)["wait"] > model.max_wait
+            assert not meets_requirements(model, definition, x)
 
 
 @pytest.mark.parametrize("kind", SOLVED)
