@@ -3,9 +3,10 @@
 Tune a solver on `TUNING` only. `HELD_OUT` is for judging it afterwards.
 """
 
-from models import Warehouse
+from models import EmergencyDepartment, Warehouse
 from models.truth import SolvedProblem
 
+from .held_out import Appointments, Bikes, Microgrid
 from .lines import Batches, Buffers
 from .queues import Shifts, Stations, Ward
 from .reliability import Standby
@@ -21,4 +22,9 @@ TUNING: dict[str, type[SolvedProblem]] = {
     "batches": Batches,
     "spares": Spares,
 }
-HELD_OUT: dict[str, type[SolvedProblem]] = {}
+HELD_OUT: dict[str, type[SolvedProblem]] = {
+    "emergency": EmergencyDepartment,
+    "appointments": Appointments,
+    "microgrid": Microgrid,
+    "bikes": Bikes,
+}
