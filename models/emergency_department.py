@@ -1,7 +1,5 @@
 """Beds and staff for an emergency department, under three targets."""
 
-from __future__ import annotations
-
 import functools
 import heapq
 import math

@@ -1,7 +1,5 @@
 """A central warehouse and its depots, with a fill-rate target for each depot."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any

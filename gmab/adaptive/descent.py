@@ -6,10 +6,10 @@ import numpy as np
 
 from simopt import Task
 
+from .ablation import Parts
 from .hill_valley import PATHS
 from .memory import Memory
 from .offspring import GAUSSIAN, Offspring
-from .parts import Parts
 from .posterior import Posterior
 from .race import Finalists
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from simopt.solvers import Space
 
+from .ablation import Parts
 from .breeding import Breeder, favour_first
 from .memory import Memory
-from .parts import Parts
 from .posterior import Posterior
 
 GENETIC, SCREENED, GAUSSIAN, THOMPSON = range(4)

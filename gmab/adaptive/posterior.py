@@ -4,11 +4,11 @@ import numpy as np
 
 from simopt.solvers import Space
 
+from .ablation import Parts
 from .additive_model import AdditiveModel
 from .lack_of_fit import variance_components
 from .memory import Memory
 from .output_transform import OutputTransform
-from .parts import Parts
 from .quadratic_model import QuadraticModel
 from .search_distribution import Embedding, SearchDistribution
 

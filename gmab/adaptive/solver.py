@@ -13,8 +13,8 @@ from simopt import Batch, Solver, Task
 from simopt.solvers import Steps
 
 from . import hill_valley
+from .ablation import Parts
 from .descent import Descent
-from .parts import Parts
 from .race import Finalists, Race
 
 _OPENING = 0.06  # the share of the budget for random solutions

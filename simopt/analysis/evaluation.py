@@ -13,7 +13,7 @@ from ..execution.replicator import MAX_REPLICATIONS, Replicator
 from ..problems.definition import Definition, SimulationProblem
 from ..problems.requirements import Verdict
 from ..results.building import fresh_estimates, judge
-from ..results.summary import estimate_lines, verdict_lines
+from ..results.estimate_lines import estimate_lines, verdict_lines
 from ..stats.estimates import Estimate
 
 

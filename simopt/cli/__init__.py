@@ -8,7 +8,7 @@ import typer
 
 from ..errors import ProblemError, StoreError
 from ..results.failures import SimulationError
-from . import catalogue, commands
+from . import commands, list_and_new
 from .loading import ModelFileError
 
 app = typer.Typer(
@@ -24,8 +24,8 @@ app.command("select")(commands.select)
 app.command("check")(commands.check)
 app.command("show")(commands.show)
 app.command("benchmark")(commands.benchmark)
-app.command("list")(catalogue.list_names)
-app.command("new")(catalogue.new)
+app.command("list")(list_and_new.list_names)
+app.command("new")(list_and_new.new)
 
 
 def main(arguments: list[str] | None = None) -> int:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import ProblemError
 from .coding import Coding
-from .constraints.reading import label, listed
+from .constraints.classifying import label, listed
 from .requirements import Requirement, read_requirements
 from .space import Space
 from .streams import Streams, borrowed_globals, globals_are_borrowed, seed_globals

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import ProblemError
 from ..stats.estimates import Estimate
-from .constraints.reading import listed
+from .constraints.classifying import listed
 
 Verdict = Literal["met", "missed", "unclear"]
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from ..errors import ProblemError
 from .coding import Coding
+from .constraints.classifying import read_constraints
 from .constraints.linear import Linear, find_point
 from .constraints.moves import find_moves
-from .constraints.reading import read_constraints
 from .constraints.repair import Repairer
 from .variables import Variable
 

@@ -14,9 +14,9 @@ from ..problems.definition import Definition
 from ..problems.requirements import Verdict
 from ..problems.streams import Streams
 from ..stats.estimates import Estimate
+from .estimate_lines import estimate_lines, goal, verdict_lines
 from .export import Table
 from .solutions import Alternative, Solution
-from .summary import estimate_lines, goal, verdict_lines
 
 
 @dataclass(frozen=True)

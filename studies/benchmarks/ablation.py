@@ -5,10 +5,10 @@ import math
 from pathlib import Path
 
 import gmab
-from gmab.adaptive.parts import Parts
+from gmab.adaptive.ablation import Parts
 from simopt import Task
 from simopt.solvers import Steps
-from studies.benchmarks import BENCHMARKS, _gaps
+from studies.benchmarks import BENCHMARKS, _measuring
 from studies.harness import markdown
 from studies.harness.command import main
 from studies.harness.study import Study
@@ -49,11 +49,11 @@ CASES = [
 
 
 def measure(study: Study) -> None:
-    _gaps.measure(study, "ablation", CASES, lambda case: [(SOLVERS, case.runs)])
+    _measuring.measure(study, "ablation", CASES, lambda case: [(SOLVERS, case.runs)])
 
 
 def report(source: Path) -> str:
-    found = _gaps.by_case(source / "ablation.csv")
+    found = _measuring.by_case(source / "ablation.csv")
     head = ["Without", *(f"{label}, {budget:,}" for label, budget in found)]
     lines = (
         ["(nothing)" if name == "adaptive" else name]
@@ -68,7 +68,7 @@ def report(source: Path) -> str:
 def _cell(row: Row, whole: Row) -> str:
     loss, limit = row["mean"] - whole["mean"], 2 * math.hypot(row["stderr"], whole["stderr"])
     mark = "**" if loss > limit else "*" if -loss > limit else ""
-    return f"{mark}{_gaps.shown(row)}{mark}"
+    return f"{mark}{_measuring.shown(row)}{mark}"
 
 
 if __name__ == "__main__":

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import models
-from studies.benchmarks import BENCHMARKS, _gaps
+from studies.benchmarks import BENCHMARKS, _measuring
 from studies.harness import markdown, summaries
 from studies.harness.command import main
 from studies.harness.study import Runs, Study
@@ -22,7 +22,7 @@ def measure(study: Study) -> None:
 
 def report(source: Path) -> str:
     lines = (
-        [row["solver"], f"{row['budget']:,}", row["runs"], row["met"], f"{_gaps.shown(row)}%"]
+        [row["solver"], f"{row['budget']:,}", row["runs"], row["met"], f"{_measuring.shown(row)}%"]
         for row in summaries.read(source / "call_centre.csv")
     )
     head = ["Solver", "Search budget", "Runs", "Truly met", "Mean cost above the cheapest"]

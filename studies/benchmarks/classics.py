@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from simopt.solvers import COMPASS
-from studies.benchmarks import BENCHMARKS, _gaps
+from studies.benchmarks import BENCHMARKS, _measuring
 from studies.harness.command import main
 from studies.harness.study import Study
 from studies.problems.suites import UNCONSTRAINED, Case
@@ -24,11 +24,11 @@ def entries(case: Case) -> Iterator[tuple[dict[str, Any], int]]:
 
 
 def measure(study: Study) -> None:
-    _gaps.measure(study, "classics", UNCONSTRAINED, entries)
+    _measuring.measure(study, "classics", UNCONSTRAINED, entries)
 
 
 def report(source: Path) -> str:
-    return _gaps.against_rivals(source / "classics.csv")
+    return _measuring.against_rivals(source / "classics.csv")
 
 
 if __name__ == "__main__":

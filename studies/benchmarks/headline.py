@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from studies.benchmarks import _gaps
+from studies.benchmarks import _measuring
 from studies.harness import markdown
 
 _PROBLEMS = {
@@ -20,9 +20,11 @@ _SOLVERS = {
 
 
 def report(source: Path) -> str:
-    ours, peers = (_gaps.by_case(source / f"{name}.csv") for name in ("targets", "peers"))
+    ours, peers = (_measuring.by_case(source / f"{name}.csv") for name in ("targets", "peers"))
     lines = []
     for label, case in _PROBLEMS.items():
-        rows = ours[case] | _gaps.at_their_best(peers[case])
-        lines.append([label, f"{case[1]:,}", *(_gaps.shown(rows[s]) for s in _SOLVERS.values())])
+        rows = ours[case] | _measuring.at_their_best(peers[case])
+        lines.append(
+            [label, f"{case[1]:,}", *(_measuring.shown(rows[s]) for s in _SOLVERS.values())]
+        )
     return markdown.table(["Problem", "Budget", *_SOLVERS], lines)

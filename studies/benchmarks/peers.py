@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import simopt
-from studies.benchmarks import BENCHMARKS, _gaps
+from studies.benchmarks import BENCHMARKS, _measuring
 from studies.benchmarks._peer_solvers import CMA, TPE, EvoBandits
 from studies.harness.command import main
 from studies.harness.study import Study
@@ -25,11 +25,11 @@ def entries(case: Case) -> Iterator[tuple[dict[str, Any], int]]:
 def measure(study: Study) -> None:
     if not all(map(importlib.util.find_spec, ("evobandits", "cma", "optuna"))):
         raise simopt.ProblemError('this study needs the peers: pip install ".[bench,fast]"')
-    _gaps.measure(study, "peers", UNCONSTRAINED, entries)
+    _measuring.measure(study, "peers", UNCONSTRAINED, entries)
 
 
 def report(source: Path) -> str:
-    return _gaps.against_rivals(source / "peers.csv")
+    return _measuring.against_rivals(source / "peers.csv")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from studies.benchmarks import BENCHMARKS, _gaps
+from studies.benchmarks import BENCHMARKS, _measuring
 from studies.harness import markdown
 from studies.harness.command import main
 from studies.harness.study import Study
@@ -15,15 +15,19 @@ CASES = [
 
 
 def measure(study: Study) -> None:
-    _gaps.measure(study, "small_budgets", CASES)
+    _measuring.measure(study, "small_budgets", CASES)
 
 
 def report(source: Path) -> str:
-    found = _gaps.by_case(source / "small_budgets.csv")
+    found = _measuring.by_case(source / "small_budgets.csv")
     lines = [
         [
             label,
-            *(cell for budget in BUDGETS for cell in _gaps.beside_gmab(found[label, budget])[1:]),
+            *(
+                cell
+                for budget in BUDGETS
+                for cell in _measuring.beside_gmab(found[label, budget])[1:]
+            ),
         ]
         for label in dict.fromkeys(label for label, _ in found)
     ]

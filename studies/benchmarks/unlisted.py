@@ -2,18 +2,18 @@
 
 from pathlib import Path
 
-from studies.benchmarks import BENCHMARKS, _gaps
+from studies.benchmarks import BENCHMARKS, _measuring
 from studies.harness.command import main
 from studies.harness.study import Study
 from studies.problems.suites import SYNTHETIC
 
 
 def measure(study: Study) -> None:
-    _gaps.measure(study, "unlisted", SYNTHETIC)
+    _measuring.measure(study, "unlisted", SYNTHETIC)
 
 
 def report(source: Path) -> str:
-    return _gaps.against_gmab(source / "unlisted.csv")
+    return _measuring.against_gmab(source / "unlisted.csv")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,5 @@
 """One objective over short ranges, each with a cliff."""
 
-from __future__ import annotations
-
 import numpy as np
 
 import simopt

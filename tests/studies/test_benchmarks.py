@@ -9,7 +9,7 @@ import pytest
 
 import simopt
 from simopt.solvers import Space
-from studies.benchmarks import BENCHMARKS, _gaps, ablation, overhead
+from studies.benchmarks import BENCHMARKS, _measuring, ablation, overhead
 from studies.harness import pages, summaries
 from studies.harness.command import main
 from studies.harness.family import ROOT
@@ -66,8 +66,8 @@ def test_the_overhead_is_the_solvers_time_for_each_replication(monkeypatch):
 )
 def test_fresh_runs_bear_out_the_committed_figures(name, label, tmp_path):
     main(BENCHMARKS, name, argv=["--only", label, "--runs=4", "--seed=1", f"--out={tmp_path}"])
-    committed = _gaps.by_case(BENCHMARKS.data / f"{name}.csv")
-    for case, rows in _gaps.by_case(tmp_path / f"{name}.csv").items():
+    committed = _measuring.by_case(BENCHMARKS.data / f"{name}.csv")
+    for case, rows in _measuring.by_case(tmp_path / f"{name}.csv").items():
         kept = committed[case]["adaptive"]
         error = math.hypot(kept["sd"] / math.sqrt(4), kept["stderr"])
         assert rows["adaptive"]["mean"] == pytest.approx(kept["mean"], abs=3 * error)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from simopt import Streams
-from simopt.definition import examine
+from simopt.problems.definition import examine
 from studies.problems.cliffs import Cliffs
 from studies.problems.service import HELD_OUT, TUNING
 

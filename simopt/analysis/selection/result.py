@@ -8,8 +8,8 @@ from ..._files import Destination, write_json
 from ..._text import Printed, aligned, show
 from ...problems.definition import Definition
 from ...problems.requirements import Verdict
+from ...results.estimate_lines import estimate_lines, verdict_lines
 from ...results.export import Table
-from ...results.summary import estimate_lines, verdict_lines
 from ...stats.estimates import Estimate
 
 _NAMES = {"kn": "KN", "rinott": "screening and Rinott", "ocba": "OCBA"}

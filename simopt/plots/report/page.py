@@ -10,7 +10,7 @@ from ...errors import ProblemError
 from ...results.result import STOPPED, Result, why_infeasible, without_estimate
 from . import wording
 from .figures import figures
-from .script import caveat, script
+from .repeat_call import caveat, script
 
 _MOST_OUTPUTS = 60
 

@@ -5,12 +5,11 @@ Tune a solver on `TUNING` only. `HELD_OUT` is for judging it afterwards.
 
 from models import EmergencyDepartment, Warehouse
 from models.truth import SolvedProblem
-
-from .held_out import Appointments, Bikes, Microgrid
-from .lines import Batches, Buffers
-from .queues import Shifts, Stations, Ward
-from .reliability import Standby
-from .stocks import Spares
+from studies.problems.service.held_out import Appointments, Bikes, Microgrid
+from studies.problems.service.lines import Batches, Buffers
+from studies.problems.service.queues import Shifts, Stations, Ward
+from studies.problems.service.reliability import Standby
+from studies.problems.service.stocks import Spares
 
 TUNING: dict[str, type[SolvedProblem]] = {
     "ward": Ward,

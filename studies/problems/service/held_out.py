@@ -1,7 +1,5 @@
 """Problems to judge a solver on. Do not tune on them."""
 
-from __future__ import annotations
-
 import functools
 from typing import Any, ClassVar
 
@@ -10,8 +8,7 @@ from scipy import signal, special
 
 import simopt
 from models.truth import Solution
-
-from .base import ServiceProblem
+from studies.problems.service.base import ServiceProblem
 
 
 class Appointments(ServiceProblem):

@@ -1,7 +1,5 @@
 """Production lines."""
 
-from __future__ import annotations
-
 import functools
 from typing import ClassVar
 
@@ -10,8 +8,7 @@ from scipy import optimize
 
 import simopt
 from models.truth import Solution
-
-from .base import ServiceProblem, numbered
+from studies.problems.service.base import ServiceProblem, numbered
 
 
 class Buffers(ServiceProblem):

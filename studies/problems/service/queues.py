@@ -1,7 +1,5 @@
 """Queues with many servers. Each opens in a state drawn from its long run, so truth is exact."""
 
-from __future__ import annotations
-
 import heapq
 import math
 from typing import ClassVar
@@ -12,8 +10,7 @@ import simopt
 from models import erlang
 from models.arrivals import arrival_times
 from models.truth import Solution, poisson_weights
-
-from .base import ServiceProblem
+from studies.problems.service.base import ServiceProblem
 
 
 class Ward(ServiceProblem):

@@ -1,7 +1,5 @@
 """Rare failures."""
 
-from __future__ import annotations
-
 from typing import ClassVar
 
 import numpy as np
@@ -9,8 +7,7 @@ from scipy import special
 
 import simopt
 from models.truth import Solution
-
-from .base import ServiceProblem
+from studies.problems.service.base import ServiceProblem
 
 
 class Standby(ServiceProblem):
