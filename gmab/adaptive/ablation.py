@@ -14,4 +14,4 @@ class Parts:
     aim: bool = True
     restarts: bool = True
     race: bool = True
-    heats: bool = True
+    bayesian: bool = True

@@ -116,15 +116,9 @@ class Descent:
     def finalists(self, n: int) -> Finalists:
         """The models' nominees, the n most hopeful solutions, and the best by its plain mean."""
         numbers = np.append(self._elite(n), self.memory.plain_mean.argmin())
-        return self._enter(np.concatenate([self.offspring.nominees(), self.memory.points[numbers]]))
+        return self.enter(np.concatenate([self.offspring.nominees(), self.memory.points[numbers]]))
 
-    def challengers(self, winners: np.ndarray, n: int) -> Finalists:
-        """The winners of a heat, and the n of their neighbours that are surest to be good."""
-        near = self._enter(self.offspring.neighbours(winners))
-        best = np.argsort(near.prior + np.sqrt(near.prior_variance))[:n]
-        return self._enter(np.concatenate([winners, near.points[best]]))
-
-    def _enter(self, points: np.ndarray) -> Finalists:
+    def enter(self, points: np.ndarray) -> Finalists:
         known = self.memory.find(points)
         points = points[(known < 0) | np.isfinite(self.memory.mean[known])]
         if not len(points):

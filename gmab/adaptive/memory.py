@@ -8,6 +8,8 @@ from .scenario_effects import Repeats, Split
 
 # Squares of larger values would overflow.
 _HUGE = 1e120
+_MODERATE = 0.5
+_FEWEST_REPEATED, _STEEP = 24, 4.0
 
 
 class Memory:
@@ -54,6 +56,26 @@ class Memory:
         effects = np.bincount(self._solutions, self._effects[self._scenarios])
         self.mean = self.plain_mean - effects / self.count
         return True
+
+    def effects_are_moderate(self) -> bool:
+        """Whether scenarios have effects, but none that dwarf the differences of all solutions."""
+        means = self.mean[np.isfinite(self.mean)]
+        return self.has_scenario_effects and bool(self._effects.var() < _MODERATE * means.var())
+
+    def noise_grows(self) -> bool:
+        """Whether repeats scatter far more at the worse solutions than at the better ones."""
+        order = np.argsort(self._solutions, kind="stable")
+        solutions, values = self._solutions[order], self._values[order]
+        repeats = (solutions[1:] == solutions[:-1]) & np.isfinite(self.plain_mean[solutions[1:]])
+        earlier, later = values[:-1][repeats], values[1:][repeats]
+        # By rank among solutions, as the best have nearly all the repeats.
+        means = self.plain_mean[solutions[1:][repeats]]
+        if len(distinct := np.unique(means)) < _FEWEST_REPEATED:
+            return False
+        better, worse = np.quantile(distinct, [1 / 3, 3 / 4])
+        scatter = abs(later - earlier)
+        low, high = np.median(scatter[means <= better]), np.median(scatter[means >= worse])
+        return bool(high > _STEEP * low > 0)
 
     def _split(self) -> Split:
         effects = np.pad(self._effects, (0, self._next_scenario - len(self._effects)))

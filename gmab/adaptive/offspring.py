@@ -15,7 +15,6 @@ _ROOMY = 30  # with more variables a random step seldom gains, so the Gaussian s
 _UNIFORM = 0.01  # the share of children drawn from the whole box, on which convergence rests
 _BOLD = 2.0  # draws of the curves are widened by up to this factor
 _AIM = 4  # candidates for each Gaussian child
-_OFFSPRING = 40  # of the winners of a heat
 
 
 class Offspring:
@@ -70,14 +69,6 @@ class Offspring:
         if self._parts.additive:
             found.append(self._feasible(posterior.additive.draw(np.zeros(1), self._rng), 1))
         return np.concatenate(found)
-
-    def neighbours(self, winners: np.ndarray) -> np.ndarray:
-        """Different feasible points: single steps from the first winner, and offspring of all."""
-        self._parents = np.concatenate([winners, self._memory.points[self._posterior.ranking[:4]]])
-        offspring = self._feasible(self._breeder.breed(self._parents, _OFFSPRING), 0)
-        points = np.concatenate([offspring, self._space.neighbours(winners[0])])
-        self._taken = set(self._memory.points.keys(winners))
-        return self._untaken(points, len(points))
 
     def _uniform(self, n: int) -> np.ndarray:
         if not n:

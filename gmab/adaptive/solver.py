@@ -1,9 +1,8 @@
-"""The adaptive solver's plan of a run: descend, start afresh if stuck, and race at the end."""
+"""The default solver: which of its two searches spends which part of a run."""
 
 import functools
-import math
-from collections.abc import Generator
-from dataclasses import dataclass
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,34 +11,36 @@ from threadpoolctl import ThreadpoolController
 from simopt import Batch, Solver, Task
 from simopt.solvers import Steps
 
-from . import hill_valley
 from .ablation import Parts
-from .descent import Descent
-from .race import Finalists, Race
+from .bayesian.search import BayesianSearch
+from .genetic_search import GeneticSearch
+from .replications import Design, Replications
 
-_OPENING = 0.06  # the share of the budget for random solutions
-# The race's share. With scenario effects, it compares more sharply than the models can.
-_RACE, _PAIRED_RACE = 0.14, 0.33
-_HEATS, _LEAST_HEAT = 3, 30  # of a paired race, and the fewest replications worth a heat
-_GROWTH = 0.2  # a race is called off if the budget grows so that this much more of it is left
-_NARROWEST, _WIDEST = 16, 1000
-_WIDTH = 0.7  # times the root of the budget
-_WORK = 1000  # a fit costs the square of its products; each replication bears at most this much
-_MOST_FINALISTS = 40
+_SMALL = 200  # budgets below this go to the Gaussian processes alone
+_RACED = 1000  # from this one on, a race has the last word on one objective
+_LARGE = 4000  # and from this one, GMAB also serves requirements
+# With one objective, GMAB has a share that grows with the budget before any handing over.
+_FIRST_SHARE, _FULL_SHARE, _FULL_AT = 0.25, 0.6, 4000
+# With requirements, the shares at which GMAB begins, ends, and has had its answer refined
+_GLOBAL_PHASE = (0.25, 0.6, 0.7)
+_PENALTY = 4.0  # in standard deviations of the cost, for an excess as large as its usual one
 
 
 @dataclass(frozen=True)
 class AdaptiveGMAB(Solver):
-    """GMAB with shared scenarios, models that pool the replications, and a final race.
+    """GMAB with shared scenarios, and Gaussian processes for small budgets and requirements.
 
     It has no settings. docs/adaptive.md explains the method.
     """
+
+    handles_requirements = True
 
     def search(self, task: Task) -> Steps:
         return self._search(task, Parts())
 
     def _search(self, task: Task, parts: Parts) -> Steps:
-        steps = _Run(task, parts).steps()
+        seen = Replications(task)
+        steps = _with_limits(task, seen, parts) if len(seen.limits) else _alone(task, seen, parts)
         values: Any = None
         while True:
             # More threads would slow these small matrices down and change their rounding.
@@ -53,159 +54,93 @@ def _threads() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-class _Run:
-    def __init__(self, task: Task, parts: Parts) -> None:
-        self._task, self._parts = task, parts
-        self._descent = Descent(task, parts)
-        self._scenarios = 0
-        # The best of the earlier descents, and what all of them found, kept for the race.
-        self._champion: Descent | None = None
-        self._finalists: list[Finalists] = []
-        # The budget at which the run decided against any more descents.
-        self._settled_at = 0
+def _alone(task: Task, seen: Replications, parts: Parts) -> Steps:
+    """One objective. Every choice reads the budget afresh, so that an extended run replans."""
+    if parts.bayesian and 3 * task.space.dimensions < task.budget < _SMALL:
+        yield from _bayesian(task, seen, BayesianSearch(task, seen), lambda: task.budget < _SMALL)
+    genetic = GeneticSearch(task, seen, parts)
+    yield from genetic.begin()
+    while True:
+        yield from genetic.step()
+        due = parts.bayesian and task.remaining and _is_refining(task) and not genetic.is_racing
+        # Shared scenarios, and noise that grows with the cost, are what the processes model best.
+        shared = task.common_streams and genetic.memory.effects_are_moderate()
+        if due and (shared or genetic.memory.noise_grows()):
+            yield from _refine(task, seen, genetic)
 
-    def steps(self) -> Steps:
-        task = self._task
-        yield from self._open(task.start)
-        while True:
-            self._descent.learn()
-            if not self._descent.ready:
-                yield from self._sample_at_random()
-                continue
-            task.recommend(self._best_descent().leader()[1])
-            may_restart = self._parts.restarts and task.budget > 2 * self._settled_at
-            if 0 < task.remaining <= self._race_budget():
-                yield from self._race()
-            elif may_restart and self._descent.stalled():
-                yield from self._restart_or_settle()
-            else:
-                yield from self._iterate()
 
-    def _race_share(self) -> float:
-        return self._parts.race * (
-            _PAIRED_RACE if self._descent.memory.has_scenario_effects else _RACE
+def _is_refining(task: Task) -> bool:
+    share = np.clip(_FULL_SHARE * task.budget / _FULL_AT, _FIRST_SHARE, _FULL_SHARE)
+    return task.spent >= share * task.budget
+
+
+def _refine(task: Task, seen: Replications, genetic: GeneticSearch) -> Steps:
+    if (leader := genetic.leader()) is None:
+        return
+
+    def goes_on() -> bool:
+        return _is_refining(task) and not (task.budget >= _RACED and genetic.is_racing)
+
+    search, first = BayesianSearch(task, seen, leader), len(seen)
+    yield from _bayesian(task, seen, search, goes_on)
+    genetic.catch_up(first)
+    if genetic.is_racing and search.answer is not None and genetic.leader() is not None:
+        yield from genetic.race(search.leaders)
+
+
+def _with_limits(task: Task, seen: Replications, parts: Parts) -> Steps:
+    """The processes see one region, so a large budget also sends GMAB to look for others."""
+    begin, end, refined = _GLOBAL_PHASE
+    search, explored_at = BayesianSearch(task, seen), 0
+
+    def is_local() -> bool:
+        large = task.budget >= max(_LARGE, 4 * explored_at)
+        return not (large and begin * task.budget <= task.spent < end * task.budget / 1.5)
+
+    while True:
+        yield from _bayesian(task, seen, search, is_local)
+        explored_at = task.budget
+        leader = yield from _penalised(task, seen, parts, end)
+        rival = BayesianSearch(task, seen, leader)
+        while task.spent < refined * task.budget:
+            rival.learn()
+            yield from seen.simulate(rival.design())
+        rival.learn()
+        search.learn()
+        if (not rival.passed, rival.value) < (not search.passed, search.value) and rival.passed:
+            search = rival
+
+
+def _bayesian(
+    task: Task, seen: Replications, search: BayesianSearch, goes_on: Callable[[], bool]
+) -> Steps:
+    for design in () if len(seen) else search.opening():
+        yield from seen.simulate(design)
+    while goes_on():
+        search.learn()
+        task.recommend(lambda: search.answer)
+        yield from seen.simulate(search.design())
+
+
+def _penalised(
+    task: Task, seen: Replications, parts: Parts, until: float
+) -> Generator[Batch, np.ndarray, np.ndarray | None]:
+    """GMAB on the cost plus a penalty, until that share of the budget. Returns its answer."""
+    table = seen.usable().table
+    if not len(table):
+        return None
+    weight = _PENALTY * (table[:, 0].std() or abs(table[0, 0]) or 1)
+    units = np.median(abs(table[:, 1:]), axis=0) + 1e-300
+    inner = Task(task.space, task.rng, task.start[:0], int(until * task.budget) - task.spent)
+    steps = _alone(inner, Replications(inner), replace(parts, bayesian=False))
+    batch: Any = next(steps)
+    while inner.remaining and task.spent < until * task.budget:
+        table = yield from seen.simulate(
+            Design(batch.points, batch.scenarios - batch.scenarios.min())
         )
-
-    def _race_budget(self) -> float:
-        return self._race_share() * self._task.budget
-
-    def _best_descent(self) -> Descent:
-        if self._champion is not None and self._champion.leader()[0] <= self._descent.leader()[0]:
-            return self._champion
-        return self._descent
-
-    def _open(self, start: np.ndarray) -> Steps:
-        size = int(np.clip(_OPENING * self._descent.budget, _NARROWEST, _WIDEST))
-        points = self._task.space.distinct(size, self._task.rng, start)
-        yield from self._simulate(points, np.zeros(len(points), dtype=np.int64))
-
-    def _sample_at_random(self) -> Steps:
-        """Nothing finite is known, or the space is one point: all that is left is to sample."""
-        task = self._task
-        size = max(_NARROWEST, task.spent // 20)
-        yield from self._simulate(task.space.sample(size, task.rng), np.arange(size))
-
-    def _iterate(self) -> Steps:
-        size = self._iteration_size()
-        batches = math.ceil(size / _WIDEST)
-        for _ in range(batches):
-            yield from self._simulate(*self._descent.batch(size // batches))
-            if self._task.remaining <= self._race_budget():
-                break
-
-    def _iteration_size(self) -> int:
-        """Learning reads the whole memory, so it gets rarer as the memory grows."""
-        task = self._task
-        # Many variables make the models dear, so they are refitted less often.
-        least = max(_NARROWEST, min(max(20, 14 + task.space.dimensions / 2), task.budget / 2.5))
-        least = max(least, self._descent.posterior.quadratic.products**2 / _WORK)
-        size = int(max(least, _WIDTH * math.sqrt(task.budget), task.spent / 50))
-        room = task.remaining - int(self._race_budget())
-        if 0 < room < 1.5 * size:  # end just where the race begins
-            return max(room, _NARROWEST)
-        return size
-
-    def _restart_or_settle(self) -> Steps:
-        """A new descent needs as much budget as this one took, and a chance to end elsewhere."""
-        task, descent = self._task, self._descent
-        again = task.remaining >= self._race_budget() + descent.spent
-        if again and self._champion is None and not descent.exhausted:
-            again = yield from self._test_hill_valley()
-        self._keep_best_descent()
-        if again:
-            self._champion, self._descent = self._descent, Descent(task, self._parts)
-            yield from self._open(task.start[:0])
-        else:
-            self._settled_at = task.budget
-
-    def _test_hill_valley(self) -> Generator[Batch, np.ndarray, bool]:
-        descent = self._descent
-        level, best = descent.leader()
-        points, groups = hill_valley.paths(
-            self._task.space, descent.early_best, best, self._task.rng
-        )
-        values = yield from self._simulate(points, groups)
-        descent.learn()
-        whole = descent.ready and len(values) == len(points)
-        return whole and hill_valley.finds_hills(values, level, descent.posterior.deviation)
-
-    def _keep_best_descent(self) -> None:
-        """Of the champion and the present descent, the worse leaves only its finalists."""
-        if self._champion is not None:
-            best = self._best_descent()
-            worse = self._descent if best is self._champion else self._champion
-            self._finalists.append(worse.finalists(4))
-            self._champion, self._descent = None, best
-
-    def _race(self) -> Steps:
-        """After each heat but the last, its winners meet their most promising neighbours."""
-        limit = self._race_share() + _GROWTH
-        self._keep_best_descent()
-        task, descent = self._task, self._descent
-        size = int(np.clip(math.sqrt(task.remaining), 2, _MOST_FINALISTS))
-        # The race is recorded in this descent, which thereby learns of the others.
-        entries, self._finalists = [descent.finalists(size), *self._finalists], []
-        paired = self._parts.heats and descent.memory.has_scenario_effects
-        heats = int(np.clip(task.remaining // _LEAST_HEAT, 1, _HEATS if paired else 1))
-        for later in reversed(range(heats)):
-            winners = yield from self._heat(entries, later, limit)
-            if not len(winners) or task.remaining > limit * task.budget:
-                return
-            if not task.remaining:
-                break
-            descent.learn()
-            if not descent.ready:
-                return
-            entries = [descent.challengers(winners, max(2 * size // 3, 1))]
-        # The winner stands, unless the run is extended and this batch is answered.
-        yield from self._simulate(np.tile(winners[0], (_NARROWEST, 1)), np.arange(_NARROWEST))
-
-    def _heat(
-        self, entries: list[Finalists], later: int, limit: float
-    ) -> Generator[Batch, np.ndarray, np.ndarray]:
-        """Race on an equal part of what is left, if `later` heats follow. Returns the winners."""
-        task = self._task
-        reserve = task.remaining * later // (later + 1)
-        race = Race(entries, task.remaining - reserve, self._descent.memory.noise)
-        while len(race.points) and reserve < task.remaining <= limit * task.budget:
-            stage = race.stage(task.remaining - reserve, _NARROWEST)
-            race.record((yield from self._simulate(*stage)))
-            # The first of a large field after a few laps is worse than the search's own choice.
-            if len(race.points) and (len(race.points) <= 4 or not task.remaining):
-                task.recommend(race.points[0])
-            if later and len(race.points) <= 2:
-                break
-        return race.points
-
-    def _simulate(
-        self, points: np.ndarray, groups: np.ndarray
-    ) -> Generator[Batch, np.ndarray, np.ndarray]:
-        """Give each group a new scenario, and cut the batch to the budget."""
-        if not self._parts.scenarios:
-            groups = np.arange(len(points))
-        cut = slice(self._task.remaining or None)
-        points, groups = points[cut], groups[cut]
-        values = np.asarray((yield Batch(points, self._scenarios + groups)), dtype=float)
-        self._scenarios += int(groups.max()) + 1
-        self._descent.record(points, groups, values)
-        return values
+        inner.spent += len(table)
+        if len(table) < len(batch.points):
+            break
+        excess = np.minimum(np.fmax(table[:, 1:], 0), 1e30 * units) / units
+        batch = steps.send(table[:, 0] + weight * np.log1p(excess).sum(axis=1))
+    return inner.recommendation()

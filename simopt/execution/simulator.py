@@ -42,29 +42,30 @@ class Simulator:
                     return
                 if seeding:
                     seed_globals(streams)
+                given = dict(x)  # the model may change it
                 try:
                     if timeout is None:
-                        value = simulate(x, streams)
+                        value = simulate(given, streams)
                     else:
-                        value = call_within(timeout, simulate, x, streams)
+                        value = call_within(timeout, simulate, given, streams)
                 except (Exception, SystemExit, Overdue) as error:
                     outcome: Outcome = fault_of(error)
                 else:
-                    outcome = read_outcome(value, definition)
+                    outcome = read_outcome(value, x, definition)
                 yield row, outcome
 
     def _as_batch(self, block: Block) -> list[Outcome] | None:
         if not takes_batches(type(self.problem)):
             return None
+        xs = self.coding.decode_all(block.points)
         try:
-            xs = self.coding.decode_all(block.points)
-            values = self.problem.simulate_batch(xs, block.streams())  # type: ignore[attr-defined]
+            values = self.problem.simulate_batch(list(map(dict, xs)), block.streams())  # type: ignore[attr-defined]
         except Exception as error:
             # One at a time, the replication at fault will show itself, if there is one.
             message = f"simulate_batch raised {type(error).__name__}, so simulate is used instead"
             warnings.warn(message, stacklevel=users_stack_level())
             return None
-        return read_batch(values, len(block), self.definition)
+        return read_batch(values, xs, self.definition)
 
 
 class Runner(ABC):

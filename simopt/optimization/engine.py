@@ -20,7 +20,7 @@ from ..results.result import Result
 from ..solvers.base import Task
 from ..solvers.driver import OWN_SCENARIOS, Driver
 from ..solvers.registry import find_solver
-from ..solvers.requirements.wrapper import with_requirements
+from ..solvers.starting import start_solver
 from .budget import Budget
 from .saved_run import Plan, Row, SavedRun, enter
 
@@ -81,10 +81,7 @@ class Engine:
             used = self.search.scenarios()
             first_scenario = int(used[used < OWN_SCENARIOS].max(initial=-1)) + 1
         task = Task(self.space, np.random.default_rng([self.seed, spent]), start, limit - spent)
-        if self.definition.requirements:
-            steps = with_requirements(self.solver, task, self.search)
-        else:
-            steps = self.solver.search(task)
+        steps = start_solver(self.solver, task, self.search)
         self.driver = Driver(self.solver, steps, task, spent, first_scenario)
         self.plans.append(Plan(spent, limit, True))
 

@@ -70,11 +70,13 @@ class Search:
             raise ProblemError("there are no trials waiting for values; call ask() first")
         if not isinstance(values, Iterable) or isinstance(values, Mapping | str):
             raise ProblemError(f"tell needs a list with a value for each trial, not {values!r}")
-        outcomes = [read_outcome(value, engine.definition) for value in values]
-        if len(outcomes) != len(block):
+        values = list(values)
+        if len(values) != len(block):
             raise ProblemError(
-                f"tell needs {len(block)} values, one for each trial, but got {len(outcomes)}"
+                f"tell needs {len(block)} values, one for each trial, but got {len(values)}"
             )
+        told = zip(values, engine.space.decode_all(block.points), strict=True)
+        outcomes = [read_outcome(value, x, engine.definition) for value, x in told]
         for row, outcome in enumerate(outcomes):
             if isinstance(outcome, Fault) and not engine.tolerates(outcome):
                 raise engine.error(outcome, block, row)

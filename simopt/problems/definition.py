@@ -1,5 +1,6 @@
 """How a user states a problem."""
 
+import dataclasses
 import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
@@ -9,6 +10,7 @@ from typing import Any
 from ..errors import ProblemError
 from .coding import Coding
 from .constraints.classifying import label, listed
+from .formulas import Formula
 from .requirements import Requirement, read_requirements
 from .space import Space
 from .streams import Streams, borrowed_globals, globals_are_borrowed, seed_globals
@@ -139,8 +141,14 @@ class Definition:
         """Times the objective, this gives a value to minimize."""
         return -1 if self.maximize else 1
 
+    @functools.cached_property
+    def formula(self) -> Formula | None:
+        """The objective as linear text. An output of exactly that name comes first."""
+        return Formula.of(self.objective, Coding(self.variables)) if self.objective else None
+
     def _as_json(self) -> dict[str, Any]:
-        return {**vars(self), "requirements": [need.text for need in self.requirements]}
+        named = {part.name: getattr(self, part.name) for part in dataclasses.fields(self)}
+        return {**named, "requirements": [need.text for need in self.requirements]}
 
 
 def takes_batches(kind: type[SimulationProblem]) -> bool:
@@ -162,7 +170,9 @@ def examine(problem: Any) -> tuple[Definition, Space]:
         if getattr(problem, flag) not in (True, False):
             raise ProblemError(f"{flag} must be True or False, not {getattr(problem, flag)!r}")
     if not isinstance(problem.objective, str | None):
-        raise ProblemError(f"objective must be the name of an output, not {problem.objective!r}")
+        raise ProblemError(
+            f"objective must be an output's name, or a sum, not {problem.objective!r}"
+        )
     variables = checked_variables(getattr(problem, "variables", None))
     constraints = listed(problem.constraints, "constraints")
     space = Space(variables, constraints)

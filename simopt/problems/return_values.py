@@ -31,13 +31,13 @@ Outcome: TypeAlias = float | dict[str, float] | Fault
 _REMEDY = "return a number, or a dict of named numbers"
 
 
-def read_outcome(value: Any, definition: Definition) -> Outcome:
+def read_outcome(value: Any, x: Mapping[str, Any], definition: Definition) -> Outcome:
     if type(value) is float and value == value and definition.objective is None:
         return value
     if isinstance(value, BaseException):
         return fault_of(value)
     if isinstance(value, Mapping) or _is_series(value):
-        return _read_outputs(value, definition)
+        return _read_outputs(value, x, definition)
     number = _as_float(value)
     if number is None:
         return _mistake(f"it returned {_describe(value)}")
@@ -53,9 +53,9 @@ def read_outcome(value: Any, definition: Definition) -> Outcome:
     return number
 
 
-def read_batch(values: Any, n: int, definition: Definition) -> list[Outcome]:
-    """Split what `simulate_batch` returned into n outcomes."""
-    named = isinstance(values, Mapping)
+def read_batch(values: Any, xs: list[dict[str, Any]], definition: Definition) -> list[Outcome]:
+    """Split what `simulate_batch` returned into an outcome for each of `xs`."""
+    n, named = len(xs), isinstance(values, Mapping)
     columns = [np.asarray(column) for column in (values.values() if named else [values])]
     if not columns or any(column.shape != (n,) for column in columns):
         reason = (
@@ -66,10 +66,10 @@ def read_batch(values: Any, n: int, definition: Definition) -> list[Outcome]:
     if named:
         table = zip(*(column.tolist() for column in columns), strict=True)
         rows = [dict(zip(values, row, strict=True)) for row in table]
-    return [read_outcome(row, definition) for row in rows]
+    return [read_outcome(row, x, definition) for row, x in zip(rows, xs, strict=True)]
 
 
-def _read_outputs(mapping: Any, definition: Definition) -> Outcome:
+def _read_outputs(mapping: Any, x: Mapping[str, Any], definition: Definition) -> Outcome:
     outputs = {}
     for name, value in mapping.items():
         number = math.nan if value is None else _as_float(value)
@@ -81,9 +81,14 @@ def _read_outputs(mapping: Any, definition: Definition) -> Outcome:
             f"it returned the outputs {list(outputs)}; "
             'name the one to optimize with objective="..."'
         )
+    needed = [definition.objective, *(need.output for need in definition.requirements)]
+    if definition.objective not in outputs and (formula := definition.formula):
+        needed = [*formula.outputs, *needed]
+        if formula.outputs.keys() <= outputs.keys():
+            outputs[definition.objective] = formula.value(x, outputs)
     if math.isinf(outputs.get(definition.objective, 0)):
         return outputs  # infeasible, whatever the rest
-    for name in (definition.objective, *(need.output for need in definition.requirements)):
+    for name in needed:
         if name not in outputs:
             return _mistake(
                 f"it returned the outputs {list(outputs)}, without {name!r}; "

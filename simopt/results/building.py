@@ -75,8 +75,8 @@ def fresh_estimates(
     }
     for need in observations.definition.requirements:
         values = observations.values(need.output)[rows]
-        if need.is_chance(values):
-            outputs[need.output] = Estimate.of_chance(values)
+        estimator = Estimate.of_chance if need.is_chance(values) else Estimate.of
+        outputs[need.output] = estimator(values)
     return estimate, outputs
 
 

@@ -100,11 +100,11 @@ class Observations:
     def rows(self, solution: int | None) -> np.ndarray:
         return np.flatnonzero(np.frombuffer(self._solution, dtype=np.int64) == solution)
 
-    def solutions(self) -> np.ndarray:
-        return np.array(self._solution, dtype=np.int64)
+    def solutions(self, first: int = 0) -> np.ndarray:
+        return np.array(self._solution[first:], dtype=np.int64)
 
-    def scenarios(self) -> np.ndarray:
-        return np.array(self._scenario, dtype=np.int64)
+    def scenarios(self, first: int = 0) -> np.ndarray:
+        return np.array(self._scenario[first:], dtype=np.int64)
 
     @property
     def output_names(self) -> list[str]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import ClassVar, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -27,13 +27,31 @@ class Batch(NamedTuple):
 Steps: TypeAlias = Generator[Batch | np.ndarray, np.ndarray, None]
 
 
+class Observed(NamedTuple):
+    """A row for each replication, with NaN where it failed.
+
+    `goals` has a column for each thing to minimize, and `outputs` one for each of `Task.limits`.
+    """
+
+    points: np.ndarray
+    scenarios: np.ndarray
+    goals: np.ndarray
+    outputs: np.ndarray
+
+
 @dataclass
 class Task:
     """All that a solver may know of a run.
 
     `budget` can change between batches, under a time limit or when a stored run is extended,
     so read it afresh and keep yielding after it is spent. `start` has a row for each of the
-    user's start solutions, to be simulated first. All randomness must come from `rng`.
+    user's start solutions, to be simulated first. All randomness must come from `rng`. Without
+    `common_streams`, solutions share no random numbers whatever their scenarios.
+
+    A solver that handles requirements gets `limits`, a row of (low, high) for each: the mean of
+    that output must lie between them. `observed(first)` gives the search's replications from that
+    row on, those from before a restart too. `known(points)` gives the part of each goal that
+    needs no simulation, and is None if there is none.
     """
 
     space: Space
@@ -41,6 +59,10 @@ class Task:
     start: np.ndarray
     budget: int
     spent: int = 0
+    common_streams: bool = True
+    limits: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    observed: Callable[[int], Observed] | None = None
+    known: Callable[[np.ndarray], np.ndarray] | None = None
     _choice: np.ndarray | Callable[[], ArrayLike | None] | None = field(default=None, init=False)
 
     @property
@@ -62,6 +84,9 @@ class Task:
 
 class Solver(ABC):
     """An algorithm's settings. All state of a run lives inside `search`."""
+
+    # Without this, the values that a solver receives include a penalty for missed requirements.
+    handles_requirements: ClassVar[bool] = False
 
     @abstractmethod
     def search(self, task: Task) -> Steps:

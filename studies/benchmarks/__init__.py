@@ -11,7 +11,8 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--only", nargs="+", metavar="TEXT", help="labels that hold such a text")
 
 
-_SCRIPTS = "targets unlisted small_budgets ablation peers classics call_centre overhead speed"
+_SCRIPTS = """targets unlisted small_budgets tiny_budgets ablation peers classics
+    call_centre service service_peers overhead speed"""
 _PAGES = [f"docs/{name}.md" for name in ("adaptive", "comparison", "constraints", "speed")]
 _DEFAULTS = Study(Path("out"), seed=2026, stores="")
 BENCHMARKS = Family(

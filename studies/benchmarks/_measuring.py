@@ -26,10 +26,16 @@ def measure(study: Study, name: str, cases: list[Case], entries: Entries | None 
         row
         for case in cases
         if case.label in labels
-        for solvers, runs in (entries(case) if entries else [(SOLVERS, case.runs)])
+        for solvers, runs in (entries or _ours)(case)
         for row in _rows(study, name, case._replace(runs=runs), solvers)
     )
     summaries.write(study.out / f"{name}.csv", rows)
+
+
+def _ours(case: Case) -> Iterator[tuple[Mapping[str, Any], int]]:
+    """The default solver takes far longer than GMAB, so it gets half the runs."""
+    yield {"adaptive": SOLVERS["adaptive"]}, case.runs // 2
+    yield {"gmab": SOLVERS["gmab"]}, case.runs
 
 
 def _rows(study: Study, name: str, case: Case, solvers: Mapping[str, Any]) -> Iterator[Row]:

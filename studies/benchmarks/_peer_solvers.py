@@ -1,8 +1,10 @@
 """Other packages' optimizers behind our solver interface, so that all meet the same streams."""
 
 import contextlib
+import logging
 import queue
 import threading
+from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Any
 
@@ -63,9 +65,7 @@ class TPE(Solver):
         n = max(5, task.budget // 400)
         while True:
             trial = study.ask()
-            point = [
-                trial.suggest_int(f"x{j}", 0, u) for j, u in enumerate(task.space.upper.tolist())
-            ]
+            point = _suggested(trial, task)
             values = yield Batch([point] * n, np.arange(n) if self.shared else None)
             study.tell(trial, values.mean())
             if values.mean() < best:
@@ -103,3 +103,71 @@ class EvoBandits(Solver):
             while (point := questions.get()) is not None:
                 values = yield np.array([point])
                 answers.put(float(values[0]))
+
+
+@dataclass(frozen=True)
+class Ax(Solver):
+    """Ax's default strategy on means with their standard errors, and its model's best as answer."""
+
+    replications: int = 7
+    handles_requirements = True
+
+    def search(self, task: Task) -> Steps:
+        import ax
+
+        logging.getLogger("ax").setLevel(logging.ERROR)
+        client = ax.Client(random_seed=int(task.rng.integers(2**31)))
+        names = [f"x{j}" for j in range(task.space.dimensions)]
+        ranges = zip(names, task.space.upper.tolist(), strict=True)
+        client.configure_experiment([ax.RangeParameterConfig(n, (0, u), "int") for n, u in ranges])
+        metrics = ["cost", *(f"excess{k}" for k in range(len(task.limits)))]
+        client.configure_optimization("-cost", [f"{name} <= 0" for name in metrics[1:]])
+        while task.remaining >= self.replications:
+            ((index, chosen),) = client.get_next_trials(1).items()
+            table = yield from _replicated(
+                task, [chosen[name] for name in names], self.replications
+            )
+            errors = table.std(axis=0, ddof=1) / np.sqrt(len(table))
+            means = zip(table.mean(axis=0).tolist(), errors.tolist(), strict=True)
+            client.complete_trial(index, dict(zip(metrics, means, strict=True)))
+        with contextlib.suppress(ax.exceptions.core.UserInputError):  # it found nothing feasible
+            best = client.get_best_parameterization()[0]
+            task.recommend([best[name] for name in names])
+
+
+@dataclass(frozen=True)
+class OptunaGP(Solver):
+    """Optuna's GPSampler on means with constraints, and its best feasible trial as answer."""
+
+    replications: int = 5
+    handles_requirements = True
+
+    def search(self, task: Task) -> Steps:
+        import optuna
+
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        sampler = optuna.samplers.GPSampler(seed=int(task.rng.integers(2**31)))
+        study, best = optuna.create_study(sampler=sampler), np.inf
+        while True:
+            trial = study.ask()
+            point = _suggested(trial, task)
+            cost, *excesses = (yield from _replicated(task, point, self.replications)).mean(axis=0)
+            for k, excess in enumerate(excesses):
+                trial.set_constraint(f"excess{k}", excess)
+            study.tell(trial, cost)
+            if cost < best and max(excesses) <= 0:
+                best = cost
+                task.recommend(point)
+
+
+def _suggested(trial: Any, task: Task) -> list[int]:
+    return [trial.suggest_int(f"x{j}", 0, u) for j, u in enumerate(task.space.upper.tolist())]
+
+
+def _replicated(task: Task, point: list[Any], n: int) -> Generator[Batch, np.ndarray, np.ndarray]:
+    """A row for each replication: the cost, then the excess over each requirement's limits."""
+    assert task.observed is not None
+    costs = yield Batch([point] * n)
+    outputs = task.observed(task.spent - n).outputs
+    low, high = task.limits.T
+    return np.column_stack([costs, np.maximum(outputs - high, low - outputs)])

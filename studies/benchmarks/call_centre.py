@@ -1,32 +1,22 @@
-"""How often the recommended staffing truly meets its requirement, and at what cost."""
+"""How dear the recommended staffing is, and how often it truly meets its requirement."""
 
 from pathlib import Path
 
 import models
-from studies.benchmarks import BENCHMARKS, _measuring
-from studies.harness import markdown, summaries
+from studies.benchmarks import BENCHMARKS, _service_runs
+from studies.harness import summaries
 from studies.harness.command import main
-from studies.harness.study import Runs, Study
-
-BUDGET = 3000
-RUNS = 100
+from studies.harness.study import Study
 
 
 def measure(study: Study) -> None:
-    centre = models.CallCentre()
-    runs = study.benchmark("call_centre", centre, "adaptive", BUDGET, Runs(RUNS, 2), marks=1).runs
-    above = summaries.summary([100 * (run.value / centre.optimum - 1) for run in runs])
-    row = {"solver": "adaptive", "budget": BUDGET, "met": sum(r.feasible for r in runs), **above}
-    summaries.write(study.out / "call_centre.csv", [row])
+    problems, solvers = {"call centre": models.CallCentre}, {"adaptive": "adaptive"}
+    rows = _service_runs.rows(study, "call_centre", problems, solvers, _service_runs.BUDGETS, 100)
+    summaries.write(study.out / "call_centre.csv", rows)
 
 
 def report(source: Path) -> str:
-    lines = (
-        [row["solver"], f"{row['budget']:,}", row["runs"], row["met"], f"{_measuring.shown(row)}%"]
-        for row in summaries.read(source / "call_centre.csv")
-    )
-    head = ["Solver", "Search budget", "Runs", "Truly met", "Mean cost above the cheapest"]
-    return markdown.table(head, lines)
+    return _service_runs.by_budget(summaries.read(source / "call_centre.csv"))
 
 
 if __name__ == "__main__":

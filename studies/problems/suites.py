@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import models
 from studies.problems import synthetic
+from studies.problems.cliffs import Cliffs
 
 BEST_KNOWN = (4, 3, 3, 4, 4, 4, 4, 2)
 
@@ -57,8 +58,12 @@ _BUDGETS: dict[Any, int] = {
     synthetic.Choices: 2000,
     synthetic.Tandem: 2000,
     synthetic.Hundred: 10_000,
+    Cliffs: 2000,
 }
-SYNTHETIC = [Case(kind.__doc__, kind, budget, runs=60) for kind, budget in _BUDGETS.items()]
+SYNTHETIC = [
+    Case(kind.__doc__.splitlines()[0].rstrip("."), kind, budget, runs=60)
+    for kind, budget in _BUDGETS.items()
+]
 
 
 # The peers take no constraints.

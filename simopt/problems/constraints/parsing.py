@@ -16,8 +16,8 @@ from ..variables import Integer
 
 MAX_LENGTH = 20_000
 
-# A linear form maps coordinates to coefficients; the key None holds its constant term.
-Form: TypeAlias = dict[int | None, Fraction]
+# A linear form maps coordinates, or names of outputs, to coefficients. None is its constant term.
+Form: TypeAlias = dict[Any, Fraction]
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,15 @@ def parse(text: str, coding: Coding) -> list[Comparison]:
     except (RecursionError, MemoryError):
         reason = "it is too long; use sum() or a function of x"
     raise ProblemError(f"constraint {text[:200]!r}: {reason}")
+
+
+def parse_sum(text: str, coding: Coding) -> Form | None:
+    """A linear expression, in which any name that is no variable's is an output's; else None."""
+    try:
+        (form,) = _SumReader(coding).read(ast.parse(text[:MAX_LENGTH].strip(), mode="eval").body)
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return None
+    return form
 
 
 def _combine(*terms: tuple[Fraction | int, Form]) -> Form:
@@ -164,6 +173,16 @@ class _Reader:
         if value is None or value.denominator != 1:
             raise ProblemError(f"the index {ast.unparse(node)} must be a whole number")
         return int(value)
+
+
+class _SumReader(_Reader):
+    def read(self, node: ast.expr) -> list[Form]:
+        root = node
+        while isinstance(root, ast.Attribute | ast.Subscript):
+            root = root.value
+        if isinstance(root, ast.Name) and root.id not in self.names:
+            return [{ast.unparse(node): Fraction(1)}]
+        return super().read(node)
 
 
 def exact(value: Any) -> Fraction:

@@ -37,6 +37,7 @@ class PenalisedSolver:
 
     def _begin(self, start: np.ndarray, budget: int) -> None:
         inner = Task(self._task.space, self._task.rng, start, budget)
+        inner.common_streams = self._task.common_streams
         steps = self._solver.search(inner)
         self._driver = Driver(self._solver, steps, inner, first_scenario=self._next_scenario)
 

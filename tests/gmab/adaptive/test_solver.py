@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 import gmab
 import models
 import simopt
-from gmab.adaptive import solver
+from gmab.adaptive import genetic_search as solver
 from simopt import Choice, Integer, Task
 from simopt.solvers import Space
 

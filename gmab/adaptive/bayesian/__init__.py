@@ -1,0 +1,1 @@
+"""The search on Gaussian processes, for small budgets and for requirements."""

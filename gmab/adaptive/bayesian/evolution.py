@@ -1,0 +1,56 @@
+"""Breeding candidates on the models, which costs no replications."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from simopt.solvers import SolutionIndex, Space
+
+from ..breeding import Breeder, favour_first
+from .coordinates import Frame
+
+_FIRST_STEPS, _PARENTS, _BROOD = 150, 40, 50
+_GENERATIONS = (3, 8)  # one for every four variables, within these limits
+
+
+class Evolution:
+    """Children add up the good changes of their parents, so many variables can move at once."""
+
+    def __init__(self, space: Space, rng: np.random.Generator) -> None:
+        self._space, self._rng, self._breeder = space, rng, Breeder(space, rng)
+
+    def run(
+        self, frame: Frame, seeds: np.ndarray, score: Callable[[np.ndarray], np.ndarray]
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """All that it tried, `seeds` first, and their scores."""
+        space, pool, scores = self._space, SolutionIndex(self._space.upper), np.empty(0)
+        self._reach = space.upper.astype(float)
+        self._reach[frame.warp.numeric] = frame.reach
+        around = np.tile(frame.centre, (min(6 * len(space.moves), _FIRST_STEPS), 1))
+        points = np.concatenate([seeds, self._stepped(around, 1.0)])
+        for _ in range(np.clip(space.dimensions // 4, *_GENERATIONS)):
+            if len(pool):
+                parents = pool[np.argsort(-scores, kind="stable")[:_PARENTS]]
+                points = self._children(parents, frame.centre)
+            pool.add(points[space.feasible(points)])
+            if len(pool) > len(scores):
+                scores = np.concatenate([scores, score(pool[len(scores) :])])
+        return pool[:], scores
+
+    def _children(self, parents: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        rng = self._rng
+        first = parents[favour_first(len(parents), _BROOD, rng)]
+        second = parents[rng.integers(len(parents), size=_BROOD)]
+        joined = np.where((first == centre) | (rng.random(first.shape) > 0.75), second, first)
+        # A second step can trade one variable for another.
+        stepped = self._stepped(self._stepped(first, 1.0), 0.6)
+        return np.concatenate([joined, stepped, self._breeder.breed(parents, _BROOD // 3)])
+
+    def _stepped(self, points: np.ndarray, chance: float) -> np.ndarray:
+        """One move from each, of a length that is log-uniform up to two units of the frame."""
+        space, rng, n = self._space, self._rng, len(points)
+        moves = space.moves[rng.integers(len(space.moves), size=n)]
+        span = np.where(moves != 0, self._reach, np.inf).min(axis=1)
+        lengths = np.floor((1 + 2 * span) ** rng.random(n)) * rng.choice([-1, 1], n)
+        lengths *= rng.random(n) < chance
+        return np.clip(points + lengths.astype(np.int64)[:, None] * moves, 0, space.upper)

@@ -1,0 +1,58 @@
+"""The replications around one solution, in few enough rows for a Gaussian process."""
+
+import numpy as np
+from scipy import sparse
+
+from simopt.solvers import SolutionIndex
+
+from ..replications import Replications
+from .coordinates import Frame, Inputs, distances_between
+
+_MOST_ROWS, _MOST_SOLUTIONS = 160, 136
+_FADING = 1.5  # units, over which the effect of a scenario on near solutions is alike
+
+
+class Region:
+    """The nearest and the most replicated solutions, the centre first.
+
+    Each row is the mean of `n` replications of the solution `owners`. `patterns` has the rows'
+    covariance if a scenario moved all solutions alike, and if it moved only near ones alike.
+    """
+
+    def __init__(self, seen: Replications, frame: Frame, keep: np.ndarray) -> None:
+        """The solutions in `keep` are in it wherever they lie."""
+        solutions, scenarios, table = seen.usable()
+        counts = np.bincount(solutions)
+        numbers = np.flatnonzero(counts)
+        distances = np.linalg.norm(frame.offsets(seen.points[numbers]), axis=1)
+        remoteness = np.where(np.isin(numbers, keep), -1 / (1 + distances), distances)
+        order = np.argsort(remoteness / counts[numbers] ** (0.25 * (remoteness > 0)), kind="stable")
+        self.numbers = numbers[order[:_MOST_SOLUTIONS]]
+        self.counts = counts[self.numbers]
+        self.frame, self.inputs = frame, Inputs(frame, seen.points[self.numbers])
+        self.index = SolutionIndex(seen.upper)
+        self.index.add(self.inputs.points)
+        positions = np.full(len(counts), -1)
+        positions[self.numbers] = np.arange(len(self.numbers))
+        used = positions[solutions] >= 0
+        self._aggregate(positions[solutions[used]], scenarios[used], table[used])
+
+    def _aggregate(self, owners: np.ndarray, scenarios: np.ndarray, table: np.ndarray) -> None:
+        scenarios = np.unique(scenarios, return_inverse=True)[1]
+        self.scenarios = int(scenarios.max()) + 1
+        # A replication that is merged no longer shows the effect of its scenario, so the latest
+        # that share one stay apart.
+        shared = (np.bincount(scenarios)[scenarios] > 1) & (self.counts[owners] > 1)
+        apart = np.flatnonzero(shared)[::-1][: _MOST_ROWS - len(self.numbers)]
+        keys = owners.copy()
+        keys[apart] = len(self.numbers) + np.arange(len(apart))
+        _, first, rows = np.unique(keys, return_index=True, return_inverse=True)
+        self.owners, self.n = owners[first], np.bincount(rows)
+        members = sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))))
+        # Measured from one of its own values, a constant output stays exact.
+        self.means = table[first] + members @ (table - table[first][rows]) / self.n[:, None]
+        self.squares = members @ (table - self.means[rows]) ** 2
+        incidence = sparse.csr_array((1 / self.n[rows], (rows, scenarios)))
+        sharing, places = (incidence @ incidence.T).toarray(), self.inputs.places[self.owners]
+        apartness = distances_between(places, places) / np.sqrt(places.shape[1])
+        self.patterns = [sharing, sharing * np.exp(-apartness / _FADING)]
