@@ -22,7 +22,6 @@ _DWARFED = 100  # scenario effects count as noise up to so many times the rest o
 _EXCESS_UNIT, _CHANCE_UNIT = 1.5, 1.05  # times the depth of the lowest value
 _EXCESS_NOISE = 0.01  # a few values at their floor must not pass for no noise
 _SKEWNESS = 0.8  # an output that cannot fall below its floor is the more skewed the noisier it is
-_SLIGHT = 0.25  # of the greatest relevance
 _CHANCE_STEEPNESS = 6.0
 
 
@@ -216,11 +215,11 @@ class ExcessModel(OutputModel):
         noise = self.noise.total
         return means, variances + (1 + _SKEWNESS * noise) * noise / self._region.scenarios
 
-    def heeds(self) -> np.ndarray:
-        """For each place's coordinate, whether it has more than a slight effect."""
+    def relevance(self) -> np.ndarray:
+        """How much each coordinate matters, as a share of the one that matters most."""
         if self.is_exact or self._process is None:
-            return np.ones(self._region.inputs.places.shape[1], dtype=bool)
-        return self._process.relevance > _SLIGHT * self._process.relevance.max()
+            return np.ones(self._region.inputs.places.shape[1])
+        return self._process.relevance / self._process.relevance.max()
 
     def _ready_process(self) -> GaussianProcess:
         process, frame = self._process, self._region.frame

@@ -27,7 +27,7 @@ _LIKELY, _PASSABLE, _POSSIBLE = 0.5, 0.6, 0.2
 _CAUTION = 0.5  # standard deviations held against a rival of the centre
 _RISK_AT_100, _RISKS = 0.125, (0.02, 0.15)
 _SHORTFALL = 3.0  # what an answer must save for each unit of risk beyond that
-_SURE, _TWIN_REPLICATIONS = 0.98, 5
+_SURE, _SLIGHT, _TWIN_REPLICATIONS = 0.98, 0.25, 5
 _LEADERS = 6
 _REVISITS, _ELITE, _SHORTLIST = 60, 20, 100
 
@@ -112,12 +112,13 @@ class BayesianSearch:
         Idle staff can make a solution look safer than its twin, but only by luck.
         """
         places, chances = self._region.inputs.places, np.exp(forecast.log_chances())
-        heeded = np.array([model.heeds() for model in self._excesses])
-        differs = heeded @ (places != places[best]).T
-        alike = np.where(
-            differs, chances >= np.minimum(chances[:, [best]], _SURE), chances > _POSSIBLE
-        )
-        twins = alike.all(axis=0) & (self._region.counts >= _TWIN_REPLICATIONS)
+        relevance = np.array([model.relevance() for model in self._excesses])
+        weight = (relevance[:, None] * (places != places[best])).max(axis=2)
+        counts = self._region.counts
+        alike = chances >= np.minimum(chances[:, [best]], _SURE)
+        alike |= (weight < _SLIGHT) & (chances > _POSSIBLE)
+        alike |= (weight < 2 * _SLIGHT) & (chances > _PASSABLE) & (counts > 1.5 * counts[best])
+        twins = alike.all(axis=0) & (counts >= _TWIN_REPLICATIONS)
         twins[best] = True
         return int(np.where(twins, _bounds(forecast), np.inf).argmin())
 

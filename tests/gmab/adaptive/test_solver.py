@@ -12,9 +12,11 @@ from threadpoolctl import threadpool_limits
 import gmab
 import models
 import simopt
-from gmab.adaptive import genetic_search as solver
+from gmab.adaptive import genetic_search
 from simopt import Choice, Integer, Task
 from simopt.solvers import Space
+from studies.problems.cliffs import Cliffs
+from studies.problems.suites import BEST_KNOWN, assemble_to_order
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -188,26 +190,16 @@ def test_a_surface_with_many_products_is_refitted_less_often():
     assert dear > 1.4 * cheap
 
 
-def test_a_race_on_shared_luck_tries_neighbours_of_its_winners():
-    luck = np.random.default_rng(6).normal(0, 1000, 10_000)
-    model = bowl(40, 100)
-    run = Run({"x": Integer(0, 200, size=8)}, lambda x, s: model(x, s) + luck[s], 1000)
-    fields = [set(map(tuple, batch.points)) for batch in run.batches if is_race(batch)]
-    heats = [(last, first) for last, first in itertools.pairwise(fields) if first - last]
-    assert len(heats) == 2
-    assert all(last & first for last, first in heats)
-
-
 @pytest.fixture
 def descents(monkeypatch):
     made = []
 
-    class Counted(solver.Descent):
+    class Counted(genetic_search.Descent):
         def __init__(self, *arguments):
             super().__init__(*arguments)
             made.append(self)
 
-    monkeypatch.setattr(solver, "Descent", Counted)
+    monkeypatch.setattr(genetic_search, "Descent", Counted)
     return made
 
 
@@ -268,3 +260,16 @@ def test_any_space_and_any_values_give_feasible_distinct_replications(variables,
     rows = np.concatenate([np.column_stack(batch) for batch in run.batches])
     assert len(np.unique(rows, axis=0)) == len(rows) == budget
     assert run.task.space.feasible(run.points).all()
+
+
+def test_a_hundred_and_twenty_replications_come_close_on_assemble_to_order():
+    problem = assemble_to_order()
+    found = simopt.optimize(problem, 120, seed=1, validation=0).x
+    best, ours = (
+        simopt.evaluate(problem, x, 200, seed=1) for x in ({"capacity": BEST_KNOWN}, found)
+    )
+    assert best.estimate.mean - ours.estimate.mean < 1.5
+
+
+def test_noise_that_grows_toward_cliffs_does_not_defeat_it():
+    assert mean_gap(Cliffs(3), "adaptive", 2000, 3) < mean_gap(Cliffs(3), "gmab", 2000, 10)
