@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from simopt import solvers, stats
 
 from .errors import ProblemError, StoreError
+from .optimization.frontier import frontier
 from .optimization.optimize import optimize
 from .optimization.search import Search
 from .optimization.storage.loading import load
@@ -13,6 +14,7 @@ from .problems.definition import SimulationProblem, problem
 from .problems.streams import Streams
 from .problems.variables import Choice, Integer
 from .results.failures import SimulationError
+from .results.frontier import Frontier
 from .results.result import Result
 from .solvers.base import Batch, Solver, Task
 from .stats.estimates import Estimate
@@ -32,6 +34,7 @@ __all__ = [
     "Diagnosis",
     "Estimate",
     "Evaluation",
+    "Frontier",
     "Integer",
     "ProblemError",
     "Result",
@@ -46,6 +49,7 @@ __all__ = [
     "benchmark",
     "check",
     "evaluate",
+    "frontier",
     "load",
     "optimize",
     "problem",

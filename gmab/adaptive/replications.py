@@ -19,7 +19,7 @@ class Design(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """`table` has the objective, then the excess over each finite limit; NaN is a failure."""
+    """`table` has the goals, then the excess over each finite limit; NaN is a failure."""
 
     solutions: np.ndarray
     scenarios: np.ndarray
@@ -30,7 +30,7 @@ class Replications:
     """An excess is `signs` times the output less `limits`. `points` numbers the solutions."""
 
     def __init__(self, task: Task) -> None:
-        self._task, self.upper = task, task.space.upper
+        self._task, self.upper, self.goals = task, task.space.upper, len(task.reference)
         self.points = SolutionIndex(self.upper)
         self._outputs, sides = np.nonzero(np.isfinite(task.limits))
         self.limits, self.signs = task.limits[self._outputs, sides], 2.0 * sides - 1
@@ -54,9 +54,10 @@ class Replications:
 
     def _add(self, points: np.ndarray, scenarios: np.ndarray, values: np.ndarray) -> np.ndarray:
         table = values[:, None]
-        if len(self.limits) and self._task.observed is not None:
-            outputs = self._task.observed(self._rows).outputs[:, self._outputs]
-            table = np.column_stack([values, self.signs * (outputs - self.limits)])
+        if (len(self.limits) or self.goals > 1) and self._task.observed is not None:
+            _, _, goals, outputs = self._task.observed(self._rows)
+            excesses = self.signs * (outputs[:, self._outputs] - self.limits)
+            table = np.column_stack([goals if self.goals > 1 else values, excesses])
         self._batches.append((points, scenarios, tamed(table)))
         self._rows += len(points)
         return table

@@ -12,6 +12,7 @@ from simopt import Batch, Solver, Task
 from simopt.solvers import Steps
 
 from .ablation import Parts
+from .bayesian.frontier_search import FrontierSearch
 from .bayesian.search import BayesianSearch
 from .genetic_search import GeneticSearch
 from .replications import Design, Replications
@@ -33,14 +34,15 @@ class AdaptiveGMAB(Solver):
     It has no settings. docs/adaptive.md explains the method.
     """
 
-    handles_requirements = True
+    handles_requirements = handles_goals = True
 
     def search(self, task: Task) -> Steps:
         return self._search(task, Parts())
 
     def _search(self, task: Task, parts: Parts) -> Steps:
         seen = Replications(task)
-        steps = _with_limits(task, seen, parts) if len(seen.limits) else _alone(task, seen, parts)
+        plan = _with_goals if seen.goals > 1 else _with_limits if len(seen.limits) else _alone
+        steps = plan(task, seen, parts)
         values: Any = None
         while True:
             # More threads would slow these small matrices down and change their rounding.
@@ -109,6 +111,16 @@ def _with_limits(task: Task, seen: Replications, parts: Parts) -> Steps:
         search.learn()
         if (not rival.passed, rival.value) < (not search.passed, search.value) and rival.passed:
             search = rival
+
+
+def _with_goals(task: Task, seen: Replications, _: Parts) -> Steps:
+    search = FrontierSearch(task, seen)
+    task.recommend(search.menu)
+    for design in () if len(seen) else search.opening():
+        yield from seen.simulate(design)
+    while True:
+        search.learn()
+        yield from seen.simulate(search.design())
 
 
 def _bayesian(

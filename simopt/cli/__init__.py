@@ -19,6 +19,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.command("run")(commands.run)
+app.command("frontier")(commands.frontier)
 app.command("evaluate")(commands.evaluate)
 app.command("select")(commands.select)
 app.command("check")(commands.check)
@@ -39,7 +40,7 @@ def main(arguments: list[str] | None = None) -> int:
             return app(arguments or ["--help"], "simopt", standalone_mode=False) or 0
     except SimulationError as error:
         advice = str(error).replace('on_error="skip"', "--on-error skip")
-        if error.result is not None and error.result.x is not None:
+        if error.result is not None and error.result.replications > len(error.result.failures):
             advice += f"\n\nThe run so far:\n{error.result}"
         return _fail(advice, 1)
     except ModelFileError as error:

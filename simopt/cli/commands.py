@@ -20,12 +20,22 @@ Solution = Annotated[
 ]
 Store = Annotated[Path | None, typer.Option(help="Save to this file, and resume from it.")]
 Report = Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")]
+Budget = Annotated[int | None, count_option("Replications to spend in all.")]
+TimeLimit = Annotated[float | None, typer.Option(help="Seconds to spend.")]
+OnError = Annotated[str, typer.Option(help="raise, or skip a failed replication.")]
+Start = Annotated[
+    list[str] | None,
+    typer.Option(metavar="SOLUTION", help='One to try first and compare with: "s=20 q=40".'),
+]
+Goals = Annotated[
+    list[str] | None, typer.Option(metavar="NAME", help="An output or a variable; repeat for each.")
+]
 
 
 def run(
     model: options.Model,
-    budget: Annotated[int | None, count_option("Replications to spend in all.")] = None,
-    time_limit: Annotated[float | None, typer.Option(help="Seconds to spend.")] = None,
+    budget: Budget = None,
+    time_limit: TimeLimit = None,
     solver: Annotated[
         str, typer.Option(help="A name (see list), or file.py:name.")
     ] = DEFAULT_SOLVER,
@@ -36,22 +46,18 @@ def run(
     settings: options.Settings = None,
     seed: options.Seed = None,
     validation: Annotated[int | None, count_option("Replications kept for the estimate.")] = None,
-    start: Annotated[
-        list[str] | None,
-        typer.Option(metavar="SOLUTION", help='One to try first and compare with: "s=20 q=40".'),
-    ] = None,
+    start: Start = None,
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
     store: Store = None,
-    on_error: Annotated[str, typer.Option(help="raise, or skip a failed replication.")] = "raise",
+    on_error: OnError = "raise",
     timeout: options.Timeout = None,
     report: Report = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> int:
     """Optimize a model."""
-    if budget is None and time_limit is None:
-        raise ProblemError("give --budget (replications), --time-limit (seconds) or both")
+    _require_a_limit(budget, time_limit)
     check_destinations(report, csv, store=store)
     with opened(model, settings, as_json, scheduler) as (problem, executor):
         result = simopt.optimize(
@@ -72,6 +78,60 @@ def run(
     return 130 if result.stopped == "interrupted" else 0
 
 
+def frontier(
+    model: options.Model,
+    budget: Budget = None,
+    minimize: Goals = None,
+    maximize: Goals = None,
+    within: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIMIT", help='Bounds the part of interest, as in "wait <= 30".'),
+    ] = None,
+    points: Annotated[int, count_option("The most plans on the menu.")] = 10,
+    time_limit: TimeLimit = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    validation: Annotated[int | None, count_option("Fresh replications of each plan.")] = None,
+    start: Start = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    store: Store = None,
+    on_error: OnError = "raise",
+    timeout: options.Timeout = None,
+    report: Report = None,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
+) -> int:
+    """Find what better service costs: a menu of plans for two to four goals."""
+    _require_a_limit(budget, time_limit)
+    check_destinations(report, csv, store=store)
+    with opened(model, settings, as_json, scheduler) as (problem, executor):
+        front = simopt.frontier(
+            problem,
+            budget,
+            minimize=minimize or (),
+            maximize=maximize or (),
+            within=within or (),
+            points=points,
+            seed=seed,
+            time_limit=time_limit,
+            validation=validation,
+            start=[read_solution(text, problem.variables) for text in start or ()],
+            workers=workers,
+            executor=executor,
+            store=store,
+            on_error=on_error,
+            timeout=timeout,
+        )
+    _deliver(front, as_json, csv, report)
+    return 130 if front.stopped == "interrupted" else 0
+
+
+def _require_a_limit(budget: int | None, time_limit: float | None) -> None:
+    if budget is None and time_limit is None:
+        raise ProblemError("give --budget (replications), --time-limit (seconds) or both")
+
+
 def show(
     store: Annotated[Path, typer.Argument(metavar="STORE", help="A file made by run --store.")],
     report: Report = None,
@@ -83,7 +143,9 @@ def show(
     _deliver(simopt.load(store), as_json, csv, report)
 
 
-def _deliver(result: simopt.Result, as_json: bool, csv: Path | None, report: Path | None) -> None:
+def _deliver(
+    result: simopt.Result | simopt.Frontier, as_json: bool, csv: Path | None, report: Path | None
+) -> None:
     present(result, as_json)
     if csv is not None:
         result.to_csv(csv)

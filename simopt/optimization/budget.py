@@ -107,3 +107,19 @@ class Budget:
             self._marks.append((now, spent))
         then, before = self._marks[spent > self._marks[1][1]]
         return (spent - before) / max(now - then, 1e-9)
+
+
+class MenuBudget(Budget):
+    """For a frontier, `validation` counts for each of so many `plans`."""
+
+    def __init__(self, total: Any, time_limit: Any, validation: Any, plans: int) -> None:
+        self._plans = plans
+        super().__init__(total, time_limit, validation, has_start=False)
+
+    def reserve(self, total: int) -> tuple[int, int]:
+        new = max(0, total - self.extended_from)
+        if self.validation is None:
+            wanted = min(max(20 * self._plans, total // 5), 1000 * self._plans, 2 * new // 5)
+        else:
+            wanted = min(self.validation * self._plans, 3 * new // 4)
+        return (wanted if wanted > 1 else 0), 0

@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from .._text import show
 from .._tracebacks import users_stack_level
 from ..arguments import one_of, seed_or_new
 from ..errors import ProblemError
-from ..problems.definition import examine
+from ..problems.definition import Definition, examine
 from ..problems.return_values import Fault, Outcome
+from ..problems.space import Space
 from ..problems.trials import Block
 from ..results.building import Record, build_result
 from ..results.failures import SimulationError, error_for
 from ..results.observations import Observations
 from ..results.ranking import ranked
-from ..results.result import Result
 from ..solvers.base import Task
 from ..solvers.driver import OWN_SCENARIOS, Driver
 from ..solvers.registry import find_solver
@@ -44,13 +45,13 @@ class Engine:
         start: Any,
         on_error: Any,
     ) -> None:
-        self.definition, self.space = examine(problem)
+        self.definition, self.space = self._examine(problem)
         self.solver = find_solver(solver)
         self.seed = seed_or_new(seed)
         self.on_error = one_of(on_error, "on_error", ("raise", "skip"))
         self.start = self._start_points(start)
         self.space.find_feasible(self.start)
-        self.budget = Budget(budget, time_limit, validation, len(self.start) > 0)
+        self.budget = self._budget(budget, time_limit, validation)
         self.search = Observations(self.definition)
         self.final = Observations(self.definition)
         self.checkpoints: list[tuple[int, np.ndarray]] = []
@@ -61,6 +62,12 @@ class Engine:
         self._final_block: Block | None = None
         self._warned = False
         self._restart(self.budget.first_limit)
+
+    def _examine(self, problem: Any) -> tuple[Definition, Space]:
+        return examine(problem)
+
+    def _budget(self, total: Any, time_limit: Any, validation: Any) -> Budget:
+        return Budget(total, time_limit, validation, len(self.start) > 0)
 
     def _start_points(self, start: Any) -> np.ndarray:
         if start is None or isinstance(start, Mapping):
@@ -182,7 +189,9 @@ class Engine:
             return
         self._checkpoint()
         self._warn_if_noiseless()
-        best = self.checkpoints[-1][1]
+        self._final_block = self._fresh_replications(self.checkpoints[-1][1])
+
+    def _fresh_replications(self, best: np.ndarray) -> Block:
         n, baseline = self.budget.final_counts(len(self.search))
         if baseline and (best == self.start[0]).all():
             n, baseline = n + baseline, 0
@@ -190,7 +199,7 @@ class Engine:
         scenarios = self.final_row + np.concatenate([np.arange(n), np.arange(baseline)])
         # In the order of scenarios, so that a time limit cuts between pairs.
         order = np.argsort(scenarios, kind="stable")
-        self._final_block = self.block("final", points[order], scenarios[order])
+        return self.block("final", points[order], scenarios[order])
 
     def abandon(self, reason: str | None, block: Block, outcomes: dict[int, Outcome]) -> None:
         """End the run in the middle of a block, keeping the rows that did finish."""
@@ -259,14 +268,21 @@ class Engine:
             "on_error": self.on_error,
         }
 
-    def result(self) -> Result:
+    def leader(self) -> str:
+        """The last recommendation, for a progress bar."""
+        return f"best {show(self.space.decode(self.checkpoints[-1][1]))}"
+
+    def result(self) -> Any:
+        return build_result(self._record())
+
+    def _record(self) -> Record:
         checkpoints, best = list(self.checkpoints), self.best_point()
         if best is not None and (not checkpoints or checkpoints[-1][0] < len(self.search)):
             checkpoints.append((len(self.search), best))
         search, final = self.search.snapshot(), self.final.snapshot()
         stopped = self.stopped or "unfinished"
-        return build_result(
-            Record(search, final, checkpoints, self.seed, self.iterations, stopped, self.settings())
+        return Record(
+            search, final, checkpoints, self.seed, self.iterations, stopped, self.settings()
         )
 
 

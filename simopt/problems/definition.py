@@ -5,7 +5,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import ProblemError
 from .coding import Coding
@@ -124,6 +124,17 @@ def problem(
     return decorate
 
 
+class Goal(NamedTuple):
+    """`name` is None for the one number that a model returns."""
+
+    name: Any
+    maximize: bool
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.maximize else 1
+
+
 @dataclass(frozen=True)
 class Definition:
     """All of a problem but its code: enough to read a result without the model."""
@@ -141,10 +152,17 @@ class Definition:
         """Times the objective, this gives a value to minimize."""
         return -1 if self.maximize else 1
 
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        return (Goal(self.objective, self.maximize),)
+
     @functools.cached_property
-    def formula(self) -> Formula | None:
-        """The objective as linear text. An output of exactly that name comes first."""
-        return Formula.of(self.objective, Coding(self.variables)) if self.objective else None
+    def needed(self) -> dict[str, Formula | None]:
+        """What each replication must give, and the formula to use if it is not an output."""
+        coding = Coding(self.variables)
+        names = [self.objective, *(goal.name for goal in self.goals)]
+        names += [need.output for need in self.requirements]
+        return {name: Formula.of(name, coding) for name in names if name}
 
     def _as_json(self) -> dict[str, Any]:
         named = {part.name: getattr(self, part.name) for part in dataclasses.fields(self)}

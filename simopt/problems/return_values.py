@@ -13,6 +13,7 @@ import numpy as np
 
 from .._tracebacks import users_traceback
 from .definition import Definition
+from .goals import PLAIN
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,8 @@ def read_outcome(value: Any, x: Mapping[str, Any], definition: Definition) -> Ou
         return _mistake(f"it returned {_describe(value)}")
     if math.isnan(number):
         return Fault("the objective is NaN")
+    if definition.objective == PLAIN and len(definition.goals) > 1:
+        return _read_outputs({PLAIN: number}, x, definition)
     if definition.objective is not None and math.isinf(number):
         return {definition.objective: number}
     if definition.objective is not None:
@@ -81,19 +84,17 @@ def _read_outputs(mapping: Any, x: Mapping[str, Any], definition: Definition) ->
             f"it returned the outputs {list(outputs)}; "
             'name the one to optimize with objective="..."'
         )
-    needed = [definition.objective, *(need.output for need in definition.requirements)]
-    if definition.objective not in outputs and (formula := definition.formula):
-        needed = [*formula.outputs, *needed]
-        if formula.outputs.keys() <= outputs.keys():
-            outputs[definition.objective] = formula.value(x, outputs)
     if math.isinf(outputs.get(definition.objective, 0)):
         return outputs  # infeasible, whatever the rest
-    for name in needed:
-        if name not in outputs:
+    for name, formula in definition.needed.items():
+        missing = [] if name in outputs else [*formula.outputs] if formula else [name]
+        if missing := [part for part in missing if part not in outputs]:
             return _mistake(
-                f"it returned the outputs {list(outputs)}, without {name!r}; "
+                f"it returned the outputs {list(outputs)}, without {missing[0]!r}; "
                 "return that too, or correct the name"
             )
+        if formula and name not in outputs:
+            outputs[name] = formula.value(x, outputs)
         if math.isnan(outputs[name]):
             return Fault(f"the output {name!r} is NaN")
     return outputs

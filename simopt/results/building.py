@@ -10,6 +10,7 @@ import numpy as np
 
 from ..problems.coding import Coding
 from ..problems.requirements import Verdict
+from ..problems.streams import PHASES
 from ..problems.trials import Block
 from ..stats.estimates import Estimate
 from .observations import Observations
@@ -27,6 +28,14 @@ class Record:
     iterations: int
     stopped: str
     settings: dict[str, Any]
+
+    def failures(self) -> list[Failure]:
+        coding, phases = Coding(self.search.definition.variables), (self.search, self.final)
+        return [
+            f
+            for seen, phase in zip(phases, PHASES, strict=True)
+            for f in _failures(seen, coding, self.seed, phase)
+        ]
 
 
 def build_result(record: Record) -> Result:
@@ -52,10 +61,7 @@ def build_result(record: Record) -> Result:
         history=_history(search, coding, record.checkpoints),
         replications=len(search) + len(final),
         iterations=record.iterations,
-        failures=[
-            *_failures(search, coding, record.seed, "search"),
-            *_failures(final, coding, record.seed, "final"),
-        ],
+        failures=record.failures(),
         seed=record.seed,
         stopped=record.stopped,
         settings={**record.settings, "start": coding.decode_all(start)},

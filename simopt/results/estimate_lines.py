@@ -1,5 +1,6 @@
 """The lines that the printed forms of all results share."""
 
+import math
 from collections.abc import Mapping
 
 from ..problems.definition import Definition
@@ -27,3 +28,12 @@ def estimate_lines(
 
 def verdict_lines(verdicts: Mapping[str, str]) -> list[tuple[str, str]]:
     return [("Requirement", f"{text}: {verdict}") for text, verdict in verdicts.items()]
+
+
+def briefly(estimate: Estimate, plus: str = "") -> str:
+    """The mean, with `plus` before it if it is above 0, and its interval if it has one."""
+    width, sign = estimate.high - estimate.low, plus if estimate.mean > 0 else ""
+    if not 1e-11 * abs(estimate.mean) < width < math.inf:
+        return f"{sign}{estimate.mean:,.10g}" if width < math.inf else f"{sign}{estimate.mean:.6g}"
+    mean, low, high = map(estimate.rounded, (estimate.mean, estimate.low, estimate.high))
+    return f"{sign}{mean} ({low} to {high})"

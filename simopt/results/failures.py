@@ -5,13 +5,13 @@ from typing import Any
 from ..errors import ProblemError
 from ..problems.return_values import Fault
 from ..problems.streams import Streams
-from .result import Failure, Result
+from .result import Failure
 
 
 class SimulationError(Exception):
     """A replication failed. `result` holds the run so far, if there is one."""
 
-    def __init__(self, failure: Failure, advice: str = "", result: Result | None = None) -> None:
+    def __init__(self, failure: Failure, advice: str = "", result: Any = None) -> None:
         super().__init__(failure, advice)
         self.failure = failure
         self.advice = advice

@@ -124,6 +124,12 @@ class Observations:
         values = self.values(output)[np.argsort(solutions, kind="stable")]
         return np.split(values, np.bincount(solutions).cumsum()[:-1])
 
+    def goals(self, first: int = 0) -> np.ndarray:
+        """A column for each goal, to minimize. Any infinity marks the solution as infeasible."""
+        table = np.array([g.sign * self.values(g.name, first) for g in self.definition.goals]).T
+        table[np.isinf(table) | np.isinf(self.values(first=first))[:, None]] = math.inf
+        return table
+
     def table(self) -> np.ndarray:
         """A row for each replication, and a column for each output or for the one number."""
         return np.column_stack([self.values(name) for name in self._outputs] or [self.values()])

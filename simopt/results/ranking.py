@@ -59,10 +59,10 @@ def _margin(moments: Moments) -> np.ndarray:
 
 
 def paired_differences(
-    observations: Observations, first: int | None, second: int | None
+    observations: Observations, first: int | None, second: int | None, output: str | None = None
 ) -> np.ndarray:
-    """The first's objective less the second's, on each scenario that both completed."""
-    values, scenarios = observations.values(), observations.scenarios()
+    """The first's objective or output less the second's, on each scenario that both completed."""
+    values, scenarios = observations.values(output), observations.scenarios()
     a, b = (
         rows[~np.isnan(values[rows])]
         for rows in (observations.rows(first), observations.rows(second))

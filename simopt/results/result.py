@@ -103,9 +103,13 @@ class Result(Printed):
 
     def report(self, path: str | os.PathLike[str]) -> Path:
         """Write one HTML file, with plots, that opens offline and prints well."""
-        from ..plots.report.page import write
+        return write_report(self, path)
 
-        return write(self, path)
+
+def write_report(answer: Any, path: str | os.PathLike[str]) -> Path:
+    from ..plots.report.page import write
+
+    return write(answer, path)
 
 
 STOPPED = {

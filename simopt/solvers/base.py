@@ -52,6 +52,9 @@ class Task:
     that output must lie between them. `observed(first)` gives the search's replications from that
     row on, those from before a restart too. `known(points)` gives the part of each goal that
     needs no simulation, and is None if there is none.
+
+    For a frontier, `reference` has the worst value of each goal that is of interest, and the
+    solver recommends up to `points` rows.
     """
 
     space: Space
@@ -61,6 +64,8 @@ class Task:
     spent: int = 0
     common_streams: bool = True
     limits: np.ndarray = field(default_factory=lambda: np.empty((0, 2)))
+    reference: np.ndarray = field(default_factory=lambda: np.full(1, np.inf))
+    points: int = 1
     observed: Callable[[int], Observed] | None = None
     known: Callable[[np.ndarray], np.ndarray] | None = None
     _choice: np.ndarray | Callable[[], ArrayLike | None] | None = field(default=None, init=False)
@@ -87,6 +92,8 @@ class Solver(ABC):
 
     # Without this, the values that a solver receives include a penalty for missed requirements.
     handles_requirements: ClassVar[bool] = False
+    # With this it can search for a frontier. It must then handle requirements too.
+    handles_goals: ClassVar[bool] = False
 
     @abstractmethod
     def search(self, task: Task) -> Steps:

@@ -59,6 +59,10 @@ class Driver:
         point = self.task.recommendation()
         return None if point is None else self._checked_points(point[None])[0]
 
+    def recommendations(self) -> np.ndarray | None:
+        points = self.task.recommendation()
+        return None if points is None else self._checked_points(np.atleast_2d(points))
+
     def _advance(self, values: Any) -> None:
         try:
             batch = self._steps.send(values)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -76,6 +77,22 @@ def student_interval(
         return Estimate(mean, math.inf, -math.inf, math.inf, n)
     half = float(stdtrit(freedom or n - 1, (1 + confidence) / 2)) * stderr
     return Estimate(mean, stderr, mean - half, mean + half, n)
+
+
+def skew_adjusted(values: np.ndarray) -> Estimate:
+    """Student's 95% interval, bent by Hall's cubic so that it holds for a skewed output too."""
+    plain, sample = Estimate.of(values), values[~np.isnan(values)]
+    if plain.n < 3 or not 0 < plain.stderr < math.inf:
+        return plain
+    n, t = plain.n, (plain.high - plain.mean) / plain.stderr
+    scores = (sample - plain.mean) / (plain.stderr * n**0.5)
+    a = float((scores**3).sum()) * n / ((n - 1) * (n - 2)) / (6 * n**0.5)
+    low, high = (
+        (np.cbrt(1 + 6 * a * (r - a)) - 1) / (2 * a) if abs(a) > 1e-9 else r for r in (t, -t)
+    )
+    # Only outward: a sample's skewness is too unsure to shorten an interval on.
+    low, high = max(low, t) * plain.stderr, min(high, -t) * plain.stderr
+    return dataclasses.replace(plain, low=float(plain.mean - low), high=float(plain.mean - high))
 
 
 class Moments(NamedTuple):

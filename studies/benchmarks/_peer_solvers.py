@@ -4,7 +4,7 @@ import contextlib
 import logging
 import queue
 import threading
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any
 
@@ -65,7 +65,7 @@ class TPE(Solver):
         n = max(5, task.budget // 400)
         while True:
             trial = study.ask()
-            point = _suggested(trial, task)
+            point = suggested(trial, task)
             values = yield Batch([point] * n, np.arange(n) if self.shared else None)
             study.tell(trial, values.mean())
             if values.mean() < best:
@@ -75,34 +75,49 @@ class TPE(Solver):
 
 @dataclass(frozen=True)
 class EvoBandits(Solver):
-    """The Rust GMAB with its defaults. It owns its loop, so it runs in a thread of its own."""
+    """The Rust GMAB with its defaults."""
 
     def search(self, task: Task) -> Steps:
         import evobandits
 
-        questions: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        answers: queue.SimpleQueue[float | None] = queue.SimpleQueue()
         bounds = [(0, upper) for upper in task.space.upper.tolist()]
-        seed, budget, closed = int(task.rng.integers(2**31)), task.budget, threading.Event()
+        seed, budget = int(task.rng.integers(2**31)), task.budget
 
-        def objective(point: list[int]) -> float:
-            if closed.is_set():  # an exception would make it panic, so let it run out
-                return 0.0
-            questions.put(point)
-            return answers.get() or 0.0
+        def work(ask: Callable[[Batch], np.ndarray | None]) -> None:
+            def objective(point: list[int]) -> float:
+                values = ask(Batch([point]))
+                # An exception would make it panic, so after the end it is left to run out.
+                return 0.0 if values is None else float(values[0])
 
-        def work() -> None:
             (best,) = evobandits.GMAB().optimize(objective, bounds, budget, 1, seed)
             task.recommend(best.action_vector)
+
+        return in_thread(work)
+
+
+def in_thread(work: Callable[[Callable[[Batch], np.ndarray | None]], None]) -> Steps:
+    """For a peer that owns its loop. It asks for a batch's values, and gets None after the end."""
+    questions: queue.SimpleQueue[Batch | None] = queue.SimpleQueue()
+    answers: queue.SimpleQueue[np.ndarray | None] = queue.SimpleQueue()
+    closed = threading.Event()
+
+    def ask(batch: Batch) -> np.ndarray | None:
+        questions.put(batch)
+        return None if closed.is_set() else answers.get()
+
+    def run() -> None:
+        try:
+            work(ask)
+        finally:
             questions.put(None)
 
-        threading.Thread(target=work, daemon=True).start()
-        with contextlib.ExitStack() as stack:
-            stack.callback(answers.put, None)
-            stack.callback(closed.set)
-            while (point := questions.get()) is not None:
-                values = yield np.array([point])
-                answers.put(float(values[0]))
+    threading.Thread(target=run, daemon=True).start()
+    try:
+        while (batch := questions.get()) is not None:
+            answers.put((yield batch))
+    finally:
+        closed.set()
+        answers.put(None)
 
 
 @dataclass(frozen=True)
@@ -150,7 +165,7 @@ class OptunaGP(Solver):
         study, best = optuna.create_study(sampler=sampler), np.inf
         while True:
             trial = study.ask()
-            point = _suggested(trial, task)
+            point = suggested(trial, task)
             cost, *excesses = (yield from _replicated(task, point, self.replications)).mean(axis=0)
             for k, excess in enumerate(excesses):
                 trial.set_constraint(f"excess{k}", excess)
@@ -160,7 +175,7 @@ class OptunaGP(Solver):
                 task.recommend(point)
 
 
-def _suggested(trial: Any, task: Task) -> list[int]:
+def suggested(trial: Any, task: Task) -> list[int]:
     return [trial.suggest_int(f"x{j}", 0, u) for j, u in enumerate(task.space.upper.tolist())]
 
 

@@ -58,7 +58,7 @@ def report(source: Path) -> str:
     lines = (
         ["(nothing)" if name == "adaptive" else name]
         + [_cell(rows[name], rows["adaptive"]) for rows in found.values()]
-        for name in SOLVERS
+        for name in next(iter(found.values()))
     )
     runs = min(rows["adaptive"]["runs"] for rows in found.values())
     note = f"Each figure is over {runs} runs. Bold is two standard errors worse than the whole"

@@ -55,12 +55,13 @@ class Frame:
         points: np.ndarray,
         directions: np.ndarray,
         widest: float,
+        most: int = _NEAREST,
     ) -> None:
         self.warp, self.centre, self._origin = warp, centre, warp(centre[None])
         numeric, step = len(warp.numeric), warp.step(centre)
         offsets = warp(points) - self._origin
         nearest = np.argsort(np.linalg.norm(offsets, axis=1), kind="stable")
-        squares = np.mean(offsets[nearest[: _NEAREST + 2 * numeric], :numeric] ** 2, axis=0)
+        squares = np.mean(offsets[nearest[: most + 2 * numeric], :numeric] ** 2, axis=0)
         # Each is drawn toward that of all, lest a variable that has stood still stay so.
         spread = (squares * squares.sum() / max(numeric, 1)) ** 0.25
         scales = np.maximum(np.minimum(spread, widest), _LEAST_STEPS * step)

@@ -20,14 +20,19 @@ class Evolution:
         self._space, self._rng, self._breeder = space, rng, Breeder(space, rng)
 
     def run(
-        self, frame: Frame, seeds: np.ndarray, score: Callable[[np.ndarray], np.ndarray]
+        self,
+        frame: Frame,
+        seeds: np.ndarray,
+        score: Callable[[np.ndarray], np.ndarray],
+        bases: np.ndarray | None = None,
     ) -> tuple[np.ndarray, np.ndarray]:
-        """All that it tried, `seeds` first, and their scores."""
+        """All that it tried from `bases` or the centre, `seeds` first, and their scores."""
         space, pool, scores = self._space, SolutionIndex(self._space.upper), np.empty(0)
         self._reach = space.upper.astype(float)
         self._reach[frame.warp.numeric] = frame.reach
-        around = np.tile(frame.centre, (min(6 * len(space.moves), _FIRST_STEPS), 1))
-        points = np.concatenate([seeds, self._stepped(around, 1.0)])
+        if bases is None:
+            bases = np.tile(frame.centre, (min(6 * len(space.moves), _FIRST_STEPS), 1))
+        points = np.concatenate([seeds, self._stepped(bases, 1.0)])
         for _ in range(np.clip(space.dimensions // 4, *_GENERATIONS)):
             if len(pool):
                 parents = pool[np.argsort(-scores, kind="stable")[:_PARENTS]]

@@ -13,7 +13,7 @@ _JITTER = 0.12  # the relative scatter about the line
 _FIRST_SHARES = (0.08, 0.85)
 _WIDENING = 1.15  # of the bracket, as one replication may be wrong
 _MISS = 0.7  # a miss counts for less than a pass, since any one limit makes it
-_MOST_ROWS = 500
+_MOST_ROWS, _LINE = 500, 14
 
 
 def hypercube(task: Task) -> Iterator[Design]:
@@ -23,6 +23,14 @@ def hypercube(task: Task) -> Iterator[Design]:
     shares = (rng.random(shape).argsort(axis=0, kind="stable") + rng.random(shape)) / shape[0]
     points = np.concatenate([task.start, _feasible(task, shares * (space.upper + 1.0))])
     points = space.distinct(shape[0], rng, points[: shape[0]])
+    yield Design(points, np.zeros(len(points), dtype=np.int64))
+
+
+def line_and_hypercube(task: Task) -> Iterator[Design]:
+    """For a frontier, which often lies near the line from the cheapest corner to the dearest."""
+    space, (cube,) = task.space, hypercube(task)
+    line = _near_line(task, np.geomspace(0.03, 1, _LINE), np.ones(space.dimensions))
+    points = space.distinct(len(cube.points) + _LINE, task.rng, np.concatenate([cube.points, line]))
     yield Design(points, np.zeros(len(points), dtype=np.int64))
 
 

@@ -173,6 +173,18 @@ class GoalModel(OutputModel):
         doubling = max(_DOUBLING_DEVIATIONS * deviation, _DOUBLING_SPREADS * spread) or unit
         return Link(low, unit, 1 - doubling / unit)
 
+    def level_error(self) -> float:
+        noise = self.noise
+        return self.link.unit * np.sqrt(noise.total / self._region.scenarios) if noise else 0.0
+
+    def bound(self, inputs: Inputs, deviations: float) -> np.ndarray:
+        """So many standard deviations above the mean, in the goal's own units."""
+        f, variances = self.predict(inputs)
+        f = f + deviations * np.sqrt(variances)
+        # Exact values below the origin are on the linear side of `scaled`.
+        exact = self.link.origin + self.link.unit * f
+        return np.where((f < 0) & (variances == 0), exact, self.link.mean(f))
+
     def _ready_process(self) -> GaussianProcess:
         return self._process or GaussianProcess(self._region.inputs, Noise(0.0), None)
 

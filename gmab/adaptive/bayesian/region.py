@@ -8,26 +8,24 @@ from simopt.solvers import SolutionIndex
 from ..replications import Replications
 from .coordinates import Frame, Inputs, distances_between
 
-_MOST_ROWS, _MOST_SOLUTIONS = 160, 136
+_SIZE, _SPARE_ROWS = 136, 24
 _FADING = 1.5  # units, over which the effect of a scenario on near solutions is alike
 
 
 class Region:
-    """The nearest and the most replicated solutions, the centre first.
+    """Some solutions, the frame's centre first.
 
     Each row is the mean of `n` replications of the solution `owners`. `patterns` has the rows'
     covariance if a scenario moved all solutions alike, and if it moved only near ones alike.
     """
 
-    def __init__(self, seen: Replications, frame: Frame, keep: np.ndarray) -> None:
-        """The solutions in `keep` are in it wherever they lie."""
+    def __init__(
+        self, seen: Replications, frame: Frame, order: np.ndarray, size: int = _SIZE
+    ) -> None:
+        """It takes the first `size` of the solutions in `order`."""
         solutions, scenarios, table = seen.usable()
         counts = np.bincount(solutions)
-        numbers = np.flatnonzero(counts)
-        distances = np.linalg.norm(frame.offsets(seen.points[numbers]), axis=1)
-        remoteness = np.where(np.isin(numbers, keep), -1 / (1 + distances), distances)
-        order = np.argsort(remoteness / counts[numbers] ** (0.25 * (remoteness > 0)), kind="stable")
-        self.numbers = numbers[order[:_MOST_SOLUTIONS]]
+        self.numbers, self._most_rows = order[:size], size + _SPARE_ROWS
         self.counts = counts[self.numbers]
         self.frame, self.inputs = frame, Inputs(frame, seen.points[self.numbers])
         self.index = SolutionIndex(seen.upper)
@@ -43,7 +41,7 @@ class Region:
         # A replication that is merged no longer shows the effect of its scenario, so the latest
         # that share one stay apart.
         shared = (np.bincount(scenarios)[scenarios] > 1) & (self.counts[owners] > 1)
-        apart = np.flatnonzero(shared)[::-1][: _MOST_ROWS - len(self.numbers)]
+        apart = np.flatnonzero(shared)[::-1][: self._most_rows - len(self.numbers)]
         keys = owners.copy()
         keys[apart] = len(self.numbers) + np.arange(len(apart))
         _, first, rows = np.unique(keys, return_index=True, return_inverse=True)
@@ -56,3 +54,14 @@ class Region:
         sharing, places = (incidence @ incidence.T).toarray(), self.inputs.places[self.owners]
         apartness = distances_between(places, places) / np.sqrt(places.shape[1])
         self.patterns = [sharing, sharing * np.exp(-apartness / _FADING)]
+
+
+def nearest(seen: Replications, frame: Frame, keep: np.ndarray) -> np.ndarray:
+    """Those in `keep`, then the nearest and the most replicated solutions."""
+    counts = np.bincount(seen.usable().solutions)
+    numbers = np.flatnonzero(counts)
+    distances = np.linalg.norm(frame.offsets(seen.points[numbers]), axis=1)
+    remoteness = np.where(np.isin(numbers, keep), -1 / (1 + distances), distances)
+    return numbers[
+        np.argsort(remoteness / counts[numbers] ** (0.25 * (remoteness > 0)), kind="stable")
+    ]

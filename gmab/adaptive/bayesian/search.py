@@ -13,7 +13,7 @@ from .acquisition import Acquisition, Forecast, Shortlist
 from .coordinates import Frame, Inputs, Warp, distances_between
 from .evolution import Evolution
 from .output_models import ExcessModel, GoalModel, OutputModel
-from .region import Region
+from .region import Region, nearest
 
 _WIDTH, _SMALL_WIDTH, _SMALL_BUDGET = 8, 4, 200
 # About so many rounds, with limits and without. Larger budgets repeat each on more scenarios.
@@ -74,7 +74,8 @@ class BayesianSearch:
         if not len(self._keep):
             missed = np.maximum(table[:, 1:], 0) / (abs(table[:, 1:]).mean(axis=0) + 1e-300)
             self._keep = solutions[np.lexsort((table[:, 0], missed.sum(axis=1)))[:1]]
-        self._region = Region(self._seen, self._frame(solutions), self._keep)
+        frame = self._frame(solutions)
+        self._region = Region(self._seen, frame, nearest(self._seen, frame, self._keep))
         for model, values in zip(self._models, table.T, strict=True):
             model.fit(self._region, solutions, values)
         self._conclude(self._forecast(self._region.inputs))

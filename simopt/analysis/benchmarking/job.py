@@ -8,6 +8,7 @@ from typing import Any
 
 from ..._files import plain
 from ...optimization.optimize import optimize
+from ...optimization.search import Search
 from ...problems.coding import Coding
 from ...problems.requirements import read_requirements
 from ...results.result import Result, checkpoints_at
@@ -58,32 +59,39 @@ class Job:
     marks: list[int]
     measure: Callable[[Result], Any] | None
 
+    def rehearse(self) -> None:
+        """Raise the error with which the solver would refuse the problem."""
+        Search(self.judge.problem, self.budget, solver=self.solver, seed=0, validation=0)
+
     def run(self) -> dict[str, Any]:
         """What a `Run` needs, in JSON's types."""
         began = time.process_time()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "all repeats")
-            result = optimize(
-                self.judge.problem,
-                self.budget,
-                solver=self.solver,
-                seed=self.seed,
-                validation=0,
-                progress=False,
-            )
+            result = self._search()
         seconds = time.process_time() - began
         if result.stopped == "interrupted":
             raise KeyboardInterrupt
-        coding = Coding(result.definition.variables)
-        latest = checkpoints_at(result.history, self.marks)
+        return {
+            **self._scored(result, Coding(result.definition.variables)),
+            "replications": result.replications,
+            "iterations": result.iterations,
+            "seconds": seconds,
+            "measured": None if self.measure is None else plain(self.measure(result)),
+        }
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"solver": self.solver, "seed": self.seed, "validation": 0, "progress": False}
+
+    def _search(self) -> Any:
+        return optimize(self.judge.problem, self.budget, **self._arguments())
+
+    def _scored(self, result: Any, coding: Coding) -> dict[str, Any]:
         value, feasible = self.judge.score(result.history[-1].x, coding)
+        latest = checkpoints_at(result.history, self.marks)
         return {
             "point": coding.encode(result.x).tolist(),
             "value": value,
             "feasible": bool(feasible),
             "curve": [c and self.judge.score(c.x, coding)[0] for c in latest],
-            "replications": result.replications,
-            "iterations": result.iterations,
-            "seconds": seconds,
-            "measured": None if self.measure is None else plain(self.measure(result)),
         }

@@ -24,6 +24,7 @@ STUDY = Format(
     name="benchmark store",
     application_id=0x53494D42,  # "SIMB"
     version=1,
+    newest=1,
     schema="CREATE TABLE runs (key TEXT PRIMARY KEY, run TEXT NOT NULL);",
 )
 

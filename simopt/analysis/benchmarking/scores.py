@@ -16,6 +16,7 @@ class Run:
     """One run. `value` is true, or a fresh mean; `gap` needs the problem's `optimum`.
 
     `curve` has the value of the recommendation at each of `marks`, or None before there was one.
+    For a frontier, `x` is the list of plans and `value` their hypervolume.
     `seconds` is the processor time of the search, the model's included.
     """
 
@@ -23,7 +24,7 @@ class Run:
     solver: str
     number: int
     seed: int
-    x: dict[str, Any]
+    x: Any
     value: float
     gap: float | None
     feasible: bool

@@ -16,12 +16,13 @@ import numpy as np
 from ..._text import stable_repr
 from ...arguments import whole
 from ...errors import ProblemError
-from ...optimization.search import Search
 from ...optimization.storage.schema import describe_problem, describe_solver
 from ...problems.definition import SimulationProblem, examine, name_of
+from ...problems.streams import Streams
 from ...results.result import Result
 from ...solvers.registry import find_solver, load_entry
 from ..evaluation import evaluate
+from .frontier_job import FrontierJob, read_goals
 from .job import Job, Judge
 from .scheduler import complete
 from .scores import Benchmark, Run
@@ -42,6 +43,7 @@ def benchmark(
     workers: int = 1,
     store: str | os.PathLike[str] | None = None,
     progress: bool | None = None,
+    frontier: Mapping[str, Any] | None = None,
 ) -> Benchmark:
     """Run each solver on each problem `runs` times, with the whole budget for the search.
 
@@ -50,6 +52,9 @@ def benchmark(
     `replications` fresh scenarios that all share. `marks` is the number of points on a progress
     curve, or their budgets. `measure(result)` may return more to keep of each run, in JSON's
     types. With a `store`, a repeated or enlarged call runs only what is missing.
+
+    With `frontier`, the arguments of `simopt.frontier` that state its goals, each run makes a menu.
+    Its value is the hypervolume of the plans' true values, up to the bounds in `within`.
     """
     problems = _labelled(problems, "problem", _find_problem, name_of)
     solvers = _labelled(solvers, "solver", find_solver, lambda solver: type(solver).__name__)
@@ -61,24 +66,26 @@ def benchmark(
     marks = list(marks) if isinstance(marks, Iterable) else marks
     cells, refused = {}, {}
     for p, problem in problems.items():
-        examine(problem)
+        definition, _ = examine(problem)
+        goals = None if frontier is None else read_goals(definition, frontier)
         judge = Judge(problem, replications, seed, uuid.uuid4().hex)
-        probe = _probe(problem) if store is not None else None
+        probe = _probe(problem, goals is not None) if store is not None else None
         for s, solver in solvers.items():
+            job = Job(judge, solver, budgets[p], 0, _marks(marks, budgets[p]), measure)
+            job = job if goals is None else FrontierJob(**vars(job), question=goals)
             try:
-                Search(problem, budgets[p], solver=solver, seed=0, validation=0)
+                job.rehearse()
             except ProblemError as error:
                 refused[p, s] = str(error)
                 continue
-            job = Job(judge, solver, budgets[p], 0, _marks(marks, budgets[p]), measure)
-            cells[p, s] = (job, _fingerprint(job, [p, s, probe]))
+            cells[p, s] = (job, _fingerprint(job, [p, s, probe, *([repr(goals)] if goals else [])]))
     if not cells:
         raise ProblemError(next(iter(refused.values())))
     # Run by run, so that the time left is judged on a fair mix and an interrupted study is even.
     seeds = [int(np.random.SeedSequence([seed, n]).generate_state(1)[0]) for n in range(runs)]
     jobs = {f"{key} {s}": replace(job, seed=s) for s in seeds for job, key in cells.values()}
     answers = complete(jobs, store, workers, progress)
-    optima = {label: getattr(problem, "optimum", None) for label, problem in problems.items()}
+    optima = {p: None if frontier else getattr(problems[p], "optimum", None) for p in problems}
     done = [
         run
         for pair, (job, key) in cells.items()
@@ -94,7 +101,12 @@ def _runs(
     for number, (seed, answer) in enumerate(zip(seeds, answers, strict=True)):
         fields = {name: value for name, value in answer.items() if name != "point"}
         gap = None if optimum is None else definition.sign * (answer["value"] - optimum)
-        x = space.decode(answer["point"])
+        point = np.array(answer["point"], dtype=np.int64)
+        x = (
+            space.decode(point)
+            if point.ndim == 1 and len(point)
+            else space.decode_all(point.reshape(-1, space.dimensions))
+        )
         yield Run(*pair, number, seed, x, gap=gap, marks=job.marks, **fields)
 
 
@@ -132,10 +144,12 @@ def _marks(marks: Any, budget: int) -> list[int]:
     return [budget * i // count for i in range(1, count + 1)]
 
 
-def _probe(problem: SimulationProblem) -> Any:
+def _probe(problem: SimulationProblem, several: bool) -> Any:
     """A few values of the model, by which a changed model is told from the stored one."""
     definition, space = examine(problem)
     xs = space.decode_all(space.sample(3, np.random.default_rng(0)))
+    if several:  # the problem need not name an objective
+        return [describe_problem(definition), [repr(problem.simulate(x, Streams(0))) for x in xs]]
     values = [f"{evaluate(problem, x, 1, seed=0).estimate.mean:.9g}" for x in xs]
     return [describe_problem(definition), values]
 

@@ -12,6 +12,7 @@ from ...errors import ProblemError
 from ...optimization.storage.database import is_database
 from ...optimization.storage.loading import load
 from ...problems.space import Space
+from ...results.frontier import Frontier
 from ...results.result import Result
 from .spreadsheets.files import read_file
 from .spreadsheets.rows import Entry, read_text
@@ -52,7 +53,7 @@ def read_candidates(source: Any, space: Space, top: int | None) -> tuple[list[st
 def _entries(source: Any, space: Space) -> Iterable[Entry]:
     if isinstance(source, str | os.PathLike):
         return read_file(source, space)
-    if isinstance(source, Result):
+    if isinstance(source, Result | Frontier):
         return _numbered(row.x for row in source.solutions)
     if hasattr(source, "iloc") and hasattr(source, "columns"):  # pandas is never imported
         return read_text(source.to_csv(index=False), space, "the frame")

@@ -25,8 +25,8 @@ def differences(contents: Contents, engine: Engine) -> Iterator[str]:
     yield from _changed("the variables", list(then["variables"]), list(now["variables"]))
     for name, variable in then["variables"].items():
         yield from _changed(f"the bounds of {name!r}", variable, now["variables"].get(name))
-    for key in ("maximize", "objective", "common_streams"):
-        yield from _changed(key, then[key], now[key])
+    for key in (*schema.FRONTIER_KEYS, "maximize", "objective", "common_streams"):
+        yield from _changed(key, then.get(key), now.get(key))
     for key in ("constraints", "requirements"):
         if _squeezed(then[key]) != _squeezed(now[key]):
             yield from _changed(f"the {key}", then[key], now[key])

@@ -15,7 +15,8 @@ from ...errors import StoreError
 class Format:
     name: str
     application_id: int
-    version: int
+    version: int  # of a new file
+    newest: int
     schema: str
 
 
@@ -85,10 +86,10 @@ class Database:
         (version,) = connection.execute("PRAGMA user_version").fetchone()
         if kind != self.format.application_id:
             raise self._foreign()
-        if version != self.format.version:
+        if not 1 <= version <= self.format.newest:
             raise StoreError(
-                f"{self.name} has format version {version}, and this release reads version "
-                f"{self.format.version}; upgrade simopt-gmab"
+                f"{self.name} has format version {version}, and this release reads up to "
+                f"{self.format.newest}; upgrade simopt-gmab"
             )
 
     def _foreign(self) -> StoreError:

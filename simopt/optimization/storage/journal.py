@@ -41,6 +41,7 @@ class Journal:
             self._stored = _nothing()
             tables = ("meta", "replications", "plans", "history")
             statements += [(f"DELETE FROM {table}", ()) for table in tables]
+            statements.append(schema.put_version(engine.definition))
         meta = {
             "problem": schema.describe_problem(engine.definition),
             "solver": schema.describe_solver(engine.solver),

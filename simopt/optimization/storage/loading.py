@@ -1,27 +1,30 @@
 """Reading a store without the model."""
 
 import os
+from typing import Any
 
 import numpy as np
 
 from ...errors import StoreError
 from ...results.building import Record, build_result
+from ...results.menu import best_by_means, build_frontier
 from ...results.observations import Observations
 from ...results.ranking import ranked
-from ...results.result import Result
 from ..saved_run import enter
 from . import schema
 from .database import Database
 
 
-def load(store: str | os.PathLike[str]) -> Result:
-    """The result in a store, finished or not. The store is never changed."""
+def load(store: str | os.PathLike[str]) -> Any:
+    """The `Result` or the `Frontier` in a store, finished or not. The store is never changed."""
     database = Database(store, schema.RUN)
     contents = schema.read(database)
     if not contents.meta:
         raise StoreError(f"{database.name} holds no run yet; try again once it has started")
     try:
-        return build_result(_record(contents))
+        return (build_frontier if "goals" in contents.meta["problem"] else build_result)(
+            _record(contents)
+        )
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise StoreError(f"{database.name} is damaged ({error!r}); use a copy") from None
 
@@ -35,7 +38,12 @@ def _record(contents: schema.Contents) -> Record:
     if len(search.faults) < len(search):
         best = meta.get("best")
         if best is None and not checkpoints:
-            best = search.points[ranked(search)[0]]
+            several = len(definition.goals) > 1
+            best = (
+                best_by_means(search)[: meta["problem"]["points"]]
+                if several
+                else search.points[ranked(search)[0]]
+            )
         if best is not None and (not checkpoints or checkpoints[-1][0] < len(search)):
             checkpoints.append((len(search), np.array(best)))
     run = (meta[key] for key in ("seed", "iterations", "stopped", "settings"))

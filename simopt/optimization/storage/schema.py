@@ -7,7 +7,8 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ..._text import from_repr, stable_repr
-from ...problems.definition import Definition
+from ...problems.definition import Definition, Goal
+from ...problems.goals import FrontierDefinition
 from ...problems.requirements import read_requirements
 from ...problems.return_values import Fault
 from ...problems.space import Space
@@ -20,6 +21,7 @@ RUN = Format(
     name="store",
     application_id=0x53494D4F,  # "SIMO"
     version=1,
+    newest=2,
     schema="""
     CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
     CREATE TABLE replications (
@@ -32,6 +34,10 @@ RUN = Format(
     CREATE TABLE history (replications INTEGER PRIMARY KEY, point TEXT NOT NULL);
     """,
 )
+
+# A frontier's history has a list of points in each row, and its problem more keys.
+FRONTIER_VERSION = 2
+FRONTIER_KEYS = ("goals", "targets", "within", "points")
 
 Statement: TypeAlias = tuple[str, tuple[Any, ...]]
 
@@ -88,7 +94,7 @@ def put_checkpoint(spent: int, point: np.ndarray) -> Statement:
 
 
 def describe_problem(definition: Definition) -> dict[str, Any]:
-    return {
+    described = {
         "name": definition.name,
         "variables": {name: _describe(v) for name, v in definition.variables.items()},
         "maximize": definition.maximize,
@@ -97,6 +103,15 @@ def describe_problem(definition: Definition) -> dict[str, Any]:
         "requirements": [need.text for need in definition.requirements],
         "common_streams": definition.common_streams,
     }
+    if isinstance(definition, FrontierDefinition):
+        plainly = definition._as_json()
+        described |= {key: plainly[key] for key in FRONTIER_KEYS}
+    return described
+
+
+def put_version(definition: Definition) -> Statement:
+    version = FRONTIER_VERSION if isinstance(definition, FrontierDefinition) else RUN.version
+    return f"PRAGMA user_version = {version}", ()
 
 
 def _describe(variable: Variable) -> dict[str, Any]:
@@ -110,7 +125,7 @@ def definition_from(described: dict[str, Any]) -> Definition:
         name: Choice(map(from_repr, v["values"]), v["ordered"]) if "values" in v else Integer(**v)
         for name, v in described["variables"].items()
     }
-    return Definition(
+    shared = (
         described["name"],
         variables,
         described["maximize"],
@@ -119,6 +134,11 @@ def definition_from(described: dict[str, Any]) -> Definition:
         read_requirements(described["requirements"]),
         described["common_streams"],
     )
+    if "goals" not in described:
+        return Definition(*shared)
+    goals = tuple(Goal(**goal) for goal in described["goals"])
+    targets, within = (read_requirements(described[key]) for key in ("targets", "within"))
+    return FrontierDefinition(*shared, goals, targets, within, described["points"])
 
 
 def probe_constraints(space: Space) -> str:

@@ -3,6 +3,7 @@
 import base64
 import functools
 import io
+import itertools
 import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -10,7 +11,9 @@ from typing import Any, NamedTuple
 import matplotlib.style
 from matplotlib.figure import Figure
 
+from ...results.frontier import Frontier, labelled
 from ...results.result import Result
+from ..frontiers import frontier
 from ..landscape import effort, tradeoff
 from ..runs import leaders, progress
 
@@ -48,7 +51,18 @@ def figures(result: Result) -> list[Picture]:
     return [Picture(title, caption, _address(plot, result)) for title, caption, plot in planned]
 
 
-def _address(plot: Callable[..., Any], result: Result) -> str:
+def frontier_figures(front: Frontier) -> list[Picture]:
+    """One for each pair of goals."""
+    pairs = itertools.combinations([goal.name for goal in front.definition.goals], 2)
+    return [
+        Picture(
+            f"{a} against {b}", "", _address(functools.partial(frontier, up=a, across=b), front)
+        )
+        for a, b in (pairs if labelled(front) else ())
+    ]
+
+
+def _address(plot: Callable[..., Any], result: Result | Frontier) -> str:
     """The plot as a data URL. As an image it cannot touch the page's styles or run anything."""
     svg = io.BytesIO()
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():

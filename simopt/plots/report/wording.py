@@ -1,5 +1,6 @@
 """A result's numbers and lists as text, each cut to a length that a page can hold."""
 
+import itertools
 import math
 import re
 from typing import Any, NamedTuple
@@ -7,6 +8,8 @@ from typing import Any, NamedTuple
 from ..._text import value_text
 from ...problems.coding import Coding
 from ...problems.variables import Integer, Variable
+from ...results.estimate_lines import briefly
+from ...results.frontier import Frontier, figure, labelled, remark
 from ...results.result import Failure, Result
 from ...results.solutions import Alternative
 from ...stats.estimates import Estimate
@@ -20,6 +23,15 @@ class Rival(NamedTuple):
     changes: str
     mean: str
     verdict: str
+
+
+class Line(NamedTuple):
+    """A plan of a frontier, or the step from one to the next."""
+
+    label: str
+    figures: list[str]
+    decisions: str
+    remark: str
 
 
 def cut(text: str, length: int = 200) -> str:
@@ -98,7 +110,31 @@ def _verdict(result: Result, other: Alternative) -> str:
     return "near-tie" if other.tied else "worse"
 
 
-def failures(result: Result) -> list[tuple[Failure, int]]:
+def plans(front: Frontier) -> list[Line]:
+    names, variables = [goal.name for goal in front.definition.goals], front.definition.variables
+    return [
+        Line(
+            label,
+            [figure(row, name) for name in names],
+            cut("; ".join(f"{n} {value(row.x[n], v)}" for n, v in variables.items()), 2000),
+            remark(row),
+        )
+        for label, row in labelled(front)
+    ]
+
+
+def steps(front: Frontier) -> list[Line]:
+    coding, lines = Coding(front.definition.variables), []
+    for number, (row, following) in enumerate(itertools.pairwise(front.solutions), 1):
+        values = zip(coding.labels, coding.flatten(row.x), coding.flatten(following.x), strict=True)
+        changes = [f"{n} {value_text(a)} → {value_text(b)}" for n, a, b in values if a != b]
+        if row.step:
+            figures = [briefly(change, "+") for change in row.step.values()]
+            lines.append(Line(f"{number} → {number + 1}", figures, _listed(changes), ""))
+    return lines
+
+
+def failures(result: Result | Frontier) -> list[tuple[Failure, int]]:
     """The first failure of each of the commonest kinds, and how many there were of that kind."""
     kinds: dict[str, list[Failure]] = {}
     for failure in result.failures:

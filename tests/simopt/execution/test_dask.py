@@ -78,3 +78,10 @@ def test_the_command_line_reaches_a_scheduler(client, capsys):
     remote = json.loads(capsys.readouterr().out)
     main(arguments)
     assert remote == json.loads(capsys.readouterr().out)
+
+
+def test_a_frontier_is_the_same_on_a_cluster(client):
+    problem = simopt.problem({"a": simopt.Integer(0, 9)})(noisy)
+    question = {"minimize": "objective", "maximize": "a", "seed": 1}
+    there = simopt.frontier(problem, 80, **question, executor=client)
+    assert there == simopt.frontier(problem, 80, **question) and len(there.solutions) > 3

@@ -11,7 +11,7 @@ from gmab.adaptive.bayesian.convex_curves import _truncated
 from gmab.adaptive.bayesian.coordinates import Frame, Inputs, Warp
 from gmab.adaptive.bayesian.opening import directions
 from gmab.adaptive.bayesian.output_models import ExcessModel, GoalModel
-from gmab.adaptive.bayesian.region import Region
+from gmab.adaptive.bayesian.region import Region, nearest
 from gmab.adaptive.replications import Design, Replications
 from simopt import Integer, Task
 from simopt.solvers import Space
@@ -35,7 +35,7 @@ def fitted(model, points, groups, values):
     warp = Warp(space, np.random.default_rng(0), limited=True)
     frame = Frame(warp, points[0], seen.points[:], np.ones(space.dimensions), 0.45)
     for _ in range(8):
-        model.fit(Region(seen, frame, np.array([0])), solutions, table[:, 0])
+        model.fit(Region(seen, frame, nearest(seen, frame, np.array([0]))), solutions, table[:, 0])
 
     def predict(where):
         f, variances = model.predict(Inputs(frame, np.array(where)))

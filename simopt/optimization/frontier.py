@@ -1,0 +1,98 @@
+"""`frontier`: the engine with several goals, and a menu of plans as its recommendation."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+
+from .._text import counted
+from ..problems.definition import Definition, SimulationProblem, examine
+from ..problems.goals import FrontierDefinition, with_goals
+from ..problems.space import Space
+from ..problems.trials import Block
+from ..results.frontier import Frontier
+from ..results.menu import best_by_means, build_frontier
+from ..solvers.base import Solver
+from .budget import Budget, MenuBudget
+from .engine import Engine
+from .run import Run
+
+
+def frontier(
+    problem: SimulationProblem,
+    budget: int | None = None,
+    *,
+    minimize: str | Iterable[str] = (),
+    maximize: str | Iterable[str] = (),
+    within: str | Iterable[str] = (),
+    points: int = 10,
+    solver: Solver | str | None = None,
+    seed: int | None = None,
+    time_limit: float | None = None,
+    validation: int | None = None,
+    start: Iterable[Mapping[str, Any]] = (),
+    workers: int = 1,
+    executor: Any = None,
+    store: str | os.PathLike[str] | None = None,
+    on_error: str = "raise",
+    timeout: float | None = None,
+    progress: bool | None = None,
+) -> Frontier:
+    """Search for the plans that trade two to four goals best, and estimate a menu of them afresh.
+
+    A goal is an output or a variable; with none, they are the objective and the required outputs.
+    `within` bounds the part of the frontier that is of interest, and `points` is the most plans on
+    the menu. `validation` counts for each plan. The rest is as for `optimize`.
+    """
+    question = (minimize, maximize, within, points)
+    with closing(Run(store, seed)) as run:
+        arguments = (problem, budget, solver, run.seed, time_limit, validation, start, on_error)
+        engine = FrontierEngine(question, *arguments)
+        run.open(engine, problem, workers, executor, timeout, progress)
+        run.finish()
+    return engine.result()
+
+
+class FrontierEngine(Engine):
+    """Its recommendations and checkpoints have a row for each plan."""
+
+    definition: FrontierDefinition
+
+    def __init__(self, question: tuple[Any, Any, Any, Any], *arguments: Any) -> None:
+        self._question = question
+        super().__init__(*arguments)
+
+    def _examine(self, problem: Any) -> tuple[Definition, Space]:
+        definition, space = examine(problem)
+        return with_goals(definition, *self._question), space
+
+    def _budget(self, total: Any, time_limit: Any, validation: Any) -> Budget:
+        plans = self.definition.points + len(self.start[:1])
+        return MenuBudget(total, time_limit, validation, plans)
+
+    def _recommendation(self) -> np.ndarray:
+        points = self.driver.recommendations()
+        if points is not None:
+            numbers = self.search.points.find(points)
+            points = points[(numbers >= 0) & ~self.search.all_barred()[numbers]]
+        if points is None or not len(points):
+            points = best_by_means(self.search)
+        places = np.linspace(0, len(points) - 1, min(len(points), self.definition.points))
+        return points[places.round().astype(int)]
+
+    def _fresh_replications(self, best: np.ndarray) -> Block:
+        """In the order of scenarios, so that a time limit cuts between them."""
+        plans = np.unique(np.concatenate([best, self.start[:1]]), axis=0)
+        total = self.budget.final_counts(len(self.search))[0] if len(plans) else 0
+        rows = np.arange(total)
+        return self.block(
+            "final", plans[rows % max(len(plans), 1)], self.final_row + rows // max(len(plans), 1)
+        )
+
+    def leader(self) -> str:
+        return counted(len(self.checkpoints[-1][1]), "plan")
+
+    def result(self) -> Frontier:
+        return build_frontier(self._record())

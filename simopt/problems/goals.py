@@ -1,0 +1,111 @@
+"""A problem asked for its frontier: several goals in place of one objective."""
+
+import collections
+import dataclasses
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arguments import number, whole
+from ..errors import ProblemError
+from .constraints.classifying import listed
+from .definition import Definition, Goal
+from .requirements import Requirement, read_requirements
+
+PLAIN = "objective"  # the name of the one number that a model returns
+MAX_GOALS, MAX_POINTS = 4, 200
+
+
+@dataclass(frozen=True)
+class FrontierDefinition(Definition):
+    """`requirements` are in force, `targets` only marked, and `bounds` the user's `within`."""
+
+    several: tuple[Goal, ...]
+    targets: tuple[Requirement, ...]
+    bounds: tuple[Requirement, ...]
+    points: int
+
+    @property
+    def within(self) -> tuple[Requirement, ...]:
+        names = [goal.name for goal in self.goals]
+        return tuple(need for need in self.bounds if need.output in names)
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        return self.several
+
+    @property
+    def reference(self) -> np.ndarray:
+        """The worst of each goal that is of interest, as a value to minimize."""
+        return np.array(
+            [
+                min((_worst(goal, n) for n in self.within if n.output == goal.name), default=np.inf)
+                for goal in self.goals
+            ]
+        )
+
+    def _as_json(self) -> dict[str, Any]:
+        named = super()._as_json()
+        goals = [goal._asdict() for goal in named.pop("several")]
+        within, targets = ([need.text for need in named.pop(key)] for key in ("bounds", "targets"))
+        return {**named, "goals": goals, "targets": targets, "within": within}
+
+
+def with_goals(
+    definition: Definition, minimize: Any, maximize: Any, within: Any, points: Any
+) -> FrontierDefinition:
+    goals = [Goal(name, False) for name in _names(minimize, "minimize")]
+    goals += [Goal(name, True) for name in _names(maximize, "maximize")]
+    goals = goals or _own_goals(definition)
+    names = [goal.name for goal in goals]
+    if not 2 <= len(names) <= MAX_GOALS or len(set(names)) < len(names):
+        raise ProblemError(
+            f"a frontier needs 2 to {MAX_GOALS} different goals, not {names}; name outputs or "
+            'variables, as in minimize=["cost", "wait"]'
+        )
+    points = int(number(whole(points, "points", 1), "points", high=MAX_POINTS))
+    by_name, bounds = dict(zip(names, goals, strict=True)), read_requirements(within)
+    # Only the worse side of a goal bounds the frontier. Any other limit must be met.
+    limits = [n for n in bounds if n.output not in by_name or _best(by_name[n.output], n) > -np.inf]
+    objective = definition.objective or (PLAIN if PLAIN in names else names[0])
+    inherited = {
+        part.name: getattr(definition, part.name) for part in dataclasses.fields(Definition)
+    }
+    inherited |= {
+        "objective": objective,
+        "requirements": (*(n for n in definition.requirements if n.output not in names), *limits),
+    }
+    return FrontierDefinition(
+        **inherited,
+        several=tuple(goals),
+        targets=tuple(need for need in definition.requirements if need.output in names),
+        bounds=bounds,
+        points=points,
+    )
+
+
+def _names(given: Any, argument: str) -> list[str]:
+    names = listed(given, argument)
+    if not all(isinstance(name, str) and name.strip() for name in names):
+        raise ProblemError(f"{argument} must list names of outputs or variables, not {given!r}")
+    return names
+
+
+def _own_goals(definition: Definition) -> list[Goal]:
+    """The objective, and each output that a requirement limits on one side."""
+    goals = [Goal(definition.objective or PLAIN, definition.maximize)]
+    for need in definition.requirements:
+        if math.isinf(need.low) != math.isinf(need.high):
+            goals.append(Goal(need.output, math.isinf(need.high)))
+    sides = collections.Counter(goal.name for goal in set(goals))
+    return [goal for goal in dict.fromkeys(goals) if sides[goal.name] == 1 or goal == goals[0]]
+
+
+def _worst(goal: Goal, need: Requirement) -> float:
+    return -need.low if goal.maximize else need.high
+
+
+def _best(goal: Goal, need: Requirement) -> float:
+    return -need.high if goal.maximize else need.low

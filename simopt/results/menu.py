@@ -1,0 +1,118 @@
+"""From the observations of a run with several goals to its Frontier."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..problems.coding import Coding
+from ..problems.goals import FrontierDefinition
+from ..stats.estimates import Estimate, Moments, skew_adjusted
+from ..stats.pareto import efficient
+from .building import Record
+from .frontier import Frontier, MenuRow
+from .observations import Observations
+from .ranking import paired_differences
+
+
+def build_frontier(record: Record) -> Frontier:
+    definition = record.search.definition
+    assert isinstance(definition, FrontierDefinition)
+    menu, coding = _Menu(record, definition), Coding(definition.variables)
+    rows = menu.rows(record.checkpoints[-1][1]) if record.checkpoints else []
+    start = np.array(record.settings["start"], dtype=np.int64).reshape(-1, coding.dimensions)
+    empty = not any(row.feasible for row in rows)
+    return Frontier(
+        solutions=[] if empty else rows,
+        baseline=next(iter(menu.rows(start[:1])), None),
+        closest=min(rows, key=menu.shortfall) if rows and empty else None,
+        replications=len(record.search) + len(record.final),
+        iterations=record.iterations,
+        failures=record.failures(),
+        seed=record.seed,
+        stopped=record.stopped,
+        settings={**record.settings, "start": coding.decode_all(start)},
+        definition=definition,
+    )
+
+
+def best_by_means(observations: Observations) -> np.ndarray:
+    """The efficient points by their sample means, for a solver that recommends none."""
+    definition, goals = observations.definition, observations.goals()
+    solutions, size = observations.solutions(), len(observations.points)
+    means = np.column_stack([Moments.of(solutions, column, size).mean for column in goals.T])
+    usable = np.isfinite(means).all(axis=1) & ~observations.all_barred()
+    for need in definition.requirements:
+        meeting = usable & (need.excess(observations.moments(need.output).mean) <= 0)
+        usable = meeting if meeting.any() else usable
+    numbers = np.flatnonzero(usable)
+    return observations.points[numbers[efficient(means[numbers])]]
+
+
+class _Menu:
+    def __init__(self, record: Record, definition: FrontierDefinition) -> None:
+        self._search, self._final, self._definition = record.search, record.final, definition
+        self._coding, self._goals = Coding(definition.variables), definition.goals
+        self._in_force = definition.requirements + definition.within
+
+    def rows(self, points: np.ndarray) -> list[MenuRow]:
+        pairs = [(point, self._row(point)) for point in points]
+        pairs = [pair for pair in pairs if np.isfinite(self._values(pair[1])).all()]
+        pairs.sort(key=lambda pair: self._values(pair[1]))
+        numbers = [self._final.find(point) for point, _ in pairs]
+        rivals = [(n, row) for n, (_, row) in zip(numbers, pairs, strict=True) if row.feasible]
+        return [
+            replace(
+                row,
+                step=self._changes(own, following),
+                dominated=any(self._dominates(rival, own, other, row) for rival, other in rivals),
+            )
+            for (_, row), own, following in zip(pairs, numbers, [*numbers[1:], None], strict=False)
+        ]
+
+    def shortfall(self, row: MenuRow) -> float:
+        excesses = (n.excess(np.array(row.mean(n.output))) / (n.limit or 1) for n in self._in_force)
+        return float(sum(np.maximum(excess, 0) for excess in excesses))
+
+    def _values(self, row: MenuRow) -> list[float]:
+        return [goal.sign * row.mean(goal.name) for goal in self._goals]
+
+    def _row(self, point: np.ndarray) -> MenuRow:
+        final, needs = self._final, self._in_force + self._definition.targets
+        fresh, searched = final.rows(final.find(point)), self._search.rows(self._search.find(point))
+        outputs = {name: self._estimate(name, fresh) for name in final.output_names}
+        outputs = outputs if any(estimate.n for estimate in outputs.values()) else {}
+        names = [goal.name for goal in self._goals] + [need.output for need in needs]
+        means = {name: Estimate.of(self._search.values(name)[searched]).mean for name in names}
+        verdicts = {
+            n.text: n.verdict(outputs[n.output]) if n.output in outputs else "unclear"
+            for n in needs
+        }
+        row = MenuRow(self._coding.decode(point), outputs, means, verdicts, True, False, {})
+        if not outputs:  # the search's choice is better evidence than its few values
+            return row
+        holds = all(need.holds(row.mean(need.output)) for need in self._definition.requirements)
+        inside = all(verdicts[need.text] != "missed" for need in self._definition.within)
+        finite = not np.isinf(final.values()[fresh]).any()
+        return replace(row, feasible=holds and inside and finite)
+
+    def _estimate(self, name: str, rows: np.ndarray) -> Estimate:
+        """A chance gets an exact interval, also where its event did not show."""
+        everywhere = np.concatenate([self._search.values(name), self._final.values(name)])
+        is_chance = set(np.unique(everywhere[~np.isnan(everywhere)]).tolist()) == {0, 1}
+        is_chance = is_chance and name not in self._coding.labels and len(rows) > 0
+        return (Estimate.of_chance if is_chance else skew_adjusted)(self._final.values(name)[rows])
+
+    def _changes(self, first: int | None, second: int | None) -> dict[str, Estimate]:
+        pairs = {
+            g.name: paired_differences(self._final, second, first, g.name) for g in self._goals
+        }
+        return {name: skew_adjusted(values) for name, values in pairs.items() if len(values)}
+
+    def _dominates(self, rival: int | None, own: int | None, other: MenuRow, row: MenuRow) -> bool:
+        if rival == own or (np.array(self._values(other)) > self._values(row)).any():
+            return False
+        changes = self._changes(own, rival)
+        ends = [
+            (g.sign * c.low, g.sign * c.high) for g in self._goals if (c := changes.get(g.name))
+        ]
+        return bool(ends) and max(map(max, ends)) <= 0 and min(map(max, ends)) < 0
