@@ -25,9 +25,10 @@ _WIDEST = 0.45  # unit of a frame with limits, since service has cliffs
 _TRUST, _OUTSIDE = 2.5, 3.0  # each unit beyond the first costs a candidate the second
 _LIKELY, _PASSABLE, _POSSIBLE = 0.5, 0.6, 0.2
 _CAUTION = 0.5  # standard deviations held against a rival of the centre
-_RISK_AT_100, _RISKS = 0.125, (0.02, 0.15)
-_SHORTFALL = 3.0  # what an answer must save for each unit of risk beyond that
-_SURE, _SLIGHT, _TWIN_REPLICATIONS = 0.98, 0.25, 5
+_RISKS = ((30, 0.15), (100, 0.11), (300, 0.017), (1000, 0.008))  # by budget
+# An answer may take so much more risk, if it saves so much for each time its allowance.
+_LEEWAY, _SHORTFALL = 0.08, 0.35
+_SURE, _SLIGHT, _TWIN_REPLICATIONS, _PROVEN = 0.98, 0.25, 5, 10
 _LEADERS = 6
 _REVISITS, _ELITE, _SHORTLIST = 60, 20, 100
 
@@ -90,12 +91,12 @@ class BayesianSearch:
         """Choose the answer, the next centre, and the value that a candidate must improve on."""
         task, region, chance = self._task, self._region, forecast.log_chances().sum(axis=0)
         risk = allowed_risk(task.budget)
-        best = _cheapest(forecast, chance, 1 - risk, risk)
-        self.passed = chance[best] >= np.log(1 - 2 * risk)
+        best = _cheapest(forecast, chance, 1 - risk)
+        self.passed = chance[best] >= np.log(1 - risk - _LEEWAY)
         self.answer = region.inputs.points[self._trimmed(best, forecast) if self._limited else best]
         self.leaders = region.inputs.points[np.argsort(forecast.means[0], kind="stable")[:_LEADERS]]
         self.value = float(self._models[0].link.mean(forecast.means[0, best]))
-        self._keep = region.numbers[[_cheapest(forecast, chance, _LIKELY, risk), best]]
+        self._keep = region.numbers[[_cheapest(forecast, chance, _LIKELY), best]]
         noise = np.array([m.noise.total if m.noise else 1e-12 for m in self._models[1:]])
         self._acquisition = Acquisition(
             noise, task.remaining, task.remaining / max(task.budget, 1), risk
@@ -117,8 +118,10 @@ class BayesianSearch:
         weight = (relevance[:, None] * (places != places[best])).max(axis=2)
         counts = self._region.counts
         alike = chances >= np.minimum(chances[:, [best]], _SURE)
-        alike |= (weight < _SLIGHT) & (chances > _POSSIBLE)
-        alike |= (weight < 2 * _SLIGHT) & (chances > _PASSABLE) & (counts > 1.5 * counts[best])
+        alike |= (weight < _SLIGHT) & (chances > _LIKELY)
+        alike |= (
+            (weight < 2 * _SLIGHT) & (chances > _PASSABLE) & (counts > 1.5 * counts[best] + _PROVEN)
+        )
         twins = alike.all(axis=0) & (counts >= _TWIN_REPLICATIONS)
         twins[best] = True
         return int(np.where(twins, _bounds(forecast), np.inf).argmin())
@@ -187,20 +190,23 @@ class BayesianSearch:
 
 
 def allowed_risk(budget: int) -> float:
-    """Certainty costs less as replications grow, so a larger budget buys more of it."""
-    return float(np.clip(_RISK_AT_100 * (100 / max(budget, 1)) ** 0.7, *_RISKS))
+    """Certainty costs less as replications grow, so a larger budget buys more of it.
+
+    The true risk is greater, as the answer is the one of many that the models flatter most.
+    """
+    return float(np.exp(np.interp(np.log(max(budget, 1)), *np.log(_RISKS).T)))
 
 
 def _bounds(forecast: Forecast) -> np.ndarray:
     return forecast.means[0] + _CAUTION * np.sqrt(forecast.variances[0])
 
 
-def _cheapest(forecast: Forecast, log_chance: np.ndarray, needed: float, leeway: float) -> int:
+def _cheapest(forecast: Forecast, log_chance: np.ndarray, needed: float) -> int:
     """Of those with about the `needed` chance; else the likeliest; else the closest."""
     chance = np.exp(log_chance)
-    if chance.max() >= needed - leeway:
-        bound = _bounds(forecast) + _SHORTFALL * np.maximum(needed - chance, 0)
-        return int(np.where(chance >= needed - leeway, bound, np.inf).argmin())
+    if chance.max() >= needed - _LEEWAY:
+        bound = _bounds(forecast) + _SHORTFALL * np.maximum(needed - chance, 0) / (1 - needed)
+        return int(np.where(chance >= needed - _LEEWAY, bound, np.inf).argmin())
     if chance.max() >= _POSSIBLE:
         return int(chance.argmax())
     excess = np.maximum(forecast.means[1:] + np.sqrt(forecast.variances[1:]), 0)
