@@ -28,6 +28,7 @@ _CAUTION = 0.5  # standard deviations held against a rival of the centre
 _RISKS = ((30, 0.15), (100, 0.11), (300, 0.017), (1000, 0.008))  # by budget
 # An answer may take so much more risk, if it saves so much for each time its allowance.
 _LEEWAY, _SHORTFALL = 0.08, 0.35
+_MOST_LEEWAY, _MOST_TWIN_RISK = 5, 30  # as multiples of the allowance
 _SURE, _SLIGHT, _TWIN_REPLICATIONS, _PROVEN = 0.98, 0.25, 5, 10
 _LEADERS = 6
 _REVISITS, _ELITE, _SHORTLIST = 60, 20, 100
@@ -92,7 +93,7 @@ class BayesianSearch:
         task, region, chance = self._task, self._region, forecast.log_chances().sum(axis=0)
         risk = allowed_risk(task.budget)
         best = _cheapest(forecast, chance, 1 - risk)
-        self.passed = chance[best] >= np.log(1 - risk - _LEEWAY)
+        self.passed = chance[best] >= np.log(1 - risk - _leeway(risk))
         self.answer = region.inputs.points[self._trimmed(best, forecast) if self._limited else best]
         self.leaders = region.inputs.points[np.argsort(forecast.means[0], kind="stable")[:_LEADERS]]
         self.value = float(self._models[0].link.mean(forecast.means[0, best]))
@@ -117,11 +118,12 @@ class BayesianSearch:
         relevance = np.array([model.relevance() for model in self._excesses])
         weight = (relevance[:, None] * (places != places[best])).max(axis=2)
         counts = self._region.counts
-        alike = chances >= np.minimum(chances[:, [best]], _SURE)
-        alike |= (weight < _SLIGHT) & (chances > _LIKELY)
+        alike = (weight < _SLIGHT) & (chances > _LIKELY)
         alike |= (
             (weight < 2 * _SLIGHT) & (chances > _PASSABLE) & (counts > 1.5 * counts[best] + _PROVEN)
         )
+        alike &= chances > 1 - _MOST_TWIN_RISK * allowed_risk(self._task.budget)
+        alike |= chances >= np.minimum(chances[:, [best]], _SURE)
         twins = alike.all(axis=0) & (counts >= _TWIN_REPLICATIONS)
         twins[best] = True
         return int(np.where(twins, _bounds(forecast), np.inf).argmin())
@@ -197,16 +199,20 @@ def allowed_risk(budget: int) -> float:
     return float(np.exp(np.interp(np.log(max(budget, 1)), *np.log(_RISKS).T)))
 
 
+def _leeway(risk: float) -> float:
+    return min(_LEEWAY, _MOST_LEEWAY * risk)
+
+
 def _bounds(forecast: Forecast) -> np.ndarray:
     return forecast.means[0] + _CAUTION * np.sqrt(forecast.variances[0])
 
 
 def _cheapest(forecast: Forecast, log_chance: np.ndarray, needed: float) -> int:
     """Of those with about the `needed` chance; else the likeliest; else the closest."""
-    chance = np.exp(log_chance)
-    if chance.max() >= needed - _LEEWAY:
+    chance, least = np.exp(log_chance), needed - _leeway(1 - needed)
+    if chance.max() >= least:
         bound = _bounds(forecast) + _SHORTFALL * np.maximum(needed - chance, 0) / (1 - needed)
-        return int(np.where(chance >= needed - _LEEWAY, bound, np.inf).argmin())
+        return int(np.where(chance >= least, bound, np.inf).argmin())
     if chance.max() >= _POSSIBLE:
         return int(chance.argmax())
     excess = np.maximum(forecast.means[1:] + np.sqrt(forecast.variances[1:]), 0)
