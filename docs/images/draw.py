@@ -1,4 +1,4 @@
-"""Draw the README's picture, and those of docs/plots.md by running its examples."""
+"""Draw the README's picture, and those of the manual by running its examples."""
 
 import contextlib
 import re
@@ -29,8 +29,8 @@ def headline() -> None:
     figure.savefig(IMAGES / "headline.png", dpi=130)
 
 
-def examples() -> None:
-    page = (IMAGES.parent / "plots.md").read_text(encoding="utf-8")
+def examples(title: str) -> None:
+    page = (IMAGES.parent / f"{title}.md").read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
         for name in re.findall(r"\(images/(.*?)\)", page):
@@ -39,4 +39,5 @@ def examples() -> None:
 
 if __name__ == "__main__":
     headline()
-    examples()
+    examples("plots")
+    examples("frontier")

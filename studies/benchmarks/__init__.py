@@ -13,9 +13,7 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
 
 _SCRIPTS = """targets unlisted small_budgets tiny_budgets ablation peers classics
     call_centre service service_peers frontiers menu_intervals overhead speed"""
-_PAGES = [
-    f"docs/{name}.md" for name in ("adaptive", "comparison", "constraints", "frontier", "speed")
-]
+_PAGES = [f"docs/{name}.md" for name in ("adaptive", "comparison", "constraints", "speed")]
 _DEFAULTS = Study(Path("out"), seed=2026, stores="")
 BENCHMARKS = Family(
     "benchmarks", tuple(_SCRIPTS.split()), ("README.md", *_PAGES), _DEFAULTS, _add_options

@@ -124,13 +124,13 @@ def in_thread(work: Callable[[Callable[[Batch], np.ndarray | None]], None]) -> S
 class Ax(Solver):
     """Ax's default strategy on means with their standard errors, and its model's best as answer."""
 
-    replications: int = 7
+    replications: int = 5
     handles_requirements = True
 
     def search(self, task: Task) -> Steps:
         import ax
 
-        logging.getLogger("ax").setLevel(logging.ERROR)
+        logging.getLogger("ax.api.client").setLevel(logging.ERROR)
         client = ax.Client(random_seed=int(task.rng.integers(2**31)))
         names = [f"x{j}" for j in range(task.space.dimensions)]
         ranges = zip(names, task.space.upper.tolist(), strict=True)

@@ -16,7 +16,7 @@ PROBLEMS = {
     "call centre": models.CallCentre,
     **{name: TUNING[name] for name in ("stations", "shifts")},
 }
-BUDGET, RUNS = 300, 3
+BUDGET, RUNS = 100, 3
 
 
 def measure(study: Study) -> None:

@@ -71,7 +71,8 @@ class TradeOff(NamedTuple):
         definition = with_goals(
             definition, **{"minimize": (), "maximize": (), **self.question}, points=1
         )
-        seen, values, opened = SolutionIndex(space.upper), np.empty((0, 2)), set()
+        seen, values = SolutionIndex(space.upper), np.empty((0, 2))
+        opened: set[int] = set()
         new = space.encode(self.start or problem.optimal_x)[None]
         while len(new):
             seen.add(new)

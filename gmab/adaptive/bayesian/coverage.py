@@ -43,7 +43,8 @@ class Coverage:
     def menu(self, values: np.ndarray, size: int) -> list[int]:
         """Up to `size` rows that together cover most: greedily, and then by exchanges."""
         reach = self.reach(values)
-        volume, chosen = self.volume(reach), []
+        volume = self.volume(reach)
+        chosen: list[int] = []
         for turn in range(3 * size):
             others = chosen[turn >= size :]
             gains = np.maximum(volume - volume[others].max(axis=0, initial=0), 0).sum(axis=1)

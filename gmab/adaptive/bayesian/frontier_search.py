@@ -160,8 +160,9 @@ class FrontierSearch:
             frame, np.concatenate([front, self._between(front)]), score, bases
         )
         reach, chance = (np.concatenate(part) for part in zip(*found, strict=True))
-        reached, chosen = self._reached, []
-        for _ in range(min(n, np.count_nonzero(chance))):
+        reached = self._reached
+        chosen: list[int] = []
+        for _ in range(min(n, int(np.count_nonzero(chance)))):
             gains = self._gains(reach, chance, reached)
             gains[chosen] = -np.inf
             chosen.append(int(gains.argmax()))
@@ -203,4 +204,4 @@ def _column(
 
 def _efficient(values: np.ndarray) -> np.ndarray:
     no_worse = (values[:, None] <= values).all(axis=2)
-    return ~(no_worse & ~no_worse.T).any(axis=0)
+    return (no_worse & ~no_worse.T).sum(axis=0) == 0

@@ -64,7 +64,7 @@ class OutputModel(ABC):
     def fit(self, region: Region, solutions: np.ndarray, values: np.ndarray) -> None:
         """`solutions` and `values` are those of all replications, in the region or not."""
         self._region, before = region, self.link
-        means = np.zeros(len(region.numbers))
+        means: np.ndarray = np.zeros(len(region.numbers))
         means[region.owners] = region.means[:, self._column]
         varies, told = self._repeats(solutions, values)
         if varies:
