@@ -64,12 +64,12 @@ class OutputModel(ABC):
     def fit(self, region: Region, solutions: np.ndarray, values: np.ndarray) -> None:
         """`solutions` and `values` are those of all replications, in the region or not."""
         self._region, before = region, self.link
-        means: np.ndarray = np.zeros(len(region.numbers))
+        means = np.zeros(len(region.numbers))
         means[region.owners] = region.means[:, self._column]
         varies, told = self._repeats(solutions, values)
         if varies:
-            means = np.bincount(region.owners, region.means[:, self._column] * region.n)
-            means /= region.counts
+            totals = np.bincount(region.owners, region.means[:, self._column] * region.n)
+            means = totals / region.counts
         self.link = self._link(means, values)
         self._formula = None if varies else self._exact_formula(means)
         self._known = means if told and not varies else None
