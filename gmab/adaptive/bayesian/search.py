@@ -115,6 +115,9 @@ class BayesianSearch:
         Idle staff can make a solution look safer than its twin, but only by luck.
         """
         places, chances = self._region.inputs.places, np.exp(forecast.log_chances())
+        # Among hopeless solutions, the best chance only marks the one that is least known.
+        if chances[:, best].prod() < _POSSIBLE:
+            return best
         relevance = np.array([model.relevance() for model in self._excesses])
         weight = (relevance[:, None] * (places != places[best])).max(axis=2)
         counts = self._region.counts
