@@ -191,7 +191,7 @@ def model(x, streams):
     if "KILLABLE" in os.environ:
         with open("calls", "a") as calls:
             calls.write(".")
-    return streams["n"].normal(sum(x["a"]))
+    return streams[x["a"]].normal(sum(x["a"]))
 def run(budget=400, **options):
     return simopt.optimize(model, budget, seed=1, **options)
 if __name__ == "__main__":
