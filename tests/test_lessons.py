@@ -20,7 +20,7 @@ def code(cells):
 
 
 def without_imports(cells):
-    return {re.sub(r"(?m)^(import|from) .*\n+", "", cell.source) for cell in code(cells)}
+    return {re.sub(r"(?m)^(import|from) .*\n*", "", cell.source) for cell in code(cells)}
 
 
 def test_the_instructors_page_lists_all_seven():
