@@ -59,14 +59,21 @@ def build_result(record: Record) -> Result:
         alternatives=table.alternatives(),
         solutions=table,
         history=_history(search, coding, record.checkpoints),
-        replications=len(search) + len(final),
-        iterations=record.iterations,
-        failures=record.failures(),
-        seed=record.seed,
-        stopped=record.stopped,
-        settings={**record.settings, "start": coding.decode_all(start)},
-        definition=definition,
+        **run_fields(record, coding, start),
     )
+
+
+def run_fields(record: Record, coding: Coding, start: np.ndarray) -> dict[str, Any]:
+    """What a Result and a Frontier both say of their run."""
+    return {
+        "replications": len(record.search) + len(record.final),
+        "iterations": record.iterations,
+        "failures": record.failures(),
+        "seed": record.seed,
+        "stopped": record.stopped,
+        "settings": {**record.settings, "start": coding.decode_all(start)},
+        "definition": record.search.definition,
+    }
 
 
 def fresh_estimates(

@@ -8,7 +8,7 @@ from ..problems.coding import Coding
 from ..problems.goals import FrontierDefinition
 from ..stats.estimates import Estimate, Moments, skew_adjusted
 from ..stats.pareto import efficient
-from .building import Record
+from .building import Record, run_fields
 from .frontier import Frontier, MenuRow
 from .observations import Observations
 from .ranking import paired_differences
@@ -25,13 +25,7 @@ def build_frontier(record: Record) -> Frontier:
         solutions=[] if empty else rows,
         baseline=next(iter(menu.rows(start[:1])), None),
         closest=min(rows, key=menu.shortfall) if rows and empty else None,
-        replications=len(record.search) + len(record.final),
-        iterations=record.iterations,
-        failures=record.failures(),
-        seed=record.seed,
-        stopped=record.stopped,
-        settings={**record.settings, "start": coding.decode_all(start)},
-        definition=definition,
+        **run_fields(record, coding, start),
     )
 
 
