@@ -7,10 +7,13 @@ from .call_centre import CallCentre
 from .emergency_department import EmergencyDepartment
 from .flow_line import FlowLine
 from .inventory import Inventory
+from .job_sequence import JobSequence
 from .peaks import Peaks
 from .powell import Powell
+from .project import Project
 from .twin_wells import TwinWells
 from .valley import Valley
+from .walk_in_clinic import WalkInClinic
 from .warehouse import Warehouse
 
 __all__ = [
@@ -21,9 +24,12 @@ __all__ = [
     "EmergencyDepartment",
     "FlowLine",
     "Inventory",
+    "JobSequence",
     "Peaks",
     "Powell",
+    "Project",
     "TwinWells",
     "Valley",
+    "WalkInClinic",
     "Warehouse",
 ]

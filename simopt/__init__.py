@@ -1,4 +1,4 @@
-"""Find the best integer decisions for a noisy simulation model, and say how sure that is."""
+"""Find the best decisions for a noisy simulation model, and say how sure that is."""
 
 import importlib
 from typing import TYPE_CHECKING, Any
@@ -11,8 +11,13 @@ from .optimization.optimize import optimize
 from .optimization.search import Search
 from .optimization.storage.loading import load
 from .problems.definition import SimulationProblem, problem
+from .problems.external.command import command
 from .problems.streams import Streams
-from .problems.variables import Choice, Integer
+from .problems.variables.choice import Choice
+from .problems.variables.integer import Integer
+from .problems.variables.permutation import Permutation
+from .problems.variables.real import Real
+from .results.evaluation import Evaluation
 from .results.failures import SimulationError
 from .results.frontier import Frontier
 from .results.result import Result
@@ -23,7 +28,7 @@ if TYPE_CHECKING:
     from .analysis.benchmarking.scores import Benchmark
     from .analysis.benchmarking.study import benchmark
     from .analysis.diagnosis import Diagnosis, check
-    from .analysis.evaluation import Evaluation, evaluate
+    from .analysis.evaluation import evaluate
     from .analysis.selection.result import Selection
     from .analysis.selection.select import select
 
@@ -36,7 +41,9 @@ __all__ = [
     "Evaluation",
     "Frontier",
     "Integer",
+    "Permutation",
     "ProblemError",
+    "Real",
     "Result",
     "Search",
     "Selection",
@@ -48,6 +55,7 @@ __all__ = [
     "Task",
     "benchmark",
     "check",
+    "command",
     "evaluate",
     "frontier",
     "load",
@@ -63,7 +71,7 @@ _ON_DEMAND = {
     "benchmarking.scores": ("Benchmark",),
     "benchmarking.study": ("benchmark",),
     "diagnosis": ("Diagnosis", "check"),
-    "evaluation": ("Evaluation", "evaluate"),
+    "evaluation": ("evaluate",),
     "selection.result": ("Selection",),
     "selection.select": ("select",),
 }

@@ -72,6 +72,7 @@ def saved(text: str, path: Destination, encoding: str) -> str:
             Path(path).write_text(text, encoding=encoding, newline="")
         except OSError as error:
             raise ProblemError(
-                f"cannot write {os.fspath(path)}: {error.strerror}; choose another path"
+                f"cannot write {os.fspath(path)}: {error.strerror}; "
+                "close it if it is open, or choose another path"
             ) from None
     return text

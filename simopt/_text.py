@@ -5,6 +5,7 @@ import enum
 import html
 import inspect
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -39,6 +40,17 @@ def show(x: Mapping[str, Any]) -> str:
     return ", ".join(f"{name}={stable_repr(value)}" for name, value in x.items())
 
 
+def cut(text: str, length: int = 200) -> str:
+    """Both ends stay: a traceback starts with the call and ends with the error."""
+    return text if len(text) <= length else f"{text[: length // 2]} ... {text[-length // 2 :]}"
+
+
+def listing(items: Sequence[str], most: int = 10) -> str:
+    shown = [cut(item, 80) for item in items[:most]]
+    shown += [f"{len(items) - most:,} more"] * (len(items) > most)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
 def counted(n: int, noun: str) -> str:
     return f"{n:,} {noun}{'' if n == 1 else 's'}"
 
@@ -52,6 +64,13 @@ def aligned(rows: Sequence[Sequence[str]], sides: str = "") -> str:
 
 class Printed:
     """A notebook shows it as the console does."""
+
+    def __str__(self) -> str:
+        """For `print`, whose output on Windows may be in a code page that lacks some letters."""
+        text, encoding = repr(self), getattr(sys.stdout, "encoding", None) or "utf-8"
+        if not encoding.lower().startswith("utf"):
+            text = text.translate({ord("≤"): "<=", ord("≥"): ">=", ord("−"): "-"})
+        return text.encode(encoding, "backslashreplace").decode(encoding)
 
     def _repr_html_(self) -> str:
         return f"<pre>{html.escape(repr(self))}</pre>"

@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 import secrets
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,12 +14,12 @@ __all__ = ["number", "one_of", "whole"]
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+    return isinstance(value, numbers.Real) and type(value).__name__ not in ("bool", "timedelta64")
 
 
 def whole(value: Any, name: str, minimum: int | None = None) -> int:
     """Accept 10, 10.0, 1e4 and NumPy integers."""
-    if not (is_number(value) and math.isfinite(value) and value == int(value)):
+    if not (is_number(value) and abs(value) < math.inf and value == int(value)):
         raise ProblemError(f"{name} must be a whole number, not {value!r}")
     if minimum is not None and value < minimum:
         raise ProblemError(f"{name} must be at least {minimum}, not {value!r}")
@@ -26,7 +27,7 @@ def whole(value: Any, name: str, minimum: int | None = None) -> int:
 
 
 def number(value: Any, name: str, low: float | None = None, high: float | None = None) -> float:
-    if not (is_number(value) and math.isfinite(value)):
+    if not (is_number(value) and abs(value) <= sys.float_info.max):
         raise ProblemError(f"{name} must be a finite number, not {value!r}")
     if low is not None and value < low:
         raise ProblemError(f"{name} must be at least {low}, not {value!r}")

@@ -89,7 +89,9 @@ class Descent:
             return
         if self._milestone < 0:
             self._first_height = float(np.median(self.memory.mean[finite]))
-            self.early_best = self.memory.points[np.argsort(self.memory.mean)[:PATHS]]
+            self.early_best = self.memory.points[
+                np.argsort(self.memory.mean, kind="stable")[:PATHS]
+            ]
         self._note_progress()
         self._adapt_step_size(numbers[sources == GAUSSIAN])
 
@@ -113,6 +115,16 @@ class Descent:
         safe += np.sqrt(posterior.noise / self.memory.count[top])
         return float(posterior.transform.invert(safe.min())), self.memory.points[top[safe.argmin()]]
 
+    def headroom(self) -> float:
+        """How much better than the leader one of the best may be."""
+        posterior, top = self.posterior, self.posterior.ranking[:50]
+        (leader,) = self.memory.find(self.leader()[1][None])
+        hopeful = posterior.score[top] - np.sqrt(
+            posterior.variance[top] + posterior.variance[leader]
+        )
+        invert = posterior.transform.invert
+        return float(invert(posterior.score[leader]) - invert(hopeful.min()))
+
     def finalists(self, n: int) -> Finalists:
         """The models' nominees, the n most hopeful solutions, and the best by its plain mean."""
         numbers = np.append(self._elite(n), self.memory.plain_mean.argmin())
@@ -132,14 +144,14 @@ class Descent:
             self.posterior.variance[top]
         )
         bound[0] = -np.inf
-        return top[np.argsort(bound)[:n]]
+        return top[np.argsort(bound, kind="stable")[:n]]
 
     def _revisits(self, n: int, groups: int) -> tuple[np.ndarray, np.ndarray]:
         """About n members of the elite, the first most often, and none twice in one group."""
         elite = self._elite(n)
         each = min(math.ceil(n / groups), len(elite))
         delays = self._task.rng.exponential(size=(groups, len(elite)))
-        picks = np.argsort(delays * np.arange(1, len(elite) + 1), axis=1)[:, :each]
+        picks = np.argsort(delays * np.arange(1, len(elite) + 1), axis=1, kind="stable")[:, :each]
         return elite[picks.T.ravel()[:n]], np.tile(np.arange(groups), each)[:n]
 
     def _mark_exploratory(self, bred: np.ndarray) -> None:

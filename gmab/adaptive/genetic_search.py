@@ -68,6 +68,7 @@ class GeneticSearch:
             yield from self._sample_at_random()
             return
         task.recommend(self._best_descent().leader()[1])
+        task.headroom = self._best_descent().headroom()
         may_restart = self._parts.restarts and task.budget > 2 * self._settled_at
         if self.is_racing:
             yield from self.race(task.start[:0])
@@ -89,9 +90,13 @@ class GeneticSearch:
         return self._descent
 
     def _open(self, start: np.ndarray) -> Steps:
-        size = int(np.clip(_OPENING * self._descent.budget, _NARROWEST, _WIDEST))
+        size = self._whole(int(np.clip(_OPENING * self._descent.budget, _NARROWEST, _WIDEST)))
         points = self._task.space.distinct(size, self._task.rng, start)
         yield from self._simulate(points, np.zeros(len(points), dtype=np.int64))
+
+    def _whole(self, size: int) -> int:
+        """The nearest number of whole batches."""
+        return max(round(size / self._task.width), 1) * self._task.width
 
     def _sample_at_random(self) -> Steps:
         """Nothing finite is known, or the space is one point: all that is left is to sample."""
@@ -103,7 +108,7 @@ class GeneticSearch:
         size = self._iteration_size()
         batches = math.ceil(size / _WIDEST)
         for _ in range(batches):
-            yield from self._simulate(*self._descent.batch(size // batches))
+            yield from self._simulate(*self._descent.batch(self._whole(size // batches)))
             if self._task.remaining <= self._race_budget():
                 break
 
@@ -140,8 +145,10 @@ class GeneticSearch:
         )
         values = yield from self._simulate(points, groups)
         descent.learn()
-        whole = descent.ready and len(values) == len(points)
-        return whole and hill_valley.finds_hills(values, level, descent.posterior.deviation)
+        whole = descent.ready and len(values) >= len(points)
+        return whole and hill_valley.finds_hills(
+            values[: len(points)], level, descent.posterior.deviation
+        )
 
     def _keep_best_descent(self) -> None:
         """Of the champion and the present descent, the worse leaves only its finalists."""
@@ -177,6 +184,7 @@ class GeneticSearch:
         self, points: np.ndarray, groups: np.ndarray
     ) -> Generator[Batch, np.ndarray, np.ndarray]:
         design = Design(points, groups if self._parts.scenarios else np.arange(len(points)))
+        design = design.widened(self._task)
         values = (yield from self._seen.simulate(design))[:, 0]
-        self._descent.record(points[: len(values)], design.groups[: len(values)], values)
+        self._descent.record(design.points[: len(values)], design.groups[: len(values)], values)
         return values

@@ -110,7 +110,9 @@ class Offspring:
         aimed = self._parts.aim and self._parts.quadratic and posterior.quadratic.products
         if not (aimed and posterior.noise_rules):
             return points
-        return points[np.argsort(posterior.quadratic.steepness(points, self._parents[0]))]
+        return points[
+            np.argsort(posterior.quadratic.steepness(points, self._parents[0]), kind="stable")
+        ]
 
     def _thompson(self, n: int) -> np.ndarray:
         """Half take all their values from the curves, the rest only some, and a parent's else."""

@@ -121,7 +121,11 @@ class Posterior:
         """Bred children crowd around the best and would collapse it, so they are left out."""
         best = int(self.ranking[0] if len(self.ranking) else targets.argmin())
         level = self.score[best] if len(self.ranking) else targets[best]
-        explored = explored[np.argsort(targets[explored])] if len(explored) else np.array([best])
+        explored = (
+            explored[np.argsort(targets[explored], kind="stable")]
+            if len(explored)
+            else np.array([best])
+        )
         # Choosing among those that noise cannot tell from the best would narrow it by chance.
         tied = np.searchsorted(targets[explored], level + 1.5 * np.sqrt(self.noise))
         fewest = min(_FEWEST_GOOD * budget, 250) + self._space.dimensions
@@ -152,7 +156,7 @@ class Posterior:
         self._typical = float(np.median(blended))
         expected = np.maximum(expected, self._typical)
         expected[near] = blended
-        promising = np.argsort(blended)[: max(len(near) // 5, 20)]
+        promising = np.argsort(blended, kind="stable")[: max(len(near) // 5, 20)]
         return expected, region[promising]
 
     def _shrink(self, targets: np.ndarray, active: np.ndarray, expected: np.ndarray) -> None:
@@ -170,5 +174,5 @@ class Posterior:
         )
         self.variance[active], self._expected[active] = variance, expected
         self.score[np.isinf(self._memory.mean)] = np.inf
-        order = active[np.argsort(self.score[active])]
+        order = active[np.argsort(self.score[active], kind="stable")]
         self.ranking = order[np.isfinite(self.score[order])]

@@ -25,7 +25,7 @@ class QuadraticModel:
         self._distribution = distribution
         z = distribution.whiten(points)
         distance = np.sqrt(_squared_lengths(z))
-        nearest = np.argsort(distance)[:rows]
+        nearest = np.argsort(distance, kind="stable")[:rows]
         self._radius = distance[nearest[-1]] or 1.0
         self._unit = _LENGTH * max(distance[nearest[len(nearest) // 2]], self._radius / 1000)
         self._z = z[nearest] / self._unit

@@ -17,6 +17,16 @@ class Design(NamedTuple):
     points: np.ndarray
     groups: np.ndarray
 
+    def widened(self, task: Task) -> "Design":
+        """Repeated on more scenarios, to fill whole batches of the width and leave no stub."""
+        if task.width == 1 or not (n := len(self.points)):
+            return self
+        size = -(-n // task.width) * task.width
+        laps, rows = np.divmod(
+            np.arange(task.remaining if n <= task.remaining < size + task.width else size), n
+        )
+        return Design(self.points[rows], self.groups[rows] + laps * (self.groups.max() + 1))
+
 
 class Columns(NamedTuple):
     """`table` has the goals, then the excess over each finite limit; NaN is a failure."""
@@ -46,7 +56,7 @@ class Replications:
 
     def simulate(self, design: Design) -> Generator[Batch, np.ndarray, np.ndarray]:
         """Cut the design to the budget, and return the table of its replications."""
-        cut = slice(self._task.remaining or None)
+        cut, design = slice(self._task.remaining or None), design.widened(self._task)
         points, scenarios = design.points[cut], self._next_scenario + design.groups[cut]
         values = np.asarray((yield Batch(points, scenarios)), dtype=float)
         self._next_scenario = int(scenarios.max()) + 1

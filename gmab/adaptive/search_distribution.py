@@ -5,18 +5,25 @@ import numpy as np
 from simopt.solvers import Space
 from simopt.solvers.surrogates import inverse_root
 
+from .orders.moves import in_orders, places_of
+
 # Variance added to every coordinate, so that the distribution never shrinks below the grid.
 _GRID = 0.1
 # Measuring the spread from part of the way to the best point stretches it along the path.
 _LEAN = 0.6
+_ORDER_WIDTH = 3.0  # from the first place to the last, where two values of a choice are 1.4 apart
 
 
 class Embedding:
-    """Real coordinates for points: unordered values become corners, all about equally far apart."""
+    """Real coordinates for points: unordered values become corners, all about equally far apart.
+
+    An order becomes the place of each item.
+    """
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
-        unordered = ~space.ordered & (space.upper > 1)
-        self.numeric = np.flatnonzero(~unordered & (space.upper > 0))
+        self._space, plain = space, ~in_orders(space)
+        unordered = ~space.ordered & (space.upper > 1) & plain
+        self.numeric = np.flatnonzero(~unordered & (space.upper > 0) & plain)
         self.choices = np.flatnonzero(unordered)
         length = int(np.clip(100 // max(len(self.choices), 1), 2, 8))
         self._codes = [_codes(space.upper[j] + 1, length, rng) for j in self.choices]
@@ -24,6 +31,9 @@ class Embedding:
     def __call__(self, points: np.ndarray) -> np.ndarray:
         numbers = points[:, self.numeric].astype(float)
         corners = [codes[points[:, j]] for j, codes in zip(self.choices, self._codes, strict=True)]
+        for order in self._space.orders:
+            places = places_of(self._space.levels(points)[:, order])
+            corners.append(places * (_ORDER_WIDTH / places.shape[1]))
         return np.hstack([numbers, *corners]) if corners else numbers
 
 

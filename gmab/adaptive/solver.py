@@ -15,13 +15,14 @@ from .ablation import Parts
 from .bayesian.frontier_search import FrontierSearch
 from .bayesian.search import BayesianSearch
 from .genetic_search import GeneticSearch
+from .orders.search import OrderSearch
 from .replications import Design, Replications
 
 _SMALL = 200  # budgets below this go to the Gaussian processes alone
 _RACED = 1000  # from this one on, a race has the last word on one objective
 _LARGE = 4000  # and from this one, GMAB also serves requirements
 # With one objective, GMAB has a share that grows with the budget before any handing over.
-_FIRST_SHARE, _FULL_SHARE, _FULL_AT = 0.25, 0.6, 4000
+_FIRST_SHARE, _FULL_SHARE, _FULL_AT = 0.35, 0.6, 4000
 # With requirements, the shares at which GMAB begins, ends, and has had its answer refined
 _GLOBAL_PHASE = (0.25, 0.6, 0.7)
 _PENALTY = 4.0  # in standard deviations of the cost, for an excess as large as its usual one
@@ -58,6 +59,8 @@ def _threads() -> ThreadpoolController:
 
 def _alone(task: Task, seen: Replications, parts: Parts) -> Steps:
     """One objective. Every choice reads the budget afresh, so that an extended run replans."""
+    if task.space.orders and task.space.size > 1:
+        yield from OrderSearch(task, seen).run()
     if parts.bayesian and 3 * task.space.dimensions < task.budget < _SMALL:
         yield from _bayesian(task, seen, BayesianSearch(task, seen), lambda: task.budget < _SMALL)
     genetic = GeneticSearch(task, seen, parts)
@@ -144,12 +147,14 @@ def _penalised(
     weight = _PENALTY * (table[:, 0].std() or abs(table[0, 0]) or 1)
     units = np.median(abs(table[:, 1:]), axis=0) + 1e-300
     inner = Task(task.space, task.rng, task.start[:0], int(until * task.budget) - task.spent)
+    inner.width = task.width
     steps = _alone(inner, Replications(inner), replace(parts, bayesian=False))
     batch: Any = next(steps)
     while inner.remaining and task.spent < until * task.budget:
         table = yield from seen.simulate(
             Design(batch.points, batch.scenarios - batch.scenarios.min())
         )
+        table = table[: len(batch.points)]
         inner.spent += len(table)
         if len(table) < len(batch.points):
             break

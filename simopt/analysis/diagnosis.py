@@ -1,21 +1,25 @@
 """A few replications that show whether a model is fit to optimize."""
 
 import datetime
+import math
 import random
+import sys
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from .._text import aligned, show
+from .._text import Printed, aligned
 from ..arguments import whole
 from ..errors import ProblemError
+from ..execution.compared import LIKELY_CAUSE, difference
 from ..execution.pool import Pool
 from ..execution.replicator import Replicator
 from ..problems.definition import SimulationProblem
-from ..problems.streams import borrowed_globals, seed_globals
+from ..problems.global_generators import borrowed_globals, seed_globals
+from ..problems.return_values import Fault
 from ..problems.trials import Block
 from ..results.observations import Observations
 from ..stats.estimates import Estimate
@@ -25,9 +29,13 @@ _ANSWERS = {True: "yes", False: "NO", None: "cannot tell"}
 
 
 @dataclass(frozen=True, repr=False)
-class Diagnosis:
-    """The noise is that of `output`. `crn_ratio` is the variance of a difference between neighbours
-    on common random numbers, over that without them. `findings` has each fault and its remedy."""
+class Diagnosis(Printed):
+    """Whether a model is `reproducible`, also in a new process, `random` and `stateless`.
+
+    It is `ok` without `findings`, which has each fault and its remedy. The noise, `sd`, is that of
+    `output`. `crn_ratio` is the variance of a difference between neighbours on common random
+    numbers, over that without them. `suggestion` has a `budget` and a `tolerance` to begin with.
+    """
 
     x: dict[str, Any]
     reproducible: bool
@@ -41,6 +49,8 @@ class Diagnosis:
     budget: int
     replications: int
     findings: list[str]
+    suggestion: dict[str, float] = field(default_factory=dict)
+    _shown: str = ""
 
     @property
     def ok(self) -> bool:
@@ -50,7 +60,7 @@ class Diagnosis:
         total = datetime.timedelta(seconds=max(1, round(self.seconds_each * self.budget)))
         return aligned(
             [
-                ("Checked", f"{show(self.x)}, with {self.replications} replications"),
+                ("Checked", f"{self._shown}, with {self.replications} replications"),
                 ("Reproducible", _ANSWERS[self.reproducible]),
                 ("Random", _ANSWERS[self.random]),
                 ("Free of state", _ANSWERS[self.stateless]),
@@ -61,9 +71,27 @@ class Diagnosis:
                     f"{1000 * self.seconds_each:,.3g} ms a replication; "
                     f"a budget of {self.budget:,} takes about {total} on one worker",
                 ),
+                *[("Try", self._to_try())] * (self.ok and bool(self.suggestion)),
                 *(("Mend this", finding) for finding in self.findings),
             ]
         )
+
+    def _to_try(self) -> str:
+        arguments = ", ".join(f"{name}={value:.10g}" for name, value in self.suggestion.items())
+        return f"{arguments}; as tolerance, take the least gain that matters to you"
+
+
+def _suggestion(observations: Observations, ratio: float | None) -> dict[str, float]:
+    """A rule of thumb: 2% of the objective, or what some hundred comparisons can tell if more."""
+    definition, values = observations.definition, observations.values()
+    values = values[np.isfinite(values)]
+    if len(values) < 2:
+        return {}
+    noise = float(values.std()) * math.sqrt(1 if ratio is None else min(ratio, 1))
+    tolerance = max(0.02 * abs(float(values.mean())), 0.3 * noise)
+    variables = sum(variable.size or 1 for variable in definition.variables.values())
+    budget = 300 * variables * (2 if ratio is None or ratio > 0.5 else 1)
+    return {"budget": int(float(f"{max(budget, 500):.1g}")), "tolerance": float(f"{tolerance:.1g}")}
 
 
 def _crn_verdict(ratio: float | None) -> str:
@@ -107,10 +135,11 @@ def check(
     varies = not all(np.array_equal(table[0], row, equal_nan=True) for row in table[:n])
     block = Block(replicator.seed, "final", True, np.array([point, point]), np.arange(2))
     stateless = True if reproducible else _stateless(replicator, block[:1], changed)
+    elsewhere = _elsewhere(replicator, block[:1]) if reproducible else None
     reseeded = _reseeded(problem, replicator, block)
     return Diagnosis(
         x=space.decode(point),
-        reproducible=reproducible,
+        reproducible=reproducible and elsewhere is None,
         random=varies and not reseeded,
         stateless=stateless,
         output=output or "objective",
@@ -120,7 +149,11 @@ def check(
         seconds_each=seconds,
         budget=budget,
         replications=len(observations) + 2 * problem.seed_globals,
-        findings=_findings(reproducible, varies, stateless, changed, reseeded),
+        findings=_findings(reproducible, varies, stateless, changed, reseeded)
+        + [f"{elsewhere}, so workers would optimize another model. {LIKELY_CAUSE}"]
+        * bool(elsewhere),
+        suggestion=_suggestion(observations, ratio),
+        _shown=replicator.definition.show(space.decode(point)),
     )
 
 
@@ -147,6 +180,19 @@ def _crn_ratio(
         if np.isfinite(others).all() and (np.ptp(values) or np.ptp(others)):
             ratios.append(np.var(values - others) / (np.var(values) + np.var(others)))
     return float(np.mean(ratios)) if ratios else None
+
+
+def _elsewhere(replicator: Replicator, first: Block) -> str | None:
+    """How the first replication differs in a new process. A model that cannot be sent passes."""
+    simulator = replicator.runner.simulator
+    try:
+        with Pool(simulator, 1) as pool:
+            ((_, theirs),) = pool.run(first)
+    except ProblemError:
+        return None
+    if isinstance(theirs, Fault):
+        return f"a replication that works here fails in a new process ({theirs.reason})"
+    return difference(simulator, first, theirs, replicator.observations.outcomes()[0])
 
 
 def _stateless(replicator: Replicator, block: Block, changed: list[str]) -> bool | None:
@@ -180,9 +226,11 @@ def _findings(
     changed: list[str],
     reseeded: list[str],
 ) -> list[str]:
+    salabim = ", as in sim.Environment(random_seed=streams.seed)"
+    example = salabim if "salabim" in sys.modules else ""
     findings = [
-        f"the model calls {name}.seed with a fixed seed, so every replication draws the same "
-        "numbers; remove that call, as each replication is seeded for you"
+        f"the model, or a library that it uses, calls {name}.seed with a fixed seed, so every "
+        f"replication draws the same numbers; remove that call, or give it streams.seed{example}"
         for name in reseeded
     ]
     if not varies and not reseeded:

@@ -2,10 +2,13 @@
 
 import inspect
 import pickle
+import re
+import sys
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
+from ..execution.module_state import settings_of
+from ..execution.pickling import modules_of
 from ..problems.definition import FunctionProblem, SimulationProblem
 
 
@@ -13,7 +16,9 @@ def fingerprints(problem: SimulationProblem) -> dict[str, int]:
     """A hash of each named object around the model; one that changes holds state."""
     prints = {}
     for name, value in _surroundings(problem):
-        if not name.rpartition(".")[2].startswith("__") and not _is_code(value):
+        if not re.fullmatch(r"__(?!(kw)?defaults__).*", name.rpartition(".")[2]) and not _is_code(
+            value
+        ):
             try:
                 prints[name] = hash(pickle.dumps(value))
             except Exception:
@@ -33,19 +38,14 @@ def _surroundings(problem: SimulationProblem) -> Iterator[tuple[str, Any]]:
     if not inspect.isfunction(model):
         return
     nonlocals = inspect.getclosurevars(model).nonlocals
-    folder = Path(model.__code__.co_filename).parent
     yield from nonlocals.items()
     for name, value in [*nonlocals.items(), *model.__globals__.items()]:
         yield name, value
         if inspect.isclass(value) and value.__module__ == model.__module__:
             yield from _members(name, value)
-        elif (module := inspect.getmodule(value)) and _is_neighbour(module, model, folder):
-            yield from _members(module.__name__, module)
-
-
-def _is_neighbour(module: Any, model: Any, folder: Path) -> bool:
-    path = getattr(module, "__file__", None)
-    return bool(path) and module.__name__ != model.__module__ and Path(str(path)).parent == folder
+    for module in modules_of(problem):
+        for setting in settings_of(sys.modules[module]) if module != model.__module__ else ():
+            yield ".".join((module, *setting.path)), setting.value
 
 
 def _members(prefix: str, owner: Any) -> Iterator[tuple[str, Any]]:

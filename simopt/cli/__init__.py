@@ -12,7 +12,7 @@ from . import commands, list_and_new
 from .loading import ModelFileError
 
 app = typer.Typer(
-    help="Find the best integer decisions for a noisy SimPy model.",
+    help="Find the best decisions for a noisy SimPy model.",
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,

@@ -11,22 +11,31 @@ from ..errors import ProblemError
 from ..solvers.registry import DEFAULT_SOLVER
 from . import options
 from .loading import load_problem, load_solver
-from .options import check_destinations, clean_output, count_option, opened, present
-from .values import read_solution
+from .options import count_option, opened
+from .outputs import Outputs, clean_output
+from .values import read_solution, read_start
 
 Solution = Annotated[
     list[str] | None,
     typer.Argument(metavar="NAME=VALUE...", help="Such as s=17 q=36, or capacity=4,3,3."),
 ]
-Store = Annotated[Path | None, typer.Option(help="Save to this file, and resume from it.")]
-Report = Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")]
+Store = Annotated[
+    str | None, typer.Option(metavar="PATH", help="Save to this file, and resume from it.")
+]
+Report = Annotated[
+    Path | None, typer.Option(help="Write an HTML report to this file, during the run too.")
+]
 Budget = Annotated[int | None, count_option("Replications to spend in all.")]
 TimeLimit = Annotated[float | None, typer.Option(help="Seconds to spend.")]
 OnError = Annotated[str, typer.Option(help="raise, or skip a failed replication.")]
 Start = Annotated[
     list[str] | None,
-    typer.Option(metavar="SOLUTION", help='One to try first and compare with: "s=20 q=40".'),
+    typer.Option(
+        metavar="SOLUTION",
+        help='One to try first and compare with, as in "s=20 q=40"; or a store to build on.',
+    ),
 ]
+Width = Annotated[int | None, count_option("The least replications in a batch, for many workers.")]
 Goals = Annotated[
     list[str] | None, typer.Option(metavar="NAME", help="An output or a variable; repeat for each.")
 ]
@@ -36,6 +45,9 @@ def run(
     model: options.Model,
     budget: Budget = None,
     time_limit: TimeLimit = None,
+    tolerance: Annotated[
+        float | None, typer.Option(help="Stop once nothing is likely to be better by more.")
+    ] = None,
     solver: Annotated[
         str, typer.Option(help="A name (see list), or file.py:name.")
     ] = DEFAULT_SOLVER,
@@ -49,6 +61,7 @@ def run(
     start: Start = None,
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
+    width: Width = None,
     store: Store = None,
     on_error: OnError = "raise",
     timeout: options.Timeout = None,
@@ -58,7 +71,7 @@ def run(
 ) -> int:
     """Optimize a model."""
     _require_a_limit(budget, time_limit)
-    check_destinations(report, csv, store=store)
+    outputs, starts = Outputs(as_json, csv, report, store), list(map(read_start, start or ()))
     with opened(model, settings, as_json, scheduler) as (problem, executor):
         result = simopt.optimize(
             problem,
@@ -67,14 +80,19 @@ def run(
             seed=seed,
             time_limit=time_limit,
             validation=validation,
-            start=[read_solution(text, problem.variables) for text in start or ()],
+            start=[
+                read_solution(s, problem.variables) if isinstance(s, str) else s for s in starts
+            ],
             workers=workers,
             executor=executor,
-            store=store,
+            store=outputs.store,
             on_error=on_error,
             timeout=timeout,
+            callback=lambda search: outputs.refresh(search.result),
+            tolerance=tolerance,
+            width=width,
         )
-    _deliver(result, as_json, csv, report)
+    outputs.deliver(result)
     return 130 if result.stopped == "interrupted" else 0
 
 
@@ -95,6 +113,7 @@ def frontier(
     start: Start = None,
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
+    width: Width = None,
     store: Store = None,
     on_error: OnError = "raise",
     timeout: options.Timeout = None,
@@ -104,7 +123,7 @@ def frontier(
 ) -> int:
     """Find what better service costs: a menu of plans for two to four goals."""
     _require_a_limit(budget, time_limit)
-    check_destinations(report, csv, store=store)
+    outputs, starts = Outputs(as_json, csv, report, store), list(map(read_start, start or ()))
     with opened(model, settings, as_json, scheduler) as (problem, executor):
         front = simopt.frontier(
             problem,
@@ -116,14 +135,18 @@ def frontier(
             seed=seed,
             time_limit=time_limit,
             validation=validation,
-            start=[read_solution(text, problem.variables) for text in start or ()],
+            start=[
+                read_solution(s, problem.variables) if isinstance(s, str) else s for s in starts
+            ],
             workers=workers,
             executor=executor,
-            store=store,
+            store=outputs.store,
             on_error=on_error,
             timeout=timeout,
+            callback=outputs.refresh,
+            width=width,
         )
-    _deliver(front, as_json, csv, report)
+    outputs.deliver(front)
     return 130 if front.stopped == "interrupted" else 0
 
 
@@ -133,24 +156,13 @@ def _require_a_limit(budget: int | None, time_limit: float | None) -> None:
 
 
 def show(
-    store: Annotated[Path, typer.Argument(metavar="STORE", help="A file made by run --store.")],
+    store: Annotated[str, typer.Argument(metavar="STORE", help="A file made by run --store.")],
     report: Report = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> None:
     """Show a stored run, finished or not, without its model."""
-    check_destinations(report, csv, store=store)
-    _deliver(simopt.load(store), as_json, csv, report)
-
-
-def _deliver(
-    result: simopt.Result | simopt.Frontier, as_json: bool, csv: Path | None, report: Path | None
-) -> None:
-    present(result, as_json)
-    if csv is not None:
-        result.to_csv(csv)
-    if report is not None:
-        result.report(report)
+    Outputs(as_json, csv, report, store).deliver(simopt.load(store))
 
 
 def evaluate(
@@ -176,14 +188,16 @@ def evaluate(
             executor=executor,
             timeout=timeout,
         )
-    present(evaluation, as_json)
+    Outputs(as_json).deliver(evaluation)
 
 
 def select(
     model: options.Model,
     candidates: Annotated[
         Path,
-        typer.Argument(metavar="TABLE", help="A CSV file with a row for each, or a run's store."),
+        typer.Argument(
+            metavar="TABLE", help="A CSV or .xlsx file with a row for each, or a run's store."
+        ),
     ],
     delta: Annotated[
         float | None, typer.Option(help="The smallest difference that matters; gives a guarantee.")
@@ -206,7 +220,7 @@ def select(
     as_json: options.Json = False,
 ) -> None:
     """Choose the best of the solutions in a table."""
-    check_destinations(csv)
+    outputs, candidates = Outputs(as_json, csv), candidates.expanduser().absolute()
     if csv is not None and csv.resolve() == candidates.resolve():
         raise ProblemError(f"--csv would overwrite the candidates in {csv}; choose another name")
     with opened(model, settings, as_json, scheduler) as (problem, executor):
@@ -224,9 +238,7 @@ def select(
             executor=executor,
             timeout=timeout,
         )
-    present(selection, as_json)
-    if csv is not None:
-        selection.to_csv(csv)
+    outputs.deliver(selection)
 
 
 def check(
@@ -245,7 +257,7 @@ def check(
         diagnosis = simopt.check(
             problem, x, replications, budget=budget, seed=seed, timeout=timeout
         )
-    present(diagnosis, as_json)
+    Outputs(as_json).deliver(diagnosis)
     return 0 if diagnosis.ok else 1
 
 
@@ -270,7 +282,7 @@ def benchmark(
     as_json: options.Json = False,
 ) -> None:
     """Compare solvers over independent runs."""
-    check_destinations(csv, store=store)
+    outputs = Outputs(as_json, csv, store=store)
     with clean_output(as_json):
         scores = simopt.benchmark(
             {model: load_problem(model, settings) for model in models},
@@ -280,8 +292,6 @@ def benchmark(
             seed=seed,
             replications=replications,
             workers=workers,
-            store=store,
+            store=outputs.store,
         )
-    present(scores, as_json)
-    if csv is not None:
-        scores.to_csv(csv)
+    outputs.deliver(scores)

@@ -12,14 +12,15 @@ import typer
 from .._text import aligned
 from ..errors import ProblemError
 from ..solvers.registry import entries, load_entry
-from .options import Json, present
+from .options import Json
+from .outputs import Outputs
 
 
 def list_names(as_json: Json = False) -> None:
     """List the built-in models and the solvers."""
     found = {"models": _described("problem"), "solvers": _described("solver")}
     if as_json:
-        present(found, as_json)
+        Outputs(as_json).deliver(found)
         return
     tables = {
         title: aligned([("  " + ", ".join(row["names"]), row["description"]) for row in rows])

@@ -1,19 +1,16 @@
 """Arguments and output that several commands share."""
 
 import contextlib
-import os
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from .._files import write_json
 from ..errors import ProblemError
-from ..optimization.storage.database import is_database
 from ..problems.definition import SimulationProblem
 from .loading import load_problem
+from .outputs import clean_output
 
 Model = Annotated[
     str, typer.Argument(metavar="MODEL", help="A built-in name (see list), or file.py:name.")
@@ -62,23 +59,6 @@ def _executor_at(address: str | None) -> Iterator[Any]:
 
 
 @contextlib.contextmanager
-def clean_output(as_json: bool) -> Iterator[None]:
-    """Send what a model prints, also in a worker, to standard error, to keep the JSON whole."""
-    if not as_json:
-        yield
-        return
-    sys.stdout.flush()
-    saved = os.dup(1)
-    os.dup2(2, 1)
-    try:
-        with contextlib.redirect_stdout(sys.stderr):
-            yield
-    finally:
-        os.dup2(saved, 1)
-        os.close(saved)
-
-
-@contextlib.contextmanager
 def opened(
     model: str, settings: list[str] | None, as_json: bool, scheduler: str | None = None
 ) -> Iterator[tuple[SimulationProblem, Any]]:
@@ -87,24 +67,3 @@ def opened(
         problem = load_problem(model, settings)
         with _executor_at(scheduler) as executor:
             yield problem, executor
-
-
-def present(answer: Any, as_json: bool) -> None:
-    if as_json:
-        print(answer.to_json() if hasattr(answer, "to_json") else write_json(answer))
-    else:
-        print(answer)
-
-
-def check_destinations(*paths: Path | None, store: Path | None = None) -> None:
-    """Before a long run rather than after it."""
-    given = [path for path in (store, *paths) if path is not None]
-    if len({path.resolve() for path in given}) < len(given):
-        raise ProblemError("the store and each output need a file of their own; rename one")
-    for path in paths:
-        if path is not None and (path.is_dir() or not os.access(path.parent, os.W_OK)):
-            raise ProblemError(f"cannot write {path}; give a file in a folder that exists")
-        if path is not None and path.is_file() and (path.suffix == ".py" or is_database(path)):
-            raise ProblemError(
-                f"{path} is a model or a store, and was left alone; rename the output"
-            )

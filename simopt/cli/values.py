@@ -2,13 +2,18 @@
 
 import ast
 import json
+import os
 import re
 from collections.abc import Mapping
 from typing import Any
 
 from .._text import stable_repr
 from ..errors import ProblemError
-from ..problems.variables import Choice, Variable
+from ..optimization.storage.database import is_database
+from ..optimization.storage.loading import load
+from ..problems.variables.choice import Choice
+from ..problems.variables.kinds import Variable
+from ..problems.variables.permutation import Permutation
 
 
 def read_value(text: str) -> Any:
@@ -16,7 +21,7 @@ def read_value(text: str) -> Any:
     for read in (ast.literal_eval, json.loads):
         try:
             return read(text.strip())
-        except (ValueError, SyntaxError, TypeError, RecursionError):
+        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
             pass
     return text.strip()
 
@@ -29,6 +34,13 @@ def read_settings(pairs: list[str]) -> dict[str, Any]:
             raise ProblemError(f"write a setting as name=value, not {pair!r}")
         settings[name.strip().replace("-", "_")] = read_value(value)
     return settings
+
+
+def read_start(text: str) -> Any:
+    """The result in a store, or else the text of a solution."""
+    path = os.path.expanduser(text)
+    named = "=" not in text and not text.lstrip().startswith("{") and "." in text
+    return load(path) if named or (os.path.isfile(path) and is_database(path)) else text
 
 
 def read_solution(text: str, variables: Mapping[str, Variable]) -> dict[str, Any]:
@@ -54,5 +66,8 @@ def _value_of(variable: Variable | None, text: str) -> Any:
             if text in (stable_repr(value), str(value), getattr(value, "name", None)):
                 return value
     value = read_value(text)
+    if isinstance(variable, Permutation) and not isinstance(variable.items, int):
+        parts = text.strip("()[]").split(",") if isinstance(value, str) else []
+        value = tuple(_value_of(Choice(variable.items), part.strip()) for part in parts) or value
     single = variable is not None and variable.size == 1 and not isinstance(value, list | tuple)
     return (value,) if single else value

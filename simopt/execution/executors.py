@@ -2,21 +2,23 @@
 
 import math
 import os
-import pickle
-import threading
 import time
 import uuid
+import warnings
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any
 
+from .._tracebacks import users_stack_level
 from ..errors import ProblemError
-from ..problems.return_values import Fault, Outcome
+from ..problems.return_values import Fault
 from ..problems.trials import Block
+from . import relay
 from .pickling import pack, unpacking_error
+from .remote import Parcel, run_chunk, this_process
 from .simulator import Chunker, Finished, Runner, Simulator
 
-_PROBLEMS_KEPT = 4
+_PATIENCE = 3.0  # seconds without an answer, after which the cluster is asked for its workers
 
 
 class OnExecutor(Runner):
@@ -37,40 +39,71 @@ class OnExecutor(Runner):
         self.workers = workers
         self.token = uuid.uuid4().hex
         in_process = isinstance(executor, ThreadPoolExecutor)
-        self.pickled = simulator if in_process else pack(simulator, simulator.problem)
+        pickled = simulator if in_process else pack(simulator, simulator.problem)
+        self.parcel = Parcel(pickled, this_process(), relay.log_levels())
+        self.is_elsewhere = self._warned = False
         self.chunker = Chunker(least_seconds=0.03)
         self.running: dict[Future[Any], list[int]] = {}
         # Rows that were lost with a worker, and the one of them that is being tried by itself
         self.suspects: deque[int] = deque()
         self.alone: list[int] = []
 
-    def _width(self) -> int:
+    def _threads(self) -> int:
         """Executors have no public way to say how many workers they have."""
-        if self.workers > 1:
-            return self.workers
-        if hasattr(self.executor, "_client"):
-            return max(1, sum(self.executor._client.nthreads().values()))
-        return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
+        if not hasattr(self.executor, "_client"):
+            return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
+        try:
+            return sum(self.executor._client.nthreads().values())
+        except Exception:  # closed, which submitting will report
+            return 1
 
     def run(self, block: Block, deadline: float = math.inf) -> Finished:
-        waiting, width = deque(range(len(block))), self._width()
+        waiting, heard_at = deque(range(len(block))), time.monotonic()
+        self._count_slots()
         while waiting or self.running or self.suspects:
-            if not self.running:
-                self.alone = [self.suspects.popleft()] if self.suspects else []
-                if self.alone:
-                    self._submit(self.alone, block, self.pickled)
-            while waiting and not (self.alone or self.suspects) and len(self.running) < width:
-                size = min(len(waiting), self.chunker.size(len(waiting), len(block), width))
-                self._submit([waiting.popleft() for _ in range(size)], block, None)
+            self._share_out(waiting, block)
             for future in wait(self.running, 0.25, FIRST_COMPLETED).done:
+                heard_at = time.monotonic()
                 yield from self._collect(future, block)
-            if time.monotonic() > deadline:
+            late, silence = time.monotonic() > deadline, time.monotonic() - heard_at
+            if late:
                 waiting.clear()
+            if silence > (0.5 if late else _PATIENCE) and not self._has_workers():
+                if late:
+                    self.close()
+            elif silence > _PATIENCE:
+                heard_at = time.monotonic()
 
-    def _submit(self, rows: list[int], block: Block, pickled: Any) -> None:
+    def _count_slots(self) -> int:
+        threads = self._threads()
+        self.slots = self.workers if self.workers > 1 else max(1, threads)
+        return threads
+
+    def _has_workers(self) -> bool:
+        if self._count_slots():
+            return True
+        if not self._warned:
+            self._warned = True
+            warnings.warn(
+                "the cluster has no workers, so the run is waiting for some; "
+                "add workers, or press Ctrl-C for the result so far",
+                stacklevel=users_stack_level(),
+            )
+        return False
+
+    def _share_out(self, waiting: deque[int], block: Block) -> None:
+        if not self.running:
+            self.alone = [self.suspects.popleft()] if self.suspects else []
+            if self.alone:
+                self._submit(self.alone, block, self.parcel)
+        while waiting and not (self.alone or self.suspects) and len(self.running) < self.slots:
+            size = min(len(waiting), self.chunker.size(len(waiting), len(block), self.slots))
+            self._submit([waiting.popleft() for _ in range(size)], block, None)
+
+    def _submit(self, rows: list[int], block: Block, parcel: Parcel | None) -> None:
         try:
-            future = self.executor.submit(_run_chunk, self.token, pickled, block[rows])
-        except RuntimeError as error:  # broken, or shut down
+            future = self.executor.submit(run_chunk, self.token, parcel, block[rows])
+        except Exception as error:  # broken, or shut down
             future = Future()
             future.set_exception(error)
         self.running[future] = rows
@@ -83,13 +116,14 @@ class OnExecutor(Runner):
             yield from self._after_loss(error, rows, block)
             return
         if answer is None:
-            self._submit(rows, block, self.pickled)
+            self._submit(rows, block, self.parcel)
         elif isinstance(answer, str):
             raise unpacking_error(answer)
         else:
-            outcomes, seconds = answer
-            self.chunker.observe(seconds, len(rows))
-            yield from zip(rows, outcomes, strict=True)
+            relay.replay(answer.notes)
+            self.is_elsewhere = answer.process != this_process()
+            self.chunker.observe(answer.seconds, len(rows))
+            yield from zip(rows, answer.outcomes, strict=True)
 
     def _after_loss(self, error: Exception, rows: list[int], block: Block) -> Finished:
         # Dask retries a task elsewhere, and gives up only on one that keeps killing workers.
@@ -109,30 +143,4 @@ class OnExecutor(Runner):
         for future in self.running:
             future.cancel()
         self.running.clear()
-
-
-class _Loaded(threading.local):
-    """A copy for each thread, as a model may keep a replication's state in its attributes."""
-
-    def __init__(self) -> None:
-        self.simulators: dict[str, Simulator] = {}
-
-
-_loaded = _Loaded()
-
-
-def _run_chunk(token: str, pickled: Any, block: Block) -> tuple[list[Outcome], float] | str | None:
-    """Outcomes and seconds; None to ask for the problem; text if it cannot be loaded."""
-    simulators = _loaded.simulators
-    if token not in simulators:
-        if pickled is None:
-            return None
-        try:
-            simulators[token] = pickle.loads(pickled) if isinstance(pickled, bytes) else pickled
-        except Exception as error:
-            return f"{type(error).__name__}: {error}"
-        if len(simulators) > _PROBLEMS_KEPT:
-            del simulators[next(iter(simulators))]
-    began = time.perf_counter()
-    outcomes = [outcome for _, outcome in simulators[token].run(block)]
-    return outcomes, time.perf_counter() - began
+        self.suspects.clear()

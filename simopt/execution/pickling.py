@@ -1,17 +1,25 @@
 """Packing a problem for another process."""
 
+import contextlib
+import dis
 import functools
 import inspect
 import io
 import linecache
 import marshal
+import operator
+import pickle
+import random
+import sys
 from collections.abc import Iterator
 from types import CodeType
 from typing import Any
 
 import cloudpickle
+import numpy as np
 
 from ..errors import ProblemError
+from . import module_state
 
 _CACHED = type(functools.cache(abs))
 
@@ -20,15 +28,44 @@ class _Pickler(cloudpickle.Pickler):
     """Keeps the file name and text of the user's code, which cloudpickle drops.
 
     A traceback from a worker then shows their own lines, even those of a notebook cell.
+    `modules` are those that the worker will import.
     """
 
+    def __init__(self, file: Any) -> None:
+        super().__init__(file)
+        self.modules: set[str] = set()
+
     def reducer_override(self, value: Any) -> Any:
+        self.modules.update(_imported_for(value))
+        # After `from random import gauss`, a copy of its generator would never be seeded.
+        for number, generator in enumerate(_global_generators()):
+            if value is generator:
+                return _global_generator, (number,)
         if isinstance(value, CodeType):
             return _load_code, (marshal.dumps(value), linecache.getlines(value.co_filename))
         # Pickle sends a cached function by name, which a worker cannot look up in a script.
         if isinstance(value, _CACHED) and value.__module__ in _by_value():
             return _load_cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)
+
+
+def _global_generators() -> tuple[Any, ...]:
+    return random.random.__self__, np.random.normal.__self__  # type: ignore[attr-defined]
+
+
+def _global_generator(number: int) -> Any:
+    return _global_generators()[number]
+
+
+def _imported_for(value: Any) -> Iterator[str]:
+    if isinstance(value, CodeType) and any(map(module_state.is_users, value.co_names)):
+        yield from (i.argval for i in dis.get_instructions(value) if i.opname == "IMPORT_NAME")
+    elif inspect.ismodule(value):
+        yield value.__name__
+    elif callable(value):
+        with contextlib.suppress(Exception):
+            if operator.attrgetter(value.__qualname__)(sys.modules[value.__module__]) is value:
+                yield value.__module__
 
 
 def _by_value() -> set[str]:
@@ -47,16 +84,54 @@ def _load_code(marshalled: bytes, lines: list[str]) -> CodeType:
 
 
 def pack(value: Any, problem: Any) -> bytes:
-    """Pickle `value`, which holds `problem`; on failure, name the part that is to blame."""
+    """Pickle `value`, which holds `problem`; on failure, name the part that is to blame.
+
+    The settings of the user's modules follow in the same stream, so what they share stays shared.
+    """
+    pickled = io.BytesIO()
+    pickler = _Pickler(pickled)
     try:
-        with io.BytesIO() as pickled:
-            _Pickler(pickled).dump(value)
-            return pickled.getvalue()
+        pickler.dump(value)
     except Exception as error:
         raise ProblemError(
             f"the model cannot be sent to a worker because of {_culprit('it', problem)} "
             f"({error}); create that inside the model, or use workers=1"
         ) from None
+    pickler.dump(list(_settings(pickler.modules)))
+    return pickled.getvalue()
+
+
+def _settings(modules: set[str]) -> Iterator[module_state.Setting]:
+    """Those that can be pickled, of these modules and of all that they lead to."""
+    pending, done = set(modules), _by_value()
+    while pending := {name for name in pending - done if module_state.is_users(name)}:
+        done.add(name := min(pending))
+        for setting in module_state.settings_of(sys.modules[name]):
+            trial = _Pickler(io.BytesIO())
+            try:
+                trial.dump(setting.value)
+            except Exception:
+                continue
+            pending |= trial.modules
+            yield setting
+
+
+def modules_of(value: Any) -> list[str]:
+    """The user's own modules that `value` leads to."""
+    pickler = _Pickler(io.BytesIO())
+    with contextlib.suppress(Exception):
+        pickler.dump(value)
+    return sorted({setting.module for setting in _settings(pickler.modules)})
+
+
+def unpack(pickled: bytes) -> tuple[Any, list[module_state.Setting]]:
+    """The value, and the settings for `module_state.apply`, or none if they cannot be read."""
+    unpickler = pickle.Unpickler(io.BytesIO(pickled))
+    value = unpickler.load()
+    try:
+        return value, unpickler.load()
+    except Exception:
+        return value, []
 
 
 def unpacking_error(reason: str) -> ProblemError:

@@ -10,24 +10,26 @@ import contextlib
 import math
 import os
 import pickle
-import signal
-import threading
 import time
+import warnings
 from collections import deque
 from multiprocessing import Pipe
 from multiprocessing.connection import wait
 from typing import Any
 
+from .._processes import end_group, end_tree
 from ..problems.return_values import Fault
 from ..problems.trials import Block
+from . import relay
 from .pickling import pack, unpacking_error
-from .simulator import Chunker, Finished, Runner, Simulator
+from .simulator import Chunker, Finished, Runner
 from .timeouts import Overdue
+from .worker import Surroundings, serve
 
 # A worker stops an overdue replication itself. It is killed only if that does not work.
 _GRACE_SECONDS = 1.0
 _CHEAP_SECONDS = 0.0005
-_BUNDLE_SECONDS = 0.005
+_MOST_HANDLES = 60  # Windows cannot wait for more at once
 
 
 class Worker:
@@ -37,7 +39,7 @@ class Worker:
         self.connection, far_end = Pipe()
         # A safe path keeps a user's queue.py or random.py from replacing Python's own.
         self.process = LokyProcess(
-            target=_serve, args=(far_end, os.getpid()), env={"PYTHONSAFEPATH": "1"}
+            target=serve, args=(far_end, os.getpid()), env={"PYTHONSAFEPATH": "1"}
         )
         self.process.start()
         far_end.close()
@@ -59,7 +61,9 @@ class Worker:
         self.connection.close()
         self.process.join(patience)
         if self.process.is_alive():
-            os.kill(self.process.pid, getattr(signal, "SIGKILL", signal.SIGTERM))
+            end_tree(self.process.pid)
+        if self.rows:  # what its replication started may be orphans by now
+            end_group(self.process.pid)
         self.process.join()
 
 
@@ -68,8 +72,9 @@ class Pool(Runner):
 
     def __init__(self, simulator: Any, size: int) -> None:
         super().__init__(simulator)
-        self.pickled = pack(simulator, simulator.problem)
-        self.size = size
+        self.pickled = pack((simulator, _filters()), simulator.problem)
+        self.surroundings = Surroundings()
+        self.slots = size
         self.workers: list[Worker] = []
         self.chunker = Chunker(least_seconds=0.006)
         self.may_bundle = simulator.timeout is None
@@ -83,7 +88,7 @@ class Pool(Runner):
             self._share_out(waiting, block)
             if not waiting and not any(worker.rows for worker in self.workers):
                 return
-            heard = wait([worker.connection for worker in self.workers], _GRACE_SECONDS / 4)
+            heard = _heard([worker.connection for worker in self.workers], _GRACE_SECONDS / 4)
             for worker in list(self.workers):
                 if worker.connection in heard:
                     yield from self._listen(worker, waiting)
@@ -100,7 +105,7 @@ class Pool(Runner):
         cheap = (self.chunker.seconds_each or math.inf) < _CHEAP_SECONDS
         for worker in self.workers:
             if waiting and worker.ready and not worker.rows:
-                size = min(len(waiting), self.chunker.size(len(waiting), len(block), self.size))
+                size = min(len(waiting), self.chunker.size(len(waiting), len(block), self.slots))
                 rows = [waiting.popleft() for _ in range(size)]
                 try:
                     worker.give(rows, block, self.may_bundle and cheap)
@@ -118,13 +123,16 @@ class Pool(Runner):
         if not worker.ready:
             self._greet(worker, message)
             return
-        rows, worker.heard_at = [worker.rows.popleft() for _ in message], time.monotonic()
+        outcomes, notes = message
+        relay.replay(notes)
+        rows, worker.heard_at = [worker.rows.popleft() for _ in outcomes], time.monotonic()
         if not worker.rows:
             self.chunker.observe(worker.heard_at - worker.given_at, worker.given)
-        yield from zip(rows, message, strict=True)
+        yield from zip(rows, outcomes, strict=True)
 
     def _greet(self, worker: Worker, message: str) -> None:
         if message == "started":
+            worker.connection.send(self.surroundings)
             worker.connection.send_bytes(self.pickled)
         elif message == "loaded":
             worker.ready = True
@@ -152,8 +160,8 @@ class Pool(Runner):
         self._hire()
 
     def _hire(self) -> None:
-        if len(self.workers) < self.size:
-            self.workers += [Worker() for _ in range(self.size - len(self.workers))]
+        if len(self.workers) < self.slots:
+            self.workers += [Worker() for _ in range(self.slots - len(self.workers))]
             _share_cores([worker.process.pid for worker in self.workers])
 
     def close(self) -> None:
@@ -164,47 +172,26 @@ class Pool(Runner):
         self.workers.clear()
 
 
+def _filters() -> list[Any]:
+    """Those for Python's own kinds of warning. Others would make a worker import their package."""
+    return [entry for entry in warnings.filters if entry[2].__module__ == "builtins"]
+
+
+def _heard(connections: list[Any], seconds: float) -> list[Any]:
+    if len(connections) <= _MOST_HANDLES:
+        return wait(connections, seconds)
+    groups = [connections[i : i + _MOST_HANDLES] for i in range(0, len(connections), _MOST_HANDLES)]
+    until = time.monotonic() + seconds
+    while (
+        not (heard := [c for group in groups for c in wait(group, 0)]) and time.monotonic() < until
+    ):
+        time.sleep(0.001)
+    return heard
+
+
 def _share_cores(pids: list[int]) -> None:
     """Left to itself, Linux often wakes two workers on one core, and short chunks take turns."""
     with contextlib.suppress(AttributeError, OSError):  # other systems have no such call
         cores = sorted(os.sched_getaffinity(0))
         for i, pid in enumerate(pids if len(pids) <= len(cores) else ()):
             os.sched_setaffinity(pid, cores[i :: len(pids)])
-
-
-def _serve(connection: Any, parent: int) -> None:
-    """The life of a worker, which is no longer than its parent's."""
-    # Ctrl-C reaches the whole process group, and the parent decides what happens.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # A worker that is woken must not push the parent aside before it has woken the others.
-    with contextlib.suppress(AttributeError, OSError):  # only Linux has this
-        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
-    with contextlib.suppress(EOFError, ConnectionError):
-        connection.send("started")
-        pickled = connection.recv_bytes()
-        try:
-            simulator = pickle.loads(pickled)
-        except Exception as error:
-            connection.send(f"{type(error).__name__}: {error}")
-            return
-        connection.send("loaded")
-        while True:
-            _simulate(simulator, connection, *connection.recv())
-
-
-def _simulate(simulator: Simulator, connection: Any, block: Block, bundling: bool) -> None:
-    bundle, sent_at, last = [], time.monotonic(), len(block) - 1
-    for row, outcome in simulator.run(block):
-        bundle.append(outcome)
-        if not bundling or row == last or time.monotonic() > sent_at + _BUNDLE_SECONDS:
-            connection.send_bytes(pickle.dumps(bundle))
-            bundle, sent_at = [], time.monotonic()
-
-
-def _leave_with(parent: int) -> None:
-    """A parent that is killed outright cannot end its workers, so they watch for it."""
-    if os.getppid() == parent:
-        while os.getppid() == parent:
-            time.sleep(0.25)
-        os._exit(1)

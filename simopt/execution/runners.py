@@ -6,6 +6,7 @@ from ..arguments import seconds, whole
 from ..errors import ProblemError
 from ..problems.coding import Coding
 from ..problems.definition import Definition, SimulationProblem
+from .compared import Compared
 from .simulator import Runner, Serial, Simulator
 
 MAX_WORKERS = 256
@@ -25,11 +26,11 @@ def open_runner(
     if executor is not None:
         from .executors import OnExecutor
 
-        return OnExecutor(simulator, executor, workers)
+        return Compared(OnExecutor(simulator, executor, workers), strict=False)
     if workers == 1:
         return Serial(simulator)
     if workers > MAX_WORKERS:
         raise ProblemError(f"workers must be at most {MAX_WORKERS}; for more, use an executor")
     from .pool import Pool
 
-    return Pool(simulator, workers)
+    return Compared(Pool(simulator, workers), strict=True)

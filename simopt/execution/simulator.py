@@ -12,8 +12,8 @@ from typing import Any, Self, TypeAlias
 from .._tracebacks import users_stack_level
 from ..problems.coding import Coding
 from ..problems.definition import Definition, SimulationProblem, takes_batches
+from ..problems.global_generators import borrowed_globals, seed_globals
 from ..problems.return_values import Outcome, fault_of, read_batch, read_outcome
-from ..problems.streams import borrowed_globals, seed_globals
 from ..problems.trials import Block
 from .timeouts import Overdue, call_within
 
@@ -28,12 +28,12 @@ class Simulator:
     coding: Coding
     timeout: float | None
 
-    def run(self, block: Block, deadline: float = math.inf) -> Finished:
+    def run(self, block: Block, deadline: float = math.inf, seeded: bool = True) -> Finished:
         # A batch cannot be timed replication by replication.
         if self.timeout is None and (outcomes := self._as_batch(block)) is not None:
             yield from enumerate(outcomes)
             return
-        simulate, seeding = self.problem.simulate, self.problem.seed_globals
+        simulate, seeding = self.problem.simulate, self.problem.seed_globals and seeded
         definition, timeout, timed = self.definition, self.timeout, deadline < math.inf
         trials = zip(self.coding.decode_all(block.points), block.streams(), strict=True)
         with borrowed_globals() if seeding else nullcontext():
@@ -69,6 +69,10 @@ class Simulator:
 
 
 class Runner(ABC):
+    """`slots` replications can run at once."""
+
+    slots = 1
+
     def __init__(self, simulator: Simulator) -> None:
         self.simulator = simulator
 

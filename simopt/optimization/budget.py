@@ -4,19 +4,25 @@ import math
 import time
 from typing import Any
 
-from ..arguments import seconds, whole
+from ..arguments import number, seconds, whole
 from ..errors import ProblemError
 
 # What a solver is told to expect under a time limit, until the model's speed is known.
 _PROVISIONAL = 1000
 # A run keeps every observation, so a time limit alone must not let it fill the memory.
 MAX_TIMED = 10**7
+MAX_WIDTH = 100_000
 
 
 class Budget:
-    """With a start solution, as many replications again are kept to measure the gain over it."""
+    """With a start solution, as many replications again are kept to measure the gain over it.
 
-    def __init__(self, total: Any, time_limit: Any, validation: Any, has_start: bool) -> None:
+    The search's counts include its `inherited` replications, which cost nothing.
+    """
+
+    def __init__(
+        self, total: Any, time_limit: Any, validation: Any, width: Any, has_start: bool
+    ) -> None:
         if total is None and time_limit is None:
             raise ProblemError("give a budget (replications), a time_limit (seconds) or both")
         self.total = None if total is None else whole(total, "budget", 1)
@@ -29,7 +35,10 @@ class Budget:
                 f"validation ({self.validation}) leaves nothing of the budget ({self.total}) "
                 "for the search; lower it or raise the budget"
             )
-        self._sunk = self.extended_from = 0
+        self.width = (
+            1 if width is None else int(number(whole(width, "width", 1), "width", high=MAX_WIDTH))
+        )
+        self._sunk = self.extended_from = self.inherited = 0
         self._has_start = has_start
         self._ceiling = self.total or MAX_TIMED + (self.validation or 0)
         self._expected = self._ceiling
@@ -50,20 +59,29 @@ class Budget:
         new = max(0, total - self.extended_from)
         if n is None:
             n = min(max(20, total // 20), max(new // 5, 2 * (self.extended_from > 0)), 1000)
+            n = self._widened(n, new)
         baseline = min(n, (new - n) // 8) if self._has_start else 0
         return (n if n > 1 else 0), (baseline if baseline > 1 else 0)
+
+    def _widened(self, n: int, new: int) -> int:
+        """Whole batches, as the workers that would sit idle cost no time."""
+        return max(n, min(-(-n // self.width) * self.width, new // 4))
+
+    def settle(self, spent: int) -> None:
+        """The search has ended early, so the estimate is sized as for a budget of about that."""
+        self._expected = min(self._ceiling, (spent - self.inherited) * 5 // 4 + self._sunk)
 
     @property
     def cap(self) -> int:
         """The most that the search may spend."""
-        return self._ceiling - self._sunk - sum(self.reserve(self._ceiling))
+        return self._ceiling + self.inherited - self._sunk - sum(self.reserve(self._ceiling))
 
     @property
     def first_limit(self) -> int:
-        return self.cap if self.total else _PROVISIONAL
+        return self.cap if self.total else self.inherited + _PROVISIONAL
 
     def final_counts(self, spent: int) -> tuple[int, int]:
-        left = max(0, self._ceiling - self._sunk - spent)
+        left = max(0, self._ceiling + self.inherited - self._sunk - spent)
         n, baseline = self.reserve(self._ceiling if spent >= self.cap else self._expected)
         return min(n, left), min(baseline, max(0, left - n))
 
@@ -112,14 +130,17 @@ class Budget:
 class MenuBudget(Budget):
     """For a frontier, `validation` counts for each of so many `plans`."""
 
-    def __init__(self, total: Any, time_limit: Any, validation: Any, plans: int) -> None:
+    def __init__(
+        self, total: Any, time_limit: Any, validation: Any, width: Any, plans: int
+    ) -> None:
         self._plans = plans
-        super().__init__(total, time_limit, validation, has_start=False)
+        super().__init__(total, time_limit, validation, width, has_start=False)
 
     def reserve(self, total: int) -> tuple[int, int]:
         new = max(0, total - self.extended_from)
         if self.validation is None:
             wanted = min(max(20 * self._plans, total // 5), 1000 * self._plans, 2 * new // 5)
+            wanted = self._widened(wanted, new)
         else:
             wanted = min(self.validation * self._plans, 3 * new // 4)
         return (wanted if wanted > 1 else 0), 0

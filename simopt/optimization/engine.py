@@ -1,20 +1,18 @@
 """The state of a run: the one place that owns the budget, the streams and the sign."""
 
 import warnings
-from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from .._text import show
 from .._tracebacks import users_stack_level
 from ..arguments import one_of, seed_or_new
-from ..errors import ProblemError
 from ..problems.definition import Definition, examine
 from ..problems.return_values import Fault, Outcome
 from ..problems.space import Space
 from ..problems.trials import Block
 from ..results.building import Record, build_result
+from ..results.effects import looks_noiseless
 from ..results.failures import SimulationError, error_for
 from ..results.observations import Observations
 from ..results.ranking import ranked
@@ -24,6 +22,8 @@ from ..solvers.registry import find_solver
 from ..solvers.starting import start_solver
 from .budget import Budget
 from .saved_run import Plan, Row, SavedRun, enter
+from .settling import Settling
+from .start import read_start
 
 _FAILURES_BEFORE_GIVING_UP = 50
 # The recommendation is noted each time the run has grown by this factor.
@@ -44,52 +44,62 @@ class Engine:
         validation: Any,
         start: Any,
         on_error: Any,
+        width: Any = None,
+        tolerance: Any = None,
     ) -> None:
         self.definition, self.space = self._examine(problem)
         self.solver = find_solver(solver)
         self.seed = seed_or_new(seed)
         self.on_error = one_of(on_error, "on_error", ("raise", "skip"))
-        self.start = self._start_points(start)
+        self.earlier = read_start(start, self.definition, self.space)
+        self.start = self.earlier.points
         self.space.find_feasible(self.start)
-        self.budget = self._budget(budget, time_limit, validation)
-        self.search = Observations(self.definition)
+        self.budget = self._budget(budget, time_limit, validation, width)
+        size = int(np.count_nonzero(self.space.upper)), self.budget.width
+        self.settling = None if tolerance is None else Settling(tolerance, *size)
         self.final = Observations(self.definition)
         self.checkpoints: list[tuple[int, np.ndarray]] = []
-        self.plans: list[Plan] = []
         self.stopped: str | None = None
         self.earlier_iterations = 0
         self.final_row = 0
         self._final_block: Block | None = None
         self._warned = False
-        self._restart(self.budget.first_limit)
+        self.begin(self.earlier.rows)
+
+    def begin(self, inherited: list[Row]) -> None:
+        """From these observations of an earlier run, and no others."""
+        self.search = Observations(self.definition)
+        self.plans: list[Plan] = []
+        enter(self.search, inherited)
+        self.budget.inherited = len(inherited)
+        self.budget.start_clock(len(inherited))
+        self._planned = self.budget.first_limit
+        self._restart(self._staged(self._planned))
+
+    def _staged(self, limit: int) -> int:
+        if self.settling is None:
+            return limit
+        free = self.budget.inherited
+        return free + self.settling.stage_end(len(self.search) - free, limit - free)
 
     def _examine(self, problem: Any) -> tuple[Definition, Space]:
         return examine(problem)
 
-    def _budget(self, total: Any, time_limit: Any, validation: Any) -> Budget:
-        return Budget(total, time_limit, validation, len(self.start) > 0)
-
-    def _start_points(self, start: Any) -> np.ndarray:
-        if start is None or isinstance(start, Mapping):
-            start = [] if start is None else [start]
-        if isinstance(start, str) or not isinstance(start, Iterable):
-            raise ProblemError(f"start must be a list of solutions, not {start!r}")
-        try:
-            rows = dict.fromkeys(tuple(self.space.encode(x).tolist()) for x in start)
-        except ProblemError as error:
-            raise ProblemError(f"start: {error}") from None
-        return np.array(list(rows), dtype=np.int64).reshape(-1, self.space.dimensions)
+    def _budget(self, total: Any, time_limit: Any, validation: Any, width: Any) -> Budget:
+        return Budget(total, time_limit, validation, width, len(self.start) > 0)
 
     def _restart(self, limit: int) -> None:
         """Set the solver off afresh, from the leaders of whatever has been observed."""
-        spent, start, first_scenario = len(self.search), self.start, 0
+        spent, start, used = len(self.search), self.start, self.search.scenarios()
         if spent:
             start = self.search.points[ranked(self.search)[:10]]
-            used = self.search.scenarios()
-            first_scenario = int(used[used < OWN_SCENARIOS].max(initial=-1)) + 1
+        first_scenario = int(used[used < OWN_SCENARIOS].max(initial=-1)) + 1
+        first_own = max(spent, int(used.max(initial=0)) + 1 - OWN_SCENARIOS)
         task = Task(self.space, np.random.default_rng([self.seed, spent]), start, limit - spent)
+        task.width = self.budget.width
         steps = start_solver(self.solver, task, self.search)
-        self.driver = Driver(self.solver, steps, task, spent, first_scenario)
+        self.driver = Driver(self.solver, steps, task, first_own, first_scenario)
+        self._first_row = spent
         self.plans.append(Plan(spent, limit, True))
 
     def restore(self, saved: SavedRun) -> None:
@@ -99,6 +109,7 @@ class Engine:
         saved values under the saved limits rebuilds it. If it asks for something else, as that of
         another release may, it restarts, and all observations still count.
         """
+        self.search, self.budget.inherited = Observations(self.definition), saved.inherited
         enter(self.final, saved.final)
         self.final_row, self.checkpoints = saved.next_final_row, list(saved.checkpoints)
         self.budget.extend(len(saved.final), saved.extended_from)
@@ -107,7 +118,8 @@ class Engine:
         self.earlier_iterations = saved.earlier_iterations if followed else saved.iterations
         if not followed:
             enter(self.search, saved.search[len(self.search) :])
-            self._restart(max(len(self.search), self.budget.first_limit))
+            self._restart(max(len(self.search), self._staged(self.budget.first_limit)))
+        self._planned = self.limit if self.settling is None else self.budget.first_limit
 
     def _replay(self, saved: SavedRun) -> bool:
         last_restart = max(number for number, plan in enumerate(saved.plans) if plan.restart)
@@ -133,16 +145,16 @@ class Engine:
 
     @property
     def limit(self) -> int:
-        return self.driver.first_row + self.driver.task.budget
+        return self._first_row + self.driver.task.budget
 
     def _set_limit(self, limit: int) -> None:
         if limit != self.limit:
-            self.driver.task.budget = limit - self.driver.first_row
+            self.driver.task.budget = limit - self._first_row
             self.plans.append(Plan(len(self.search), limit, False))
 
     @property
     def replications(self) -> int:
-        return len(self.search) + len(self.final)
+        return len(self.search) - self.budget.inherited + len(self.final)
 
     @property
     def iterations(self) -> int:
@@ -153,8 +165,12 @@ class Engine:
 
     def pending(self) -> Block | None:
         """The replications to run next, or None when the run is over."""
+        if self.stopped is None and self._is_settled():
+            self.budget.settle(len(self.search))
+            self.stop("settled")
         if self.stopped is None:
-            self._set_limit(self.budget.limit(len(self.search), self.limit))
+            self._planned = self.budget.limit(len(self.search), self._planned)
+            self._set_limit(self._staged(self._planned))
             points, scenarios = self.driver.pending()
             if len(points):
                 return self.block("search", points, scenarios)
@@ -164,6 +180,12 @@ class Engine:
                 self.stop("solver" if self.driver.finished else "time_limit")
         return self._final_block or None
 
+    def _is_settled(self) -> bool:
+        if self.settling is None or not self.limit <= len(self.search) < self.budget.cap:
+            return False
+        self._checkpoint()
+        return bool(self.checkpoints) and self.settling.is_settled(self.search, self.checkpoints)
+
     def record(self, block: Block, outcomes: list[Outcome]) -> None:
         """Take the outcomes of the block's first rows."""
         done = block if len(outcomes) == len(block) else block[: len(outcomes)]
@@ -172,7 +194,9 @@ class Engine:
             self.final_row += len(done)
             self._final_block = block[len(done) :]
             return
-        if self.driver.answer(self.search.add(done.points, done.scenarios, outcomes)):
+        if self._answer(done, outcomes):
+            if self.settling is not None:
+                self.settling.note(len(self.search), self.driver.task.headroom)
             last = self.checkpoints[-1][0] if self.checkpoints else 0
             if len(self.search) >= last * _CHECKPOINT_GROWTH:
                 self._checkpoint()
@@ -180,6 +204,20 @@ class Engine:
             self._require_a_success()
         if len(self.search) - len(done) < _EARLY_NOISE_CHECK <= len(self.search):
             self._warn_if_noiseless()
+
+    def _answer(self, done: Block, outcomes: list[Outcome]) -> bool:
+        """A first replication may show that a requirement is several; the solver must know."""
+        if self.search.learn_shapes(outcomes):
+            self._restart(self.limit)
+            asked = self.block("search", *self.driver.pending())[: len(done)]
+            if not (
+                np.array_equal(asked.points, done.points)
+                and np.array_equal(asked.scenarios, done.scenarios)
+            ):
+                self.search.add(done.points, done.scenarios, outcomes)
+                self._restart(self.limit)
+                return True
+        return self.driver.answer(self.search.add(done.points, done.scenarios, outcomes))
 
     def stop(self, reason: str) -> None:
         """End the search, and line up the final estimate."""
@@ -259,6 +297,11 @@ class Engine:
 
     def settings(self) -> dict[str, Any]:
         """The arguments that would repeat the run, besides the problem and the seed."""
+        tolerance = self.settling and self.settling.tolerance
+        rare = {
+            "tolerance": tolerance,
+            "width": self.budget.width if self.budget.width > 1 else None,
+        }
         return {
             "solver": repr(self.solver),
             "budget": self.budget.total,
@@ -266,14 +309,15 @@ class Engine:
             "validation": self.budget.validation,
             "start": self.start.tolist(),
             "on_error": self.on_error,
+            **{name: value for name, value in rare.items() if value is not None},
         }
 
     def leader(self) -> str:
         """The last recommendation, for a progress bar."""
-        return f"best {show(self.space.decode(self.checkpoints[-1][1]))}"
+        return f"best {self.definition.show(self.space.decode(self.checkpoints[-1][1]))}"
 
-    def result(self) -> Any:
-        return build_result(self._record())
+    def result(self, record: Record | None = None) -> Any:
+        return build_result(record or self._record())
 
     def _record(self) -> Record:
         checkpoints, best = list(self.checkpoints), self.best_point()
@@ -281,20 +325,5 @@ class Engine:
             checkpoints.append((len(self.search), best))
         search, final = self.search.snapshot(), self.final.snapshot()
         stopped = self.stopped or "unfinished"
-        return Record(
-            search, final, checkpoints, self.seed, self.iterations, stopped, self.settings()
-        )
-
-
-def looks_noiseless(observations: Observations) -> bool:
-    """Whether solutions were repeated on other scenarios, and no output ever changed."""
-    solutions, scenarios = observations.solutions(), observations.scenarios()
-    order = np.argsort(solutions, kind="stable")
-    repeats = (np.diff(solutions[order]) == 0) & (np.diff(scenarios[order]) != 0)
-    compared = 0
-    for values in observations.table()[order].T:
-        known = repeats & np.isfinite(values[1:]) & np.isfinite(values[:-1])
-        if (values[1:] != values[:-1])[known].any():
-            return False
-        compared = max(compared, known.sum())
-    return compared >= 5
+        run = (self.seed, self.iterations, stopped, self.settings(), self.budget.inherited)
+        return Record(search, final, checkpoints, *run, self.driver.task.headroom)

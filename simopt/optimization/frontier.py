@@ -1,7 +1,7 @@
 """`frontier`: the engine with several goals, and a menu of plans as its recommendation."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import closing
 from typing import Any
 
@@ -12,6 +12,7 @@ from ..problems.definition import Definition, SimulationProblem, examine
 from ..problems.goals import FrontierDefinition, with_goals
 from ..problems.space import Space
 from ..problems.trials import Block
+from ..results.building import Record
 from ..results.frontier import Frontier
 from ..results.menu import best_by_means, build_frontier
 from ..solvers.base import Solver
@@ -32,27 +33,30 @@ def frontier(
     seed: int | None = None,
     time_limit: float | None = None,
     validation: int | None = None,
-    start: Iterable[Mapping[str, Any]] = (),
+    start: Any = (),
     workers: int = 1,
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
     on_error: str = "raise",
     timeout: float | None = None,
     progress: bool | None = None,
+    width: int | None = None,
+    callback: Callable[[Callable[[], Frontier]], bool | None] | None = None,
 ) -> Frontier:
     """Search for the plans that trade two to four goals best, and estimate a menu of them afresh.
 
     A goal is an output or a variable; with none, they are the objective and the required outputs.
     `within` bounds the part of the frontier that is of interest, and `points` is the most plans on
-    the menu. `validation` counts for each plan. The rest is as for `optimize`.
+    the menu. `validation` counts for each plan. `callback` gets a function that returns the
+    frontier so far. The rest is as for `optimize`.
     """
     question = (minimize, maximize, within, points)
     with closing(Run(store, seed)) as run:
         arguments = (problem, budget, solver, run.seed, time_limit, validation, start, on_error)
-        engine = FrontierEngine(question, *arguments)
+        engine = FrontierEngine(question, *arguments, width)
         run.open(engine, problem, workers, executor, timeout, progress)
-        run.finish()
-    return engine.result()
+        run.finish(callback, engine.result)
+    return run.result()
 
 
 class FrontierEngine(Engine):
@@ -68,9 +72,9 @@ class FrontierEngine(Engine):
         definition, space = examine(problem)
         return with_goals(definition, *self._question), space
 
-    def _budget(self, total: Any, time_limit: Any, validation: Any) -> Budget:
+    def _budget(self, total: Any, time_limit: Any, validation: Any, width: Any) -> Budget:
         plans = self.definition.points + len(self.start[:1])
-        return MenuBudget(total, time_limit, validation, plans)
+        return MenuBudget(total, time_limit, validation, width, plans)
 
     def _recommendation(self) -> np.ndarray:
         points = self.driver.recommendations()
@@ -94,5 +98,5 @@ class FrontierEngine(Engine):
     def leader(self) -> str:
         return counted(len(self.checkpoints[-1][1]), "plan")
 
-    def result(self) -> Frontier:
-        return build_frontier(self._record())
+    def result(self, record: Record | None = None) -> Frontier:
+        return build_frontier(record or self._record())

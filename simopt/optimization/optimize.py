@@ -1,14 +1,11 @@
 """The one-call entry: simulate whatever the search asks for until it is done."""
 
-import functools
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
-from .._text import show
-from ..errors import ProblemError
 from ..problems.definition import SimulationProblem
 from ..results.result import Result
 from ..solvers.base import Solver
@@ -24,7 +21,7 @@ def optimize(
     seed: int | None = None,
     time_limit: float | None = None,
     validation: int | None = None,
-    start: Iterable[Mapping[str, Any]] = (),
+    start: Any = (),
     workers: int = 1,
     executor: Any = None,
     store: str | os.PathLike[str] | None = None,
@@ -32,18 +29,34 @@ def optimize(
     timeout: float | None = None,
     progress: bool | None = None,
     callback: Callable[[Search], bool | None] | None = None,
+    tolerance: float | None = None,
+    width: int | None = None,
 ) -> Result:
     """Search for the best solution, then estimate it on fresh replications.
 
-    `budget` counts all calls of the model and `time_limit` is in seconds; give one or both.
-    `validation` of those calls are kept for the estimate. `start` lists solutions to try first,
-    and the gain over the first is measured. `store` names a file to save to and resume from.
-    With `on_error="skip"` a replication that fails, or runs past `timeout` seconds, is recorded
-    and the run goes on. `callback(search)` is called after each iteration, and ends the search
-    by returning True. Ctrl-C returns the result so far.
+    Ctrl-C, or interrupting a notebook's kernel, returns the result so far.
+
+    - `budget`: calls of the model, the final estimate included.
+    - `time_limit`: seconds; give this, a budget or both. Alone, it stops at 10⁷ replications, as
+      all are kept in memory.
+    - `tolerance`: end early, as "settled", once nothing is likely to be better by more than this,
+      in the objective's units. That is evidence and no proof.
+    - `solver`: a `Solver`, or a name from `simopt list`; by default "adaptive".
+    - `seed`: 0 or more. Without one, it is drawn and recorded.
+    - `validation`: fresh replications for the estimate. By default 5% of the budget, from 20 to
+      1,000 and at most a fifth; 0 for none.
+    - `start`: solutions to try first, or rows of a result. The first is today's plan, and up to
+      `validation` more replications compare with it. With a whole `Result`, the search also
+      begins from its observations, which cost no budget.
+    - `workers`: processes on this machine. `executor`: a `concurrent.futures` executor or a Dask
+      client. The result depends on neither.
+    - `width`: the least replications in a batch of the default solver, for many workers.
+    - `store`: a file to save to and resume from.
+    - `on_error`: with "skip", a replication that fails, or runs past `timeout` seconds, is
+      recorded and the run goes on.
+    - `progress`: a bar on standard error; by default on a terminal and in a notebook.
+    - `callback`: gets the `Search` after each iteration, to read. True ends the search.
     """
-    if callback is not None and not callable(callback):
-        raise ProblemError(f"callback must be a function of the search, not {callback!r}")
     with closing(Run(store, seed)) as run:
         search = Search(
             problem,
@@ -54,10 +67,12 @@ def optimize(
             validation=validation,
             start=start,
             on_error=on_error,
+            tolerance=tolerance,
+            width=width,
         )
         run.open(search._engine, problem, workers, executor, timeout, progress)
-        run.finish(callback and functools.partial(callback, search))
-    result = search.result()
+        run.finish(callback, search)
+    result = run.result()
     if result.stopped == "interrupted" and result.x is not None and progress is not False:
-        print(f"Interrupted. Best so far: {show(result.x)}", file=sys.stderr)
+        print(f"Interrupted. Best so far: {result.definition.show(result.x)}", file=sys.stderr)
     return result

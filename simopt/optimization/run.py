@@ -1,17 +1,24 @@
 """Simulating whatever an engine asks for, with its workers, its store and its progress bar."""
 
+import functools
+import math
+import warnings
 from collections.abc import Callable
 from contextlib import ExitStack, closing
 from typing import Any
 
+from .._tracebacks import users_stack_level
+from ..errors import ProblemError
 from ..execution.interrupts import Interrupts
-from ..execution.progress import progress_bar
+from ..execution.progress import replications_bar
 from ..execution.runners import open_runner
-from ..execution.simulator import Runner
+from ..execution.simulator import Runner, Serial
 from ..problems.return_values import Fault, Outcome
 from ..problems.trials import Block
 from .engine import Engine
 from .storage.journal import Journal
+
+_BATCHES_WATCHED, _FEW_WORKERS = 4, 8
 
 
 class Run:
@@ -21,7 +28,7 @@ class Run:
     """
 
     def __init__(self, store: Any, seed: int | None) -> None:
-        self._stack = ExitStack()
+        self._stack, self._sizes, self._is_whole = ExitStack(), list[int](), True
         self.journal = None if store is None else self._stack.enter_context(closing(Journal(store)))
         self.seed = self.journal.stored_seed() if self.journal and seed is None else seed
 
@@ -31,29 +38,56 @@ class Run:
         self.engine, total = engine, engine.budget.total
         runner = open_runner(problem, engine.definition, workers, executor, timeout)
         self.runner: Runner = self._stack.enter_context(runner)
+        resumed = self.journal is not None and self.journal.has_a_run
+        if not resumed and not engine.earlier.still_holds(runner):
+            engine.begin([])
         if self.journal is not None:
             self.journal.attach(engine, runner)
-        # Short, to leave room for the solution on a narrow terminal.
-        done = "{percentage:3.0f}%|{bar:8}| {remaining} left" if total else "{n} done"
-        self.bar = progress_bar(progress, total, engine.replications, bar_format=done + "{postfix}")
+        self.bar = replications_bar(progress, total, engine.replications)
         if self.bar is not None:
             self._stack.enter_context(self.bar)
 
     def close(self) -> None:
         self._stack.close()
 
-    def finish(self, callback: Callable[[], bool | None] | None = None) -> None:
-        engine = self.engine
-        with Interrupts() as interrupts:
+    def finish(self, callback: Callable[[Any], bool | None] | None, given: Any) -> None:
+        """`callback` is `given` its argument after each iteration of the search."""
+        if callback is not None and not callable(callback):
+            raise ProblemError(f"callback must be a function of the search, not {callback!r}")
+        if self.journal is not None and self.journal.finished is not None:
+            return
+        engine, watch = self.engine, callback and functools.partial(callback, given)
+        with Interrupts(isinstance(self.runner, Serial)) as interrupts:
             while (block := engine.pending()) is not None:
                 outcomes = self._outcomes(block, interrupts)
                 if outcomes is None:
                     break
                 self._record(block, outcomes)
-                if callback is not None and not engine.stopped and not self._call(callback, block):
+                self._watch_for_idle_workers(len(block))
+                if watch is not None and not engine.stopped and not self._call(watch, block):
                     break
             if self.journal is not None:
-                self.journal.end()
+                self.journal.end(self._is_whole)
+
+    def result(self) -> Any:
+        """A finished store answers as it did, whatever this release's solver would do."""
+        return self.engine.result(self.journal.finished if self.journal else None)
+
+    def _watch_for_idle_workers(self, rows: int) -> None:
+        slots = self.runner.slots
+        self._sizes += [rows][: len(self._sizes) <= _BATCHES_WATCHED]
+        if len(self._sizes) != _BATCHES_WATCHED or slots <= max(
+            _FEW_WORKERS, self.engine.budget.width
+        ):
+            return
+        busy = sum(self._sizes) / sum(math.ceil(size / slots) * slots for size in self._sizes)
+        if busy <= 0.6:
+            warnings.warn(
+                f"batches of about {sum(self._sizes) // _BATCHES_WATCHED} replications leave "
+                f"{1 - busy:.0%} of the {slots} workers idle; "
+                f"give the default solver width={slots}",
+                stacklevel=users_stack_level(),
+            )
 
     def _outcomes(self, block: Block, interrupts: Interrupts) -> list[Outcome] | None:
         """The outcomes of as many first rows as time allowed; None after Ctrl-C."""
@@ -63,13 +97,13 @@ class Run:
             failed = self._simulate(block, done)
         except KeyboardInterrupt:
             interrupts.hold()
-            self.engine.abandon("interrupted", block, done)
+            self._abandon("interrupted", block, done)
             return None
         interrupts.hold()
         if failed is not None:
-            self.engine.abandon("error", block, done)
+            self._abandon("error", block, done)
             if self.journal is not None:
-                self.journal.end()
+                self.journal.end(False)
             raise self.engine.error(failed[1], block, failed[0])
         n = len(block) if len(done) == len(block) else min(set(range(len(block))) - set(done))
         return [done[row] for row in range(n)]
@@ -96,13 +130,19 @@ class Run:
     def _record(self, block: Block, outcomes: list[Outcome]) -> None:
         self.engine.record(block, outcomes)
         if self.bar is not None and self.engine.checkpoints:
-            self.bar.set_postfix_str(self.engine.leader()[:125], refresh=not self.bar.postfix)
+            self.bar.set_postfix_str(
+                self.engine.leader()[:125], refresh=not (self.bar.postfix or self.bar.delay)
+            )
         if len(outcomes) == len(block):
             return
         if block.phase == "search":
             self.engine.stop("time_limit")
         else:
-            self.engine.abandon(None, block, {})
+            self._abandon(None, block, {})
+
+    def _abandon(self, reason: str | None, block: Block, done: dict[int, Outcome]) -> None:
+        self._is_whole = False
+        self.engine.abandon(reason, block, done)
 
     def _call(self, callback: Callable[[], bool | None], block: Block) -> bool:
         """False if the callback was interrupted."""
@@ -110,6 +150,6 @@ class Run:
             if callback():
                 self.engine.stop("callback")
         except KeyboardInterrupt:
-            self.engine.abandon("interrupted", block, {})
+            self._abandon("interrupted", block, {})
             return False
         return True

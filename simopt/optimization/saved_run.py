@@ -38,6 +38,7 @@ class SavedRun:
     checkpoints: list[tuple[int, np.ndarray]]
     iterations: int
     earlier_iterations: int
+    inherited: int
 
 
 def enter(observations: Observations, rows: list[Row]) -> None:

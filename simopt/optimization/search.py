@@ -24,11 +24,13 @@ class Search:
         seed: int | None = None,
         time_limit: float | None = None,
         validation: int | None = None,
-        start: Iterable[Mapping[str, Any]] = (),
+        start: Any = (),
         on_error: str = "raise",
+        tolerance: float | None = None,
+        width: int | None = None,
     ) -> None:
         self._engine = Engine(
-            problem, budget, solver, seed, time_limit, validation, start, on_error
+            problem, budget, solver, seed, time_limit, validation, start, on_error, width, tolerance
         )
         self._next: Block | None = None
         self._asked = False

@@ -40,6 +40,12 @@ def elite(
     scales, size = plane(coding, across, up), whole(size, "size", 1)
     _check(result, scales, surface, whole(frames, "frames", 1))
     ax = canvas.axes(ax)
+    if surface is not None and not all(
+        scale.variable.ordered or not coding.orders for scale in scales
+    ):
+        raise ProblemError(
+            "a surface cannot be drawn over the places of an order; name two numbers"
+        )
     if surface is not None:
         _contours(ax, result, coding, scales, surface)
     columns = [scale.column for scale in scales]
@@ -55,7 +61,7 @@ def elite(
         visited.set_data(*places[np.unique(rows[:spent])].T)
         best.set_data(*places[_best(rows[:spent], values[:spent], size)].T)
         leader = result.history[bisect.bisect_right(moments, spent) - 1].x
-        star.set_data(*_places(scales, coding.encode(leader)[None, columns]).T)
+        star.set_data(*_places(scales, coding.levels(coding.encode(leader)[None])[:, columns]).T)
         ax.set_title(f"after {spent:,} replications", loc="left", fontsize="medium")
         return [visited, best, star]
 

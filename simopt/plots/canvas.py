@@ -76,7 +76,7 @@ def star(ax: Axes, x: float, y: float) -> Any:
 
 def arms(estimate: Estimate) -> list[list[float]] | None:
     """An interval as `errorbar` takes it."""
-    if not finite(estimate.high - estimate.low):
+    if not finite(estimate.high - estimate.low) or estimate._is_exact:
         return None
     return [[estimate.mean - estimate.low], [estimate.high - estimate.mean]]
 

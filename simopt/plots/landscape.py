@@ -10,7 +10,7 @@ from matplotlib.ticker import LogLocator, NullLocator
 from ..arguments import one_of, whole
 from ..errors import ProblemError
 from ..problems.coding import Coding
-from ..problems.requirements import Requirement
+from ..problems.requirements import Requirement, verdicts_by_text
 from ..results.result import Result
 from . import canvas, text
 from .canvas import BLACK, BLUE, GREY, RED, Kind
@@ -46,7 +46,7 @@ def effort(
     for scale, axis in zip(scales, (ax.xaxis, ax.yaxis), strict=False):
         scale.dress(axis)
     if result.x is not None:
-        point = coding.encode(result.x)
+        (point,) = coding.levels(coding.encode(result.x)[None])
         x, y = [*(scale.place(point[scale.column]) for scale in scales), 0][:2]
         text.legend(ax, {canvas.choice_name(result): canvas.star(ax, x, y)}, above=True)
     return ax
@@ -115,7 +115,9 @@ def tradeoff(
             handles[kind.name] = dots
     means = (output[0], columns.mean[0]) if searched else (np.nan, np.nan)
     handles |= _chosen(ax, result, need, *means)
-    handles[f"{need.text}: {result.requirements[need.text]}"] = _limits(ax, need)
+    handles[f"{need.label}: {verdicts_by_text([need], result.outputs)[need.text]}"] = _limits(
+        ax, need
+    )
     text.label(ax.xaxis, f"mean {need.output}")
     text.label(ax.yaxis, text.objective(result.definition))
     text.legend(ax, handles, above=True)
@@ -126,7 +128,7 @@ def _requirement(result: Result, name: str | None) -> Requirement:
     needs = result.definition.requirements
     if not needs:
         raise ProblemError('the problem has no requirement to plot; add one such as "wait <= 5"')
-    known = {need.output: need for need in reversed(needs)} | {need.text: need for need in needs}
+    known = {key: need for need in reversed(needs) for key in (need.output, need.text, need.label)}
     return needs[0] if name is None else known[one_of(name, "requirement", known)]
 
 

@@ -44,7 +44,7 @@ def progress(
     if result.estimate is not None and canvas.finite(result.estimate.mean):
         mean, arms = result.estimate.mean, canvas.arms(result.estimate)
         bar = ax.errorbar(result.replications, mean, arms, fmt="D", color=RED, capsize=4)
-        handles[_fresh_name(result, "fresh estimate, 95% interval")] = bar
+        handles[_fresh_name(result, "fresh estimate" + ", 95% interval" * bool(arms))] = bar
     elif not any(map(canvas.finite, means)):
         return canvas.notice(ax, "No solution had a finite mean")
     canvas.replications_axis(ax)
@@ -72,7 +72,7 @@ def leaders(result: Result, count: int = 8, *, ax: Axes | None = None) -> Axes:
     if result.x is None:
         return canvas.notice(ax, "No replication succeeded")
     others = solutions[1:] if canvas.was_searched(result) else solutions
-    xs = [result.x, *(solution.x for solution in others)]
+    xs = list(map(result.definition.printed, [result.x, *(solution.x for solution in others)]))
     names = _names(Coding(result.definition.variables), xs, canvas.choice_name(result))
     rows = [
         (name, _interval(solution), _SEARCH if solution.feasible else _INFEASIBLE)

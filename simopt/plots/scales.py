@@ -11,14 +11,15 @@ from .._text import value_text
 from ..arguments import one_of
 from ..errors import ProblemError
 from ..problems.coding import Coding
-from ..problems.variables import Integer
+from ..problems.variables.choice import Choice
+from ..problems.variables.real import Real
 from . import text
 
 _MOST_TICKS = 12
 
 
 class Scale:
-    """One coordinate. An Integer is placed by its value, and a Choice by its place in the list."""
+    """One coordinate. A number is placed by its value, and a choice by its place in the list."""
 
     def __init__(self, coding: Coding, column: int) -> None:
         self.column, self.name = column, coding.labels[column]
@@ -26,9 +27,15 @@ class Scale:
         self.levels = self.variable.levels
 
     def place(self, levels: Any) -> Any:
-        if isinstance(self.variable, Integer):
-            return self.variable.low + self.variable.step * levels
-        return levels
+        variable = self.variable
+        if isinstance(variable, Choice):
+            return levels
+        if variable.spacing is None:
+            return variable.low * (variable.high / variable.low) ** (
+                levels / max(self.levels - 1, 1)
+            )
+        first, step = map(float, variable.spacing)
+        return first + step * levels
 
     def spread(self, most: int) -> np.ndarray:
         """At most so many levels, evenly from the first to the last."""
@@ -40,11 +47,13 @@ class Scale:
         limits = self.place(-margin), self.place(self.levels - 1 + margin)
         axis.axes.set(**{f"{axis.axis_name}lim": limits})  # type: ignore[attr-defined]
         shown = self.spread(_MOST_TICKS)
-        if not isinstance(self.variable, Integer):
+        if isinstance(self.variable, Choice):
             names = [value_text(self.variable.value(level)) for level in shown]
             crowded = axis is axis.axes.xaxis and len(names) * max(map(len, names)) > 40
             slant = {"rotation": 30, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
             text.ticks(axis, shown, names, 18, **slant)
+        elif isinstance(self.variable, Real):
+            axis.axes.set(**{f"{axis.axis_name}scale": "log" if self.variable.log else "linear"})  # type: ignore[attr-defined]
         elif self.levels <= _MOST_TICKS and max(map(abs, limits)) < 1000:
             axis.set_ticks(self.place(shown))
         else:

@@ -10,15 +10,16 @@ from .._text import value_text
 from ..arguments import one_of, whole
 from ..errors import ProblemError
 from ..execution.replicator import MAX_REPLICATIONS, Replicator
-from ..problems.definition import SimulationProblem
+from ..problems.definition import Definition, SimulationProblem
 from ..problems.space import Space
-from ..results.building import fresh_estimates, judge
+from ..results.evaluation import evaluation_of
 from ..stats.estimates import Estimate
 from . import canvas, text
 from .canvas import BLACK, BLUE, GREY, MOST_ROWS, Kind
 
 _FEASIBLE = Kind("paired mean, 95% interval", BLUE, "o")
 _INFEASIBLE = Kind("seems to miss a requirement", GREY, "X")
+_REAL_STEP = 0.02
 
 
 def effects(
@@ -35,7 +36,8 @@ def effects(
     """How the objective changes when one variable of `x` moves up or down by each of `steps`.
 
     This simulates: `replications` for `x` and for each change, all on the same scenarios.
-    An unordered Choice takes each of its other values.
+    An unordered Choice takes each of its other values. A step of a Real without its own is
+    2% of its range, and one in a Permutation swaps an item with a later one.
     """
     n = whole(replications, "replications", 2)
     distances = [whole(s, "steps", 1) for s in (steps if isinstance(steps, Iterable) else [steps])]
@@ -78,12 +80,25 @@ def _changes(space: Space, centre: np.ndarray, columns: list[int], steps: list[i
     multiples = sorted({sign * step for step in steps for sign in (-1, 1)})
     points: dict[tuple[int, ...], None] = {}
     for j in columns:
+        if order := next((o for o in space.orders if o.start <= j < o.stop), None):
+            near = _swapped(space, centre, j, [j + step for step in steps if j + step < order.stop])
+            points |= dict.fromkeys(map(tuple, near[space.feasible(near)].tolist()))
+            continue
         moves = space.moves[space.moves[:, j] != 0]
+        if space.continuous[j]:
+            moves = moves * np.maximum(round(_REAL_STEP * space.upper[j]) // abs(moves[:, [j]]), 1)
         offsets = multiples if space.ordered[j] else np.arange(space.upper[j] + 1) - centre[j]
         for offset in filter(None, offsets):
             near = centre + offset * moves * np.sign(moves[:, [j]])
             points |= dict.fromkeys(map(tuple, near[space.feasible(near)][:1].tolist()))
     return np.array(list(points), dtype=np.int64).reshape(-1, space.dimensions)
+
+
+def _swapped(space: Space, centre: np.ndarray, j: int, others: list[int]) -> np.ndarray:
+    levels = np.tile(space.levels(centre[None]), (len(others), 1))
+    for row, other in zip(levels, others, strict=True):
+        row[[j, other]] = row[[other, j]]
+    return space.points(levels)
 
 
 def _simulated(
@@ -97,17 +112,15 @@ def _simulated(
         raise ProblemError("x gave an infinite value, so no change can be measured from it")
     for point in points:
         change = Estimate.of(values(point) - base)
-        feasible, _ = judge(
-            replicator.observations, *fresh_estimates(replicator.observations, point)
-        )
-        name = _name(replicator.space, centre, point)
-        rows.append((name, change, _FEASIBLE if feasible else _INFEASIBLE))
+        fresh = evaluation_of(replicator.observations, point, replicator.seed)
+        name = _name(replicator.definition, replicator.space, centre, point)
+        rows.append((name, change, _FEASIBLE if fresh and fresh.feasible else _INFEASIBLE))
     return rows
 
 
-def _name(space: Space, centre: np.ndarray, point: np.ndarray) -> str:
-    changed, parts = np.flatnonzero(point != centre), []
-    for j in changed:
-        old, new = (value_text(space.owners[j].value(int(p[j]))) for p in (centre, point))
-        parts.append(f"{space.labels[j]}{f': {old} → ' if len(changed) == 1 else '='}{new}")
-    return ", ".join(parts)
+def _name(definition: Definition, space: Space, centre: np.ndarray, point: np.ndarray) -> str:
+    before, after = (space.flatten(definition.printed(space.decode(p))) for p in (centre, point))
+    changed = np.flatnonzero(np.diff(space.levels(np.array([centre, point])), axis=0))
+    leads = [f": {value_text(before[j])} → " if len(changed) == 1 else "=" for j in changed]
+    pairs = zip(changed, leads, strict=True)
+    return ", ".join(f"{space.labels[j]}{lead}{value_text(after[j])}" for j, lead in pairs)

@@ -8,44 +8,68 @@ import numpy as np
 
 from ..arguments import suggest
 from ..errors import ProblemError
-from .variables import Integer, Variable
+from .variables.integer import Integer
+from .variables.kinds import Element, Variable
+from .variables.permutation import Permutation, from_code, to_code
 
 
 class Coding:
-    """A point has one coordinate for each value of `x`, counting its levels from 0."""
+    """A point has one coordinate for each value of `x`, counting its levels from 0.
+
+    `orders` has a slice of coordinates for each Permutation. These hold a code, which `levels`
+    turns into the number of the item at each place. `continuous` marks the fine lattice of a Real.
+    """
 
     def __init__(self, variables: Mapping[str, Variable]) -> None:
         self.variables = dict(variables)
         self.first: dict[str, int] = {}
         self.labels: list[str] = []
-        self.owners: list[Variable] = []
+        self.owners: list[Element] = []
+        self.orders: list[slice] = []
         for name, variable in self.variables.items():
-            self.first[name] = len(self.labels)
+            first = self.first[name] = len(self.labels)
             size = variable.size
             self.labels += [name] if size is None else [f"{name}[{i}]" for i in range(size)]
-            self.owners += [variable] * (size or 1)
+            self.owners += variable.elements()
+            if isinstance(variable, Permutation):
+                self.orders.append(slice(first, len(self.labels)))
         self.dimensions = len(self.labels)
-        self.size = math.prod(owner.levels for owner in self.owners)
         self.upper = np.array([owner.levels - 1 for owner in self.owners], dtype=np.int64)
-        self.ordered = np.array([isinstance(o, Integer) or o.ordered for o in self.owners])
+        for order in self.orders:
+            self.upper[order] -= np.arange(order.stop - order.start)
+        self.size = math.prod((self.upper + 1).tolist())
+        self.ordered = np.array([owner.ordered for owner in self.owners])
+        self.continuous = np.array([owner.continuous for owner in self.owners])
         self._low = np.array([o.low if isinstance(o, Integer) else 0 for o in self.owners])
         self._step = np.array([o.step if isinstance(o, Integer) else 1 for o in self.owners])
+
+    def levels(self, points: np.ndarray) -> np.ndarray:
+        """The level of each value. Without a Permutation, these are the points themselves."""
+        return self._recoded(points, from_code)
+
+    def points(self, levels: np.ndarray) -> np.ndarray:
+        """The inverse of `levels`."""
+        return self._recoded(levels, to_code)
+
+    def _recoded(self, rows: np.ndarray, recode: Any) -> np.ndarray:
+        rows = rows.copy() if self.orders else rows
+        for order in self.orders:
+            rows[:, order] = recode(rows[:, order])
+        return rows
 
     def decode(self, point: Any) -> dict[str, Any]:
         return self.decode_all(np.asarray(point, dtype=np.int64)[None])[0]
 
     def decode_all(self, points: np.ndarray) -> list[dict[str, Any]]:
-        values = points * self._step + self._low
+        values = self.levels(points) * self._step + self._low
         xs: list[dict[str, Any]] = [{} for _ in range(len(points))]
         for name, variable in self.variables.items():
             first = self.first[name]
-            column: Any
-            if variable.size is not None:
-                column = map(tuple, values[:, first : first + variable.size].tolist())
-            elif isinstance(variable, Integer):
-                column = values[:, first].tolist()
-            else:
-                column = map(variable.value, values[:, first].tolist())
+            span = slice(first, first + (variable.size or 1))
+            columns: Any = values[:, span].T.tolist()
+            if not isinstance(variable, Integer):
+                columns = map(map, (owner.value for owner in self.owners[span]), columns)
+            column = zip(*columns, strict=True) if variable.size else next(iter(columns))
             for x, value in zip(xs, column, strict=True):
                 x[name] = value
         return xs
@@ -62,7 +86,13 @@ class Coding:
             if name not in x:
                 raise ProblemError(f"the solution {dict(x)} needs a value for {name!r}")
         parts = zip(self.owners, self.flatten(x), self.labels, strict=True)
-        return np.array([owner.level(value, label) for owner, value, label in parts], np.int64)
+        return self.point_of([owner.level(value, label) for owner, value, label in parts])
+
+    def point_of(self, levels: list[int]) -> np.ndarray:
+        for name, variable in self.variables.items():
+            if isinstance(variable, Permutation):
+                _check_order(name, variable, levels[self.first[name] :][: variable.size])
+        return self.points(np.array([levels], np.int64))[0]
 
     def flatten(self, x: Mapping[str, Any]) -> list[Any]:
         """The values of `x`, one for each of `labels`."""
@@ -79,4 +109,12 @@ class Coding:
 
 
 def _length(value: Any) -> int | None:
-    return len(value) if isinstance(value, list | tuple | range | np.ndarray) else None
+    listed = isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+    return len(value) if listed else None
+
+
+def _check_order(name: str, variable: Permutation, levels: list[int]) -> None:
+    if missing := set(range(variable.size)) - set(levels):
+        raise ProblemError(
+            f"{name} must have each item once, and lacks {variable.items[min(missing)]!r}"
+        )

@@ -3,18 +3,21 @@
 import dataclasses
 import functools
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
+from .._text import show
 from ..errors import ProblemError
 from .coding import Coding
 from .constraints.classifying import label, listed
-from .formulas import Formula
-from .requirements import Requirement, read_requirements
+from .formulas import Measure, Pooled, measure_of, read_measure
+from .global_generators import borrowed_globals, globals_are_borrowed, seed_globals
+from .outputs import elements_of
+from .requirements import Requirement, read_requirements, texts
 from .space import Space
-from .streams import Streams, borrowed_globals, globals_are_borrowed, seed_globals
-from .variables import Integer, Variable, checked_variables
+from .streams import Streams
+from .variables.kinds import Variable, bounds_of, checked_variables, printed
 
 Constraint = str | Callable[[dict[str, Any]], bool]
 Model = Callable[[dict[str, Any], Streams], Any]
@@ -49,11 +52,8 @@ class SimulationProblem:
 
     @property
     def bounds(self) -> dict[str, tuple[Any, ...]]:
-        """(low, high) for each Integer, and the values of each Choice."""
-        return {
-            name: (v.low, v.high) if isinstance(v, Integer) else v.values
-            for name, v in checked_variables(self.variables).items()
-        }
+        """(low, high) of each number, the values of a Choice and the items of a Permutation."""
+        return {name: bounds_of(v) for name, v in checked_variables(self.variables).items()}
 
     @property
     def size(self) -> int:
@@ -157,16 +157,48 @@ class Definition:
         return (Goal(self.objective, self.maximize),)
 
     @functools.cached_property
-    def needed(self) -> dict[str, Formula | None]:
+    def needed(self) -> dict[str, Measure | None]:
         """What each replication must give, and the formula to use if it is not an output."""
         coding = Coding(self.variables)
         names = [self.objective, *(goal.name for goal in self.goals)]
         names += [need.output for need in self.requirements]
-        return {name: Formula.of(name, coding) for name in names if name}
+        return {name: measure_of(name, coding) for name in names if name}
+
+    @functools.cached_property
+    def pooled(self) -> set[str]:
+        """The outputs that are lists of individuals."""
+        return {measure.output for measure in self.needed.values() if isinstance(measure, Pooled)}
+
+    def expanded(self, outputs: Collection[str], ratios: Collection[str]) -> Self:
+        """With a requirement for each element of an array, and for each limit of a ratio.
+
+        Only a replication shows which outputs are arrays, and which names are ratios.
+        """
+        return dataclasses.replace(self, requirements=expand(self.requirements, outputs, ratios))
+
+    def printed(self, x: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: printed(x[name], variable) for name, variable in self.variables.items()}
+
+    def show(self, x: Mapping[str, Any]) -> str:
+        return show(self.printed(x))
 
     def _as_json(self) -> dict[str, Any]:
         named = {part.name: getattr(self, part.name) for part in dataclasses.fields(self)}
-        return {**named, "requirements": [need.text for need in self.requirements]}
+        return {**named, "requirements": texts(self.requirements)}
+
+
+def expand(
+    needs: Iterable[Requirement], outputs: Collection[str], ratios: Collection[str]
+) -> tuple[Requirement, ...]:
+    found = []
+    for need in needs:
+        if need.output in ratios:
+            found += need.sides()
+        elif need.output not in outputs and (each := elements_of(need.output, outputs)):
+            found += [dataclasses.replace(need, output=name, part=True) for name in each]
+        else:
+            found.append(need)
+    return tuple(found)
 
 
 def takes_batches(kind: type[SimulationProblem]) -> bool:
@@ -208,7 +240,21 @@ def examine(problem: Any) -> tuple[Definition, Space]:
             "requirements need named outputs: return a dict from the model, "
             'and name the output to optimize with objective="..."'
         )
+    check_formulas(definition)
+    if hasattr(model := getattr(problem, "model", None), "check_variables"):
+        model.check_variables(space)  # type: ignore[union-attr]
     return definition, space
+
+
+def check_formulas(definition: Definition) -> None:
+    """Text that is no formula may be an output's name, unless it clearly tries to be one."""
+    coding = Coding(definition.variables)
+    for name in (name for name, measure in definition.needed.items() if measure is None):
+        try:
+            read_measure(name, coding)
+        except ProblemError as error:
+            if "backticks" in str(error) or name.startswith(("share(", "quantile(")):
+                raise ProblemError(f"{name[:200]!r}: {error}") from None
 
 
 def _check_model(problem: Any) -> None:

@@ -1,15 +1,29 @@
-"""A goal written as linear text in variables and outputs."""
+"""What is computed from a replication's outputs: linear sums, and the parts of pooled figures."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import ast
+import operator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..errors import ProblemError
 from .coding import Coding
-from .constraints.parsing import parse_sum
+from .constraints.parsing import Form, read_sum
+from .names import syntax_tree
+from .outputs import Outputs
+
+_RELATIONS = {
+    ast.Lt: operator.lt,
+    ast.LtE: operator.le,
+    ast.Gt: operator.gt,
+    ast.GtE: operator.ge,
+    ast.Eq: operator.eq,
+    ast.NotEq: operator.ne,
+}
 
 
 @dataclass(frozen=True)
@@ -22,25 +36,114 @@ class Formula:
     outputs: dict[str, float]
 
     @classmethod
-    def of(cls, text: str, coding: Coding) -> Formula | None:
-        """None if the text can only be the name of an output."""
-        form = parse_sum(text, coding)
-        if not form or form == {text: 1}:
-            return None
+    def of(cls, form: Form, coding: Coding) -> Formula:
         known = {key: float(c) for key, c in form.items() if isinstance(key, int)}
         outputs = {key: float(c) for key, c in form.items() if isinstance(key, str)}
         return cls(coding, float(form.get(None, 0)), known, outputs)
 
-    def value(self, x: Mapping[str, Any], outputs: Mapping[str, float]) -> float:
+    def value(self, x: Mapping[str, Any], outputs: Outputs) -> float:
         values = self.coding.flatten(x)
         known = sum(c * float(values[j]) for j, c in self.known.items())
-        return self.constant + known + sum(c * outputs[name] for name, c in self.outputs.items())
+        return self.constant + known + sum(c * outputs.number(n) for n, c in self.outputs.items())
 
     def known_part(self, points: np.ndarray) -> np.ndarray:
         """For each point, the part that needs no simulation."""
-        total = np.full(len(points), self.constant)
+        total, table = np.full(len(points), self.constant), self.coding.levels(points)
         for j, coefficient in self.known.items():
-            levels, rows = np.unique(points[:, j], return_inverse=True)
+            levels, rows = np.unique(table[:, j], return_inverse=True)
             values = [float(self.coding.owners[j].value(level)) for level in levels.tolist()]
             total += coefficient * np.array(values)[rows]
         return total
+
+
+@dataclass(frozen=True)
+class Ratio:
+    """The mean of one sum over the mean of another."""
+
+    numerator: Formula
+    denominator: Formula
+
+    def parts(self, x: Mapping[str, Any], outputs: Outputs) -> tuple[float, float]:
+        return self.numerator.value(x, outputs), self.denominator.value(x, outputs)
+
+
+@dataclass(frozen=True)
+class Pooled:
+    """The share of all individuals that pass some tests; without any, their mean."""
+
+    output: str
+    tests: tuple[tuple[Any, float, bool], ...]  # relation, number, and whether that stands first
+
+    def parts(self, _: Mapping[str, Any], outputs: Outputs) -> tuple[float, float]:
+        values = outputs.individuals(self.output)
+        passed = [test(n, values) if first else test(values, n) for test, n, first in self.tests]
+        return float(np.sum(np.all(passed, axis=0) if passed else values)), float(len(values))
+
+
+Measure: TypeAlias = Formula | Ratio | Pooled
+
+
+def measure_of(text: str, coding: Coding) -> Measure | None:
+    """How to compute what the text names. None if it can only be the name of an output."""
+    try:
+        return read_measure(text, coding)
+    except ProblemError:
+        return None
+
+
+def read_measure(text: str, coding: Coding) -> Measure | None:
+    """As `measure_of`, but an error says why the text is no formula."""
+    try:
+        whole_name = text in coding.variables and "`" not in text
+        tree = syntax_tree(f"`{text}`" if whole_name else text, coding.variables)
+        measure = _measure(tree, coding)
+    except RecursionError:
+        raise ProblemError("it is too long; use sum()") from None
+    plain = isinstance(measure, Formula) and measure.outputs == {text: 1}
+    return None if plain and not text.startswith("sum(") else measure
+
+
+def _measure(tree: ast.expr, coding: Coding) -> Measure:
+    match tree:
+        case ast.Call(func=ast.Name(id="share"), args=[ast.Compare() as test], keywords=[]):
+            return _share(test, coding)
+        case ast.Call(func=ast.Name(id="share" | "mean"), args=[output], keywords=[]):
+            return Pooled(ast.unparse(output), ())
+        case ast.Call(func=ast.Name(id="quantile" | "median")):
+            raise ProblemError(
+                "a quantile over all individuals can only be limited, as in the requirement "
+                '"quantile(wait, 0.9) <= 20"; as a goal, use "share(wait <= 20)"'
+            )
+        case ast.BinOp(left=left, op=ast.Div(), right=right):
+            below = Formula.of(read_sum(right, coding), coding)
+            if below.outputs or below.known:
+                return Ratio(Formula.of(read_sum(left, coding), coding), below)
+    if not (form := read_sum(tree, coding)).keys() - {None}:
+        raise ProblemError("it names no output and no variable")
+    return Formula.of(form, coding)
+
+
+def _share(test: ast.Compare, coding: Coding) -> Pooled:
+    sides = [test.left, *test.comparators]
+    numbers = [constant(side, coding) for side in sides]
+    if numbers.count(None) != 1 or not all(type(op) in _RELATIONS for op in test.ops):
+        raise ProblemError('a share compares one output with numbers, as in "share(wait <= 4)"')
+    return Pooled(ast.unparse(sides[numbers.index(None)]), tuple(_tests(test.ops, numbers)))
+
+
+def _tests(ops: list[ast.cmpop], numbers: list[float | None]) -> Iterator[tuple[Any, float, bool]]:
+    for op, left, right in zip(ops, numbers, numbers[1:], strict=False):
+        if (left is None) == (right is None):
+            raise ProblemError("each comparison in a share must have the output on one side")
+        yield _RELATIONS[type(op)], left or right or 0.0, left is not None
+
+
+def constant(node: ast.expr, coding: Coding) -> float | None:
+    if any(isinstance(part, ast.Name) for part in ast.walk(node)):
+        return None
+    return float(read_sum(node, coding).get(None, 0))
+
+
+def part_names(name: str) -> tuple[str, str]:
+    """Under which a replication keeps the two parts of a ratio or of a pooled figure."""
+    return f"{name}: numerator", f"{name}: denominator"

@@ -11,8 +11,8 @@ import numpy as np
 from ..arguments import number, whole
 from ..errors import ProblemError
 from .constraints.classifying import listed
-from .definition import Definition, Goal
-from .requirements import Requirement, read_requirements
+from .definition import Definition, Goal, check_formulas
+from .requirements import Requirement, read_requirements, texts
 
 PLAIN = "objective"  # the name of the one number that a model returns
 MAX_GOALS, MAX_POINTS = 4, 200
@@ -49,7 +49,7 @@ class FrontierDefinition(Definition):
     def _as_json(self) -> dict[str, Any]:
         named = super()._as_json()
         goals = [goal._asdict() for goal in named.pop("several")]
-        within, targets = ([need.text for need in named.pop(key)] for key in ("bounds", "targets"))
+        within, targets = (texts(named.pop(key)) for key in ("bounds", "targets"))
         return {**named, "goals": goals, "targets": targets, "within": within}
 
 
@@ -77,13 +77,15 @@ def with_goals(
         "objective": objective,
         "requirements": (*(n for n in definition.requirements if n.output not in names), *limits),
     }
-    return FrontierDefinition(
+    asked = FrontierDefinition(
         **inherited,
         several=tuple(goals),
         targets=tuple(need for need in definition.requirements if need.output in names),
         bounds=bounds,
         points=points,
     )
+    check_formulas(asked)
+    return asked
 
 
 def _names(given: Any, argument: str) -> list[str]:

@@ -2,18 +2,21 @@
 
 import inspect
 import math
-import numbers
 import reprlib
+import subprocess
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from .._tracebacks import users_traceback
+from ..errors import ProblemError
+from .coding import Coding
 from .definition import Definition
+from .formulas import Formula, part_names, read_measure
 from .goals import PLAIN
+from .outputs import Missing, Outputs, Unreadable, as_number, describe, fields_of
 
 
 @dataclass(frozen=True)
@@ -37,19 +40,32 @@ def read_outcome(value: Any, x: Mapping[str, Any], definition: Definition) -> Ou
         return value
     if isinstance(value, BaseException):
         return fault_of(value)
-    if isinstance(value, Mapping) or _is_series(value):
-        return _read_outputs(value, x, definition)
-    number = _as_float(value)
-    if number is None:
-        return _mistake(f"it returned {_describe(value)}")
+    try:
+        return _read(value, x, definition)
+    except Unreadable as error:
+        return _mistake(str(error))
+    except Exception as error:  # such as a number too large for a float
+        return _mistake(f"what it returned cannot be read ({error}); {_REMEDY}")
+
+
+def _read(value: Any, x: Mapping[str, Any], definition: Definition) -> Outcome:
+    if (fields := fields_of(value)) is not None:
+        if hasattr(value, "columns") and len(value) != 1 and not definition.pooled:
+            raise Unreadable(
+                f"it returned a DataFrame of {len(value):,} rows; "
+                "return one row of it, such as frame.mean(numeric_only=True)"
+            )
+        return _completed(Outputs(fields, definition.pooled), x, definition)
+    if value is None or (number := as_number(value)) is None:
+        raise Unreadable(f"it returned {_describe(value)}")
     if math.isnan(number):
         return Fault("the objective is NaN")
     if definition.objective == PLAIN and len(definition.goals) > 1:
-        return _read_outputs({PLAIN: number}, x, definition)
+        return _completed(Outputs([(PLAIN, number)]), x, definition)
     if definition.objective is not None and math.isinf(number):
         return {definition.objective: number}
     if definition.objective is not None:
-        return _mistake(
+        raise Unreadable(
             f"it returned the number {number:g}, but the objective is {definition.objective!r}; "
             "return a dict with that output"
         )
@@ -59,58 +75,77 @@ def read_outcome(value: Any, x: Mapping[str, Any], definition: Definition) -> Ou
 def read_batch(values: Any, xs: list[dict[str, Any]], definition: Definition) -> list[Outcome]:
     """Split what `simulate_batch` returned into an outcome for each of `xs`."""
     n, named = len(xs), isinstance(values, Mapping)
-    columns = [np.asarray(column) for column in (values.values() if named else [values])]
-    if not columns or any(column.shape != (n,) for column in columns):
+    columns: Any = [_column(column) for column in (values.values() if named else [values])]
+    if not columns or any(column is None or len(column) != n for column in columns):
         reason = (
             f"simulate_batch returned {reprlib.repr(values)}; return {n} values for each output"
         )
         return [_mistake(reason)] * n
-    rows = columns[0].tolist()
+    rows: Any = columns[0]
     if named:
-        table = zip(*(column.tolist() for column in columns), strict=True)
-        rows = [dict(zip(values, row, strict=True)) for row in table]
+        rows = [dict(zip(values, row, strict=True)) for row in zip(*columns, strict=True)]
     return [read_outcome(row, x, definition) for row, x in zip(rows, xs, strict=True)]
 
 
-def _read_outputs(mapping: Any, x: Mapping[str, Any], definition: Definition) -> Outcome:
-    outputs = {}
-    for name, value in mapping.items():
-        number = math.nan if value is None else _as_float(value)
-        if number is None:
-            return _mistake(f"its output {name!r} is {reprlib.repr(value)}; return only numbers")
-        outputs[str(name)] = number
+def _column(values: Any) -> list[Any] | None:
+    if getattr(values, "ndim", 0):
+        # `tolist` turns a masked value into None, and a duration into its bare count.
+        plain = isinstance(values, np.ndarray) and values.dtype.kind in "biuf"
+        return values.tolist() if plain and not np.ma.is_masked(values) else list(values)
+    return list(values) if isinstance(values, list | tuple) else None
+
+
+def _completed(outputs: Outputs, x: Mapping[str, Any], definition: Definition) -> Outcome:
+    """The numbers, with all that the objective and the requirements compute from them."""
+    numbers = outputs.numbers
     if definition.objective is None:
-        return _mistake(
-            f"it returned the outputs {list(outputs)}; "
+        raise Unreadable(
+            f"it returned the outputs {list(numbers)[:30]}; "
             'name the one to optimize with objective="..."'
         )
-    if math.isinf(outputs.get(definition.objective, 0)):
-        return outputs  # infeasible, whatever the rest
-    for name, formula in definition.needed.items():
-        missing = [] if name in outputs else [*formula.outputs] if formula else [name]
-        if missing := [part for part in missing if part not in outputs]:
-            return _mistake(
-                f"it returned the outputs {list(outputs)}, without {missing[0]!r}; "
-                "return that too, or correct the name"
-            )
-        if formula and name not in outputs:
-            outputs[name] = formula.value(x, outputs)
-        if math.isnan(outputs[name]):
-            return Fault(f"the output {name!r} is NaN")
-    return outputs
+    if math.isinf(numbers.get(definition.objective, 0)):
+        return numbers  # infeasible, whatever the rest
+    for name in definition.needed:
+        for own in _compute(name, outputs, x, definition):
+            if math.isnan(numbers[own]):
+                return Fault(f"the output {own!r} is NaN")
+    return numbers
 
 
-def _as_float(value: Any) -> float | None:
-    if type(value) is float:
-        return value
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    return float(value) if isinstance(value, numbers.Real | np.bool_ | Decimal) else None
+def _compute(
+    name: str, outputs: Outputs, x: Mapping[str, Any], definition: Definition
+) -> list[str]:
+    """Add what `name` stands for to the numbers, and say under which names it is kept."""
+    measure, numbers = definition.needed[name], outputs.numbers
+    if name in numbers:
+        return [name]
+    if part_names(name)[0] in numbers:  # as an earlier run kept it
+        return list(part_names(name))
+    if all(name != goal.name for goal in definition.goals) and (each := outputs.elements(name)):
+        return each
+    if measure is None:
+        numbers[name] = _plain_output(name, outputs, definition)
+    elif isinstance(measure, Formula):
+        numbers[name] = measure.value(x, outputs)
+    else:
+        above, below = measure.parts(x, outputs)
+        if below < 0:
+            raise Unreadable(f"the denominator of {name!r} is {below:g}; it must not be below 0")
+        numbers.update(zip(part_names(name), (above, below), strict=True))
+        return list(part_names(name))
+    return [name]
 
 
-def _is_series(value: Any) -> bool:
-    # Asked by shape, so that pandas is never imported.
-    return getattr(value, "ndim", None) == 1 and hasattr(value, "items")
+def _plain_output(name: str, outputs: Outputs, definition: Definition) -> float:
+    try:
+        return outputs.number(name)
+    except Missing as missing:
+        try:
+            read_measure(name, Coding(definition.variables))
+        except ProblemError as error:
+            reason = str(error).replace("give a function of x instead", "compute it in the model")
+            raise Unreadable(f"{missing}. Nor is it a formula: {reason}") from None
+        raise
 
 
 def _describe(value: Any) -> str:
@@ -121,9 +156,7 @@ def _describe(value: Any) -> str:
             "a generator, so it seems to be a SimPy process; the model must build an "
             f"Environment, start the process, call env.run() and then {_REMEDY}"
         )
-    if hasattr(value, "iloc"):
-        return "a DataFrame; return one row of it, such as frame.mean(numeric_only=True)"
-    return f"the {type(value).__name__} {reprlib.repr(value)}; {_REMEDY}"
+    return f"{describe(value)}; {_REMEDY}"
 
 
 def _mistake(reason: str) -> Fault:
@@ -132,4 +165,26 @@ def _mistake(reason: str) -> Fault:
 
 def fault_of(error: BaseException) -> Fault:
     reason = f"{type(error).__name__}: {error}".removesuffix(": ")
-    return Fault(reason.splitlines()[0], users_traceback(error))
+    said = _said_by_a_program(error)
+    ending = f" Its last words: {said.splitlines()[-1][:300]}" if said else ""
+    details = f"The end of its standard error:\n{said}\n" if said else ""
+    return Fault(reason.splitlines()[0] + ending, users_traceback(error) + details)
+
+
+def _said_by_a_program(error: BaseException | None) -> str:
+    """What `subprocess` captured, and leaves out of its message."""
+    for _ in range(5):
+        if isinstance(error, subprocess.CalledProcessError | subprocess.TimeoutExpired):
+            said = (error.stderr or error.output or "")[-2000:]
+            return (said.decode(errors="replace") if isinstance(said, bytes) else said).strip()
+        error = error and (error.__cause__ or error.__context__)
+    return ""
+
+
+def agree(then: Any, now: Any) -> bool:
+    """An added output is no change, nor is another machine's rounding."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return all(agree(value, now.get(name)) for name, value in then.items())
+    if not (isinstance(then, int | float) and isinstance(now, int | float)):
+        return False
+    return math.isclose(then, now, rel_tol=1e-9) or (math.isnan(then) and math.isnan(now))

@@ -10,14 +10,17 @@ import numpy as np
 from ..errors import ProblemError
 from .coding import Coding
 from .constraints.classifying import read_constraints
-from .constraints.linear import Linear, find_point
+from .constraints.feasible_point import find_point, nudged
+from .constraints.linear import Linear
 from .constraints.moves import find_moves
-from .constraints.repair import Repairer
-from .variables import Variable
+from .constraints.repair import Projector, Repairer
+from .variables.kinds import Variable
 
 _DRAWS_PER_SAMPLE = 30
 _DRAWS_TO_FIND_ONE = 200_000
 _FAR = 2**62
+# A printed real is off by up to this share of its range, and may thus break a constraint.
+_PRINTING = 5e-4
 
 
 class Space(Coding):
@@ -37,11 +40,13 @@ class Space(Coding):
     def encode(self, x: Any) -> np.ndarray:
         """The point for a solution that the user gave, which must meet the constraints."""
         point = super().encode(x)
-        if not self.feasible(point[None])[0]:
-            raise ProblemError(
-                f"the solution {dict(x)} breaks the constraint {self._broken(point)}"
-            )
-        return point
+        if self.feasible(point):
+            return point
+        near = nudged(self.linear, point, self) if self.continuous.any() else point
+        rounding = _PRINTING * self.continuous.sum() * self.upper
+        if self.feasible(near) and (abs(near - point) <= rounding).all():
+            return near
+        raise ProblemError(f"the solution {dict(x)} breaks the constraint {self._broken(point)}")
 
     def _broken(self, point: np.ndarray) -> str:
         for row in self._rows:
@@ -65,6 +70,12 @@ class Space(Coding):
     def moves(self) -> np.ndarray:
         """Short directions that keep all equalities, one sign of each."""
         return find_moves(self.linear.equalities, self.upper)
+
+    @functools.cached_property
+    def _projector(self) -> Projector | None:
+        equalities = self.linear.equalities
+        among_reals = equalities[:, self.continuous].any()
+        return Projector(equalities, self.continuous, self.upper) if among_reals else None
 
     def neighbours(self, point: np.ndarray) -> np.ndarray:
         points = np.concatenate([point + self.moves, point - self.moves])
@@ -130,6 +141,8 @@ class Space(Coding):
         if not self.constrained or (good := self.feasible(points)).all():
             return points
         targets = points.copy()
+        if self._projector is not None:
+            points[~good] = self._projector.project(points, np.asarray(anchors))[~good]
         chance = random.Random(int(rng.integers(2**62)))
         for i in np.flatnonzero(~self.linear.holds(points)):
             if (mended := self._repairer.repair(points[i], chance)) is not None:
@@ -178,7 +191,7 @@ class Space(Coding):
 
     def _linear_point(self) -> np.ndarray:
         point = self._repairer.repair(self.upper // 2, random.Random(0))
-        return find_point(self._rows, self.upper) if point is None else point
+        return find_point(self._rows, self) if point is None else point
 
     def find_feasible(self, start: Any = ()) -> np.ndarray:
         """Some feasible points for walks to set out from; `start` has those the user knows."""

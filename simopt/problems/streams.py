@@ -4,10 +4,6 @@ from __future__ import annotations
 
 import functools
 import operator
-import random
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from hashlib import blake2b
 from typing import Any
 
@@ -111,48 +107,24 @@ class _HashedSeed(ISpawnableSeedSequence):
         self.key = key
         self.children = 0
 
+    # The rest of a SeedSequence's attributes, which libraries read in order to copy one
+    spawn_key, pool_size = (), 4
+
+    @property
+    def entropy(self) -> int:
+        return int.from_bytes(blake2b(self.key.encode(), digest_size=16).digest(), "little")
+
+    @property
+    def n_children_spawned(self) -> int:
+        return self.children
+
     def generate_state(self, n_words: int, dtype: Any = np.uint32) -> np.ndarray:
         words = np.dtype(dtype)
+        if not 0 < n_words * words.itemsize <= blake2b.MAX_DIGEST_SIZE:
+            return np.random.SeedSequence(self.entropy).generate_state(n_words, dtype)
         digest = blake2b(self.key.encode(), digest_size=n_words * words.itemsize).digest()
         return np.frombuffer(digest, words)
 
     def spawn(self, n_children: int) -> list[Any]:
         first, self.children = self.children, self.children + n_children
         return [_HashedSeed(f"{self.key}/{child}") for child in range(first, self.children)]
-
-
-class _Borrowing(threading.local):
-    active = False
-
-
-_borrowing = _Borrowing()
-# The global generators belong to the process, so threads must take turns with them.
-_turn = threading.RLock()
-
-
-def globals_are_borrowed() -> bool:
-    return _borrowing.active
-
-
-@contextmanager
-def borrowed_globals() -> Iterator[None]:
-    """Put the caller's `random` and `numpy.random` back afterwards."""
-    with _turn:
-        state: Any = np.random.get_state(legacy=False)
-        if "key" in state["state"]:  # NumPy restores a list far faster than an array
-            state["state"]["key"] = state["state"]["key"].tolist()
-        saved = random.getstate(), state, _borrowing.active
-        _borrowing.active = True
-        try:
-            yield
-        finally:
-            random.setstate(saved[0])
-            np.random.set_state(saved[1])
-            _borrowing.active = saved[2]
-
-
-def seed_globals(streams: Streams) -> None:
-    # Both differ from `streams.seed`, which the model may give to a generator of its own.
-    seed = streams.seed
-    random.seed(seed + 2**32)
-    np.random.seed(seed ^ 0x9E3779B9)

@@ -1,26 +1,31 @@
 """From the observations of a run, live or stored, to its Result."""
 
 import functools
-import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..problems.coding import Coding
-from ..problems.requirements import Verdict
+from ..problems.requirements import verdicts_by_text
 from ..problems.streams import PHASES
 from ..problems.trials import Block
 from ..stats.estimates import Estimate
+from .advice import advice
+from .evaluation import evaluation_of
+from .findings import Checkpoint, Failure, Searched
 from .observations import Observations
+from .progress import Progress
 from .ranking import paired_differences
-from .result import Checkpoint, Failure, Result
+from .result import Result
 from .solutions import SolutionTable
 
 
 @dataclass(frozen=True)
 class Record:
+    """The first `inherited` rows of the search are an earlier run's. `headroom` is the solver's."""
+
     search: Observations
     final: Observations
     checkpoints: list[tuple[int, np.ndarray]]
@@ -28,6 +33,8 @@ class Record:
     iterations: int
     stopped: str
     settings: dict[str, Any]
+    inherited: int
+    headroom: float
 
     def failures(self) -> list[Failure]:
         coding, phases = Coding(self.search.definition.variables), (self.search, self.final)
@@ -40,68 +47,45 @@ class Record:
 
 def build_result(record: Record) -> Result:
     search, final, definition = record.search, record.final, record.search.definition
-    coding = Coding(definition.variables)
+    coding, needs = Coding(definition.variables), definition.requirements
     best = record.checkpoints[-1][1] if record.checkpoints else None
     start = np.array(record.settings["start"], dtype=np.int64).reshape(-1, coding.dimensions)
-    estimate, outputs = fresh_estimates(final, best)
-    feasible, verdicts = judge(final, estimate, outputs)
+    fresh = None if best is None else evaluation_of(final, best, record.seed, search)
+    feasible = fresh.feasible if fresh else None if needs else True
     chosen = None if best is None else search.find(best)
     if best is None or (chosen is not None and search.barred(chosen)):
         feasible = False
     table = SolutionTable(search, coding, chosen, feasible)
-    return Result(
+    result = Result(
         x=None if best is None else coding.decode(best),
-        estimate=estimate,
-        outputs=outputs,
+        estimate=fresh.estimate if fresh else None,
+        outputs=fresh.outputs if fresh else {},
         feasible=feasible,
-        requirements=verdicts,
-        gain=_gain(final, best, start[0]) if estimate and len(start) else None,
+        requirements=fresh.requirements if fresh else verdicts_by_text(needs, {}),
+        gain=_gain(final, best, start[0]) if fresh and len(start) else None,
         alternatives=table.alternatives(),
         solutions=table,
-        history=_history(search, coding, record.checkpoints),
+        history=_history(record, coding),
+        baseline=evaluation_of(final, start[0], record.seed, search) if len(start) else None,
         **run_fields(record, coding, start),
+    )
+    return replace(
+        result, advice=advice(result, Progress(search, record.checkpoints, record.headroom))
     )
 
 
 def run_fields(record: Record, coding: Coding, start: np.ndarray) -> dict[str, Any]:
     """What a Result and a Frontier both say of their run."""
     return {
-        "replications": len(record.search) + len(record.final),
+        "replications": len(record.search) - record.inherited + len(record.final),
         "iterations": record.iterations,
         "failures": record.failures(),
         "seed": record.seed,
         "stopped": record.stopped,
         "settings": {**record.settings, "start": coding.decode_all(start)},
         "definition": record.search.definition,
+        "_search": Searched(record.search, record.seed, record.inherited),
     }
-
-
-def fresh_estimates(
-    observations: Observations, point: np.ndarray | None
-) -> tuple[Estimate | None, dict[str, Estimate]]:
-    rows = observations.rows(None if point is None else observations.find(point))
-    estimate = Estimate.of(observations.values()[rows])
-    if estimate.n == 0:
-        return None, {}
-    outputs = {
-        name: Estimate.of(observations.values(name)[rows]) for name in observations.output_names
-    }
-    for need in observations.definition.requirements:
-        values = observations.values(need.output)[rows]
-        estimator = Estimate.of_chance if need.is_chance(values) else Estimate.of
-        outputs[need.output] = estimator(values)
-    return estimate, outputs
-
-
-def judge(
-    observations: Observations, estimate: Estimate | None, outputs: dict[str, Estimate]
-) -> tuple[bool | None, dict[str, Verdict]]:
-    """Whether the means meet all requirements, and the verdict on each."""
-    needs = observations.definition.requirements
-    if estimate is None:
-        return (None if needs else True), {need.text: "unclear" for need in needs}
-    feasible = math.isfinite(estimate.mean) and all(n.holds(outputs[n.output].mean) for n in needs)
-    return feasible, {need.text: need.verdict(outputs[need.output]) for need in needs}
 
 
 def _gain(final: Observations, best: Any, start: np.ndarray) -> Estimate | None:
@@ -109,17 +93,18 @@ def _gain(final: Observations, best: Any, start: np.ndarray) -> Estimate | None:
     return Estimate.of(final.definition.sign * pairs + 0.0) if len(pairs) > 1 else None
 
 
-def _history(
-    observations: Observations, coding: Coding, checkpoints: list[tuple[int, np.ndarray]]
-) -> list[Checkpoint]:
+def _history(record: Record, coding: Coding) -> list[Checkpoint]:
+    observations = record.search
     values, rows_of = observations.values(), functools.cache(observations.rows)
     history = []
-    for replications, point in checkpoints:
+    for replications, point in record.checkpoints:
         rows = rows_of(observations.find(point))
         seen = values[rows[rows < replications]]
         seen = seen[~np.isnan(seen)]
         mean = float(seen.mean()) if len(seen) else None
-        history.append(Checkpoint(replications, coding.decode(point), mean, len(seen)))
+        history.append(
+            Checkpoint(replications - record.inherited, coding.decode(point), mean, len(seen))
+        )
     return history
 
 

@@ -5,7 +5,7 @@ from typing import Any
 from ..errors import ProblemError
 from ..problems.return_values import Fault
 from ..problems.streams import Streams
-from .result import Failure
+from .findings import Failure
 
 
 class SimulationError(Exception):

@@ -8,16 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from .._files import Destination, write_json
-from .._text import Printed, aligned, counted, show
+from .._text import Printed, aligned, counted
 from ..arguments import one_of
 from ..problems.coding import Coding
-from ..problems.formulas import Formula
+from ..problems.formulas import Formula, measure_of
 from ..problems.goals import FrontierDefinition
-from ..problems.requirements import Verdict, read_requirements
+from ..problems.outputs import Outputs, elements_of
+from ..problems.requirements import Requirement, Verdict, read_requirements
 from ..stats.estimates import Estimate
-from .estimate_lines import briefly
 from .export import Table
-from .result import STOPPED, Failure, write_report
+from .findings import Failure, Searched
+from .result import write_report
+from .wording import STOPPED, briefly
 
 
 @dataclass(frozen=True)
@@ -59,19 +61,23 @@ class Frontier(Printed):
     stopped: str
     settings: dict[str, Any]
     definition: FrontierDefinition = field(compare=False)
+    _search: Searched | None = field(default=None, compare=False)
 
     def best(self, requirements: str | Iterable[str] = ()) -> MenuRow | None:
         """The best row by the first goal whose means meet these, or None."""
         needs = read_requirements(requirements)
         rows = [row for row in self.solutions if row.feasible and not row.dominated]
-        return next((r for r in rows if all(n.holds(self._mean(r, n.output)) for n in needs)), None)
+        return next((r for r in rows if all(self._meets(r, need) for need in needs)), None)
 
-    def _mean(self, row: MenuRow, name: str) -> float:
+    def _meets(self, row: MenuRow, need: Requirement) -> bool:
         means = {name: row.mean(name) for name in row.outputs or row.search_means}
-        formula = Formula.of(name, Coding(self.definition.variables))
-        if name not in means and formula and formula.outputs.keys() <= means.keys():
-            return formula.value(row.x, means)
-        return means[one_of(name, "an output", means)]
+        if need.output not in means:
+            formula = measure_of(need.output, Coding(self.definition.variables))
+            if isinstance(formula, Formula) and formula.outputs.keys() <= means.keys():
+                return need.holds(formula.value(row.x, Outputs(means.items())))
+            if each := elements_of(need.output, means):
+                return all(need.holds(means[name]) for name in each)
+        return need.holds(means[one_of(need.output, "an output", means)])
 
     def __repr__(self) -> str:
         lines = [("Frontier", headline(self))]
@@ -176,5 +182,12 @@ def menu_table(front: Frontier) -> list[list[str]]:
     for label, row in labelled(front):
         step = ", ".join(f"{name} {briefly(change, '+')}" for name, change in row.step.items())
         note = f"  ({remark(row)})" if remark(row) else ""
-        rows.append([label, *(figure(row, name) for name in names), step, show(row.x) + note])
+        rows.append(
+            [
+                label,
+                *(figure(row, name) for name in names),
+                step,
+                front.definition.show(row.x) + note,
+            ]
+        )
     return rows

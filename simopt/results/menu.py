@@ -6,10 +6,12 @@ import numpy as np
 
 from ..problems.coding import Coding
 from ..problems.goals import FrontierDefinition
+from ..problems.requirements import verdicts_by_text
 from ..stats.estimates import Estimate, Moments, skew_adjusted
 from ..stats.pareto import efficient
 from .building import Record, run_fields
 from .frontier import Frontier, MenuRow
+from .intervals import estimate_of
 from .observations import Observations
 from .ranking import paired_differences
 
@@ -73,14 +75,14 @@ class _Menu:
     def _row(self, point: np.ndarray) -> MenuRow:
         final, needs = self._final, self._in_force + self._definition.targets
         fresh, searched = final.rows(final.find(point)), self._search.rows(self._search.find(point))
-        outputs = {name: self._estimate(name, fresh) for name in final.output_names}
+        outputs = {
+            name: estimate_of(final, point, name, self._search, skewed=True)
+            for name in final.output_names
+        }
         outputs = outputs if any(estimate.n for estimate in outputs.values()) else {}
         names = [goal.name for goal in self._goals] + [need.output for need in needs]
         means = {name: Estimate.of(self._search.values(name)[searched]).mean for name in names}
-        verdicts = {
-            n.text: n.verdict(outputs[n.output]) if n.output in outputs else "unclear"
-            for n in needs
-        }
+        verdicts = verdicts_by_text(needs, outputs)
         row = MenuRow(self._coding.decode(point), outputs, means, verdicts, True, False, {})
         if not outputs:  # the search's choice is better evidence than its few values
             return row
@@ -88,13 +90,6 @@ class _Menu:
         inside = all(verdicts[need.text] != "missed" for need in self._definition.within)
         finite = not np.isinf(final.values()[fresh]).any()
         return replace(row, feasible=holds and inside and finite)
-
-    def _estimate(self, name: str, rows: np.ndarray) -> Estimate:
-        """A chance gets an exact interval, also where its event did not show."""
-        everywhere = np.concatenate([self._search.values(name), self._final.values(name)])
-        is_chance = set(np.unique(everywhere[~np.isnan(everywhere)]).tolist()) == {0, 1}
-        is_chance = is_chance and name not in self._coding.labels and len(rows) > 0
-        return (Estimate.of_chance if is_chance else skew_adjusted)(self._final.values(name)[rows])
 
     def _changes(self, first: int | None, second: int | None) -> dict[str, Estimate]:
         pairs = {

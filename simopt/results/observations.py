@@ -6,18 +6,26 @@ import copy
 import math
 from array import array
 from collections import Counter
+from typing import Any
 
 import numpy as np
 
+from ..errors import ProblemError
 from ..problems.coding import Coding
 from ..problems.definition import Definition
+from ..problems.formulas import part_names
+from ..problems.requirements import Requirement
 from ..problems.return_values import Fault, Outcome
 from ..problems.solution_index import SolutionIndex
 from ..stats.estimates import Moments
+from .ratios import RatioColumn
 
 
 class Observations:
-    """Columns with a row for each replication. `points` numbers the solutions."""
+    """Columns with a row for each replication. `points` numbers the solutions.
+
+    From the first success on, `definition` has a requirement for each element of an array.
+    """
 
     def __init__(self, definition: Definition) -> None:
         self.definition = definition
@@ -29,12 +37,17 @@ class Observations:
         self._scenario = array("q")
         self._value = array("d")
         self._outputs: dict[str, array[float]] = {}
+        self.ratios: dict[str, RatioColumn] = {}
+        self.yes_no: set[str | None] = set()
+        self._elements: set[str] | None = None
+        self._arrays: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self._value)
 
     def add(self, points: np.ndarray, scenarios: np.ndarray, outcomes: list[Outcome]) -> np.ndarray:
         """Record replications, and return their values for a solver to minimize."""
+        self.learn_shapes(outcomes)
         first = len(self)
         solutions = self.points.add(points).tolist()
         self._solution.extend(solutions)
@@ -42,7 +55,7 @@ class Observations:
         if self.definition.objective is None and Fault not in map(type, outcomes):
             values = np.array(outcomes, dtype=float)
         else:
-            values = self._add_outputs(outcomes)
+            values = self._add_outputs(outcomes, solutions)
         signed = values * self.definition.sign
         if np.isfinite(values).all():
             self._value.frombytes(values.tobytes())
@@ -58,16 +71,63 @@ class Observations:
             signed[i] = self._stand_in(solutions[i])
         return signed
 
-    def _add_outputs(self, outcomes: list[Outcome]) -> np.ndarray:
+    def learn_shapes(self, outcomes: list[Outcome]) -> bool:
+        """Whether these outcomes changed the requirements."""
+        before = self.definition.requirements
+        if self._elements is None or self._arrays:
+            for outcome in filter(self._is_whole, outcomes):
+                self._learn_shape(outcome)
+                if not self._arrays:
+                    break
+        return self.definition.requirements is not before and self.definition.requirements != before
+
+    def _is_whole(self, outcome: Any) -> bool:
+        if isinstance(outcome, dict):
+            return math.isfinite(outcome.get(self.definition.objective, 0))
+        return not isinstance(outcome, Fault) and math.isfinite(outcome)
+
+    def _learn_shape(self, outcome: Any) -> None:
+        outputs: Any = outcome if isinstance(outcome, dict) else {None: outcome}
+        if self._elements is None:
+            self.yes_no = {name for name, value in outputs.items() if type(value) is bool}
+            absent = [name for name in self.definition.needed if name not in outputs]
+            self.ratios = {n: RatioColumn() for n in absent if part_names(n)[0] in outputs}
+            for ratio in self.ratios.values():
+                for _ in range(len(self)):
+                    ratio.steady(0, math.nan, math.nan)
+            self._arrays = tuple(f"{name}[" for name in absent if name not in self.ratios)
+            self.definition = self.definition.expanded(outputs, self.ratios)
+        elements = {name for name in outputs if name and name.startswith(self._arrays)}
+        if self._elements is not None and (odd := elements ^ self._elements):
+            name = min(odd).partition("[")[0]
+            raise ProblemError(
+                f"the output {name!r} changes its length, so a limit cannot hold for each value; "
+                f'for individuals, limit "mean({name})", "share({name} <= 4)" or '
+                f'"quantile({name}, 0.9)"'
+            )
+        self._elements = elements
+
+    def _add_outputs(self, outcomes: list[Outcome], solutions: list[int]) -> np.ndarray:
         if self.definition.objective is None:
-            return np.array([math.nan if isinstance(o, Fault) else o for o in outcomes])
+            return np.array(
+                [math.nan if isinstance(o, Fault) else o for o in outcomes], dtype=float
+            )
         rows = [outcome if isinstance(outcome, dict) else {} for outcome in outcomes]
+        if self.ratios:
+            rows = list(map(self._with_ratios, rows, solutions))
         for name in dict.fromkeys(name for row in rows for name in row):
             if name not in self._outputs:
                 self._outputs[name] = array("d", [math.nan]) * len(self)
         for name, column in self._outputs.items():
             column.extend([row.get(name, math.nan) for row in rows])
-        return np.array([row.get(self.definition.objective, math.nan) for row in rows])
+        return np.array([row.get(self.definition.objective, math.nan) for row in rows], dtype=float)
+
+    def _with_ratios(self, outputs: dict[str, float], solution: int) -> dict[str, float]:
+        outputs = dict(outputs)
+        for name, ratio in self.ratios.items():
+            above, below = (outputs.pop(part, math.nan) for part in part_names(name))
+            outputs.setdefault(name, ratio.steady(solution, above, below))
+        return outputs
 
     def _stand_in(self, solution: int) -> float:
         """A rare failure must not bar a solution, or the most replicated would all be barred."""
@@ -112,22 +172,37 @@ class Observations:
 
     def values(self, output: str | None = None, first: int = 0) -> np.ndarray:
         """The objective in the user's sign, or a named output; NaN where a replication failed."""
+        if (ratio := self.ratios.get(output or self.definition.objective or "")) is None:
+            return self.steady(output, first)
+        return ratio.pseudo(self.solutions(), self.steady(output))[first:]
+
+    def limited(self, need: Requirement, first: int = 0) -> np.ndarray:
+        """Steady values, to be held against the requirement's limits."""
+        if need.output not in self.ratios:
+            return self.steady(need.output, first)
+        return self.ratios[need.output].about(
+            need.low if need.high == math.inf else need.high, first
+        )
+
+    def steady(self, output: str | None = None, first: int = 0) -> np.ndarray:
+        """As `values`, but later replications never revise them, as they do those of a ratio."""
         if output is None or output == self.definition.objective:
             return np.array(self._value[first:])
         if output not in self._outputs:
             return np.full(len(self) - first, math.nan)
         return np.array(self._outputs[output][first:])
 
-    def by_solution(self, output: str) -> list[np.ndarray]:
+    def by_solution(self, output: str | None) -> list[np.ndarray]:
         """Each solution's values of an output, in the order of their replications."""
         solutions = self.solutions()
         values = self.values(output)[np.argsort(solutions, kind="stable")]
         return np.split(values, np.bincount(solutions).cumsum()[:-1])
 
-    def goals(self, first: int = 0) -> np.ndarray:
+    def goals(self, first: int = 0, steady: bool = False) -> np.ndarray:
         """A column for each goal, to minimize. Any infinity marks the solution as infeasible."""
-        table = np.array([g.sign * self.values(g.name, first) for g in self.definition.goals]).T
-        table[np.isinf(table) | np.isinf(self.values(first=first))[:, None]] = math.inf
+        values = self.steady if steady else self.values
+        table = np.array([g.sign * values(g.name, first) for g in self.definition.goals]).T
+        table[np.isinf(table) | np.isinf(self.steady(first=first))[:, None]] = math.inf
         return table
 
     def table(self) -> np.ndarray:
@@ -137,9 +212,25 @@ class Observations:
     def moments(self, output: str | None = None) -> Moments:
         return Moments.of(self.solutions(), self.values(output), len(self.points))
 
+    def outcomes(self) -> list[Outcome]:
+        """Each replication as it was added."""
+        if self.definition.objective is None:
+            rows: list[Any] = [bool(v) if self.yes_no and v in (0, 1) else v for v in self._value]
+        else:
+            columns: dict[Any, Any] = {
+                n: column for n, column in self._outputs.items() if n not in self.ratios
+            }
+            for name, ratio in self.ratios.items():
+                columns.update(zip(part_names(name), ratio.parts, strict=True))
+            for key in self.yes_no & columns.keys():
+                columns[key] = [bool(v) if v in (0, 1) else v for v in columns[key]]
+            rows = [dict(zip(columns, r, strict=True)) for r in zip(*columns.values(), strict=True)]
+        return [self.faults.get(i) or rows[i] for i in range(len(self))]
+
     def snapshot(self) -> Observations:
         """A copy that later replications leave alone."""
         twin = copy.copy(self)
         vars(twin).update({name: copy.copy(part) for name, part in vars(self).items()})
         twin._outputs = {name: column[:] for name, column in self._outputs.items()}
+        twin.ratios = copy.deepcopy(self.ratios)
         return twin

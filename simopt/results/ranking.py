@@ -43,7 +43,7 @@ def _bounds_beside(observations: Observations, chosen: int, bound: np.ndarray) -
         observations.definition.sign * observations.values(),
     )
     rows = observations.rows(chosen)
-    rows = rows[np.argsort(scenarios[rows])]
+    rows = rows[np.argsort(scenarios[rows], kind="stable")]
     partner = rows[np.minimum(np.searchsorted(scenarios[rows], scenarios), len(rows) - 1)]
     gaps = np.where(scenarios[partner] == scenarios, values - values[partner], np.nan)
     pairs = Moments.of(observations.solutions(), gaps, len(bound))

@@ -58,7 +58,7 @@ class SolutionTable(Sequence[Solution]):
     def __init__(
         self, observations: Observations, coding: Coding, chosen: int | None, verdict: bool | None
     ) -> None:
-        self._observations, self._coding, self._chosen = observations, coding, chosen
+        self._observations, self._coding, self.chosen = observations, coding, chosen
         self._objective = observations.moments()
         self._outputs = {
             name: observations.moments(name).mean for name in observations.output_names
@@ -102,12 +102,17 @@ class SolutionTable(Sequence[Solution]):
         return Columns(n, failures, mean, feasible, outputs)
 
     def levels(self, coordinates: list[int]) -> np.ndarray:
-        """Some coordinates of each row's point."""
-        return self._observations.points[self._order[:, None], coordinates]
+        """The levels of some values of each row."""
+        points = self._observations.points
+        if self._coding.orders:
+            return self._coding.levels(points[self._order])[:, coordinates]
+        return points[self._order[:, None], coordinates]
 
     def observations(self) -> tuple[np.ndarray, np.ndarray]:
         """The row and the objective of each replication of the search, in order."""
-        return np.argsort(self._order)[self._observations.solutions()], self._observations.values()
+        return np.argsort(self._order, kind="stable")[
+            self._observations.solutions()
+        ], self._observations.values()
 
     def _row(self, i: int) -> Solution:
         n, mean, variance = (column[i] for column in self._objective)
@@ -122,10 +127,10 @@ class SolutionTable(Sequence[Solution]):
         )
 
     def alternatives(self) -> list[Alternative]:
-        if self._chosen is None or self._barred[self._chosen]:
+        if self.chosen is None or self._barred[self.chosen]:
             return []
         rivals = [i for i in self._order[1 : 1 + _ALTERNATIVES].tolist() if not self._barred[i]]
-        return [self._alternative(i, self._chosen, 1 - 0.05 / len(rivals)) for i in rivals]
+        return [self._alternative(i, self.chosen, 1 - 0.05 / len(rivals)) for i in rivals]
 
     def _alternative(self, i: int, chosen: int, confidence: float) -> Alternative:
         gap = difference(self._observations, self._objective, i, chosen, confidence)

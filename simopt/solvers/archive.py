@@ -1,6 +1,7 @@
 """The count, mean and variance of every solution that a classic solver has simulated."""
 
 import math
+from collections.abc import Generator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,15 +68,21 @@ class Archive:
 
     def simulate(self, ids: ArrayLike, counts: ArrayLike) -> Steps:
         """Run `counts` more replications of each solution."""
-        self._unfinished = np.asarray(ids, dtype=np.int64)
+        self._unfinished, self._latest = np.asarray(ids, dtype=np.int64), list[np.ndarray]()
         rows = np.repeat(self._unfinished, np.asarray(counts, dtype=np.int64))
         while len(rows):
             # Stopping at the budget lets the last replications count; the rest wait for more.
             size = min(self.task.remaining or _MAX_ROWS, _MAX_ROWS)
             batch, rows = rows[:size], rows[size:]
             values = yield Batch(self.points[batch], self._scenarios(batch))
-            self._record(batch, self._in_units(values))
+            self._latest.append(self._in_units(values))
+            self._record(batch, self._latest[-1])
         self._unfinished = rows
+
+    def sample(self, ids: ArrayLike, n: int) -> Generator[Batch, np.ndarray, np.ndarray]:
+        """Run n more replications of each, and return these new values, a row for each."""
+        yield from self.simulate(ids, n)  # type: ignore[misc]
+        return np.concatenate(self._latest).reshape(-1, n)
 
     def _scenarios(self, rows: np.ndarray) -> np.ndarray | None:
         if self.first_scenario is None:

@@ -55,6 +55,10 @@ class Task:
 
     For a frontier, `reference` has the worst value of each goal that is of interest, and the
     solver recommends up to `points` rows.
+
+    `width` is the least number of rows that the user would like in a batch. A solver may keep
+    `headroom` at how much better than its recommendation anything is likely to be; `tolerance`
+    and the advice then use that.
     """
 
     space: Space
@@ -68,6 +72,8 @@ class Task:
     points: int = 1
     observed: Callable[[int], Observed] | None = None
     known: Callable[[np.ndarray], np.ndarray] | None = None
+    width: int = 1
+    headroom: float = np.nan
     _choice: np.ndarray | Callable[[], ArrayLike | None] | None = field(default=None, init=False)
 
     @property

@@ -15,18 +15,18 @@ _MAX_EMPTY_BATCHES = 1000
 class Driver:
     """Hands out the solver's current batch in pieces, and answers it once it is complete.
 
-    A solver that joins a run late is given `first_row` and `first_scenario`, so that it
+    A solver that joins a run late is given `first_own` and `first_scenario`, so that it
     repeats none of the replications before it.
     """
 
     def __init__(
-        self, solver: Solver, steps: Steps, task: Task, first_row: int = 0, first_scenario: int = 0
+        self, solver: Solver, steps: Steps, task: Task, first_own: int = 0, first_scenario: int = 0
     ) -> None:
         self.name = name = type(solver).__name__
         if not hasattr(steps, "send"):
             raise ProblemError(f"{name}.search must yield batches of points, not return {steps!r}")
         self.task = task
-        self.first_row = first_row
+        self._first_own = first_own
         self.iterations = 0
         self.finished = False
         self._steps = steps
@@ -71,7 +71,7 @@ class Driver:
             batch = Batch([])
         points, scenarios = batch if isinstance(batch, Batch) else (batch, None)
         self._points = self._checked_points(points)
-        n, first = len(self._points), OWN_SCENARIOS + self.first_row + self.task.spent
+        n, first = len(self._points), OWN_SCENARIOS + self._first_own + self.task.spent
         shared = None if scenarios is None or n == 0 else self._checked_scenarios(scenarios, n)
         self.batch = Batch(self._points, shared)
         self._scenarios = np.arange(first, first + n) if shared is None else shared

@@ -48,10 +48,13 @@ class GMIA(Solver):
             yield from archive.simulate(archive.add(task.space.sample(1, task.rng)), 2)
         model = Model(archive)
         while True:
-            best = archive.best()
-            pair = distinct(np.append(best, archive.add([model.most_promising(best)])))
-            yield from archive.simulate(pair, self.replications)
-            model.update(pair)
+            yield from self._iterate(archive, model)
+
+    def _iterate(self, archive: Archive, model: "Model") -> Steps:
+        best = archive.best()
+        pair = distinct(np.append(best, archive.add([model.most_promising(best)])))
+        yield from archive.simulate(pair, self.replications)
+        model.update(pair)
 
     def _design(self, task: Task) -> np.ndarray:
         """The user's start solutions, and a Latin hypercube made feasible."""
@@ -67,7 +70,7 @@ def latin_hypercube(n: int, dimensions: int, rng: np.random.Generator) -> np.nda
     from scipy.spatial.distance import pdist
 
     shape = (20, n, dimensions)
-    cubes = (rng.random(shape).argsort(axis=1) + rng.random(shape)) / n
+    cubes = (rng.random(shape).argsort(axis=1, kind="stable") + rng.random(shape)) / n
     return max(cubes, key=lambda cube: pdist(cube).min())
 
 
@@ -81,41 +84,48 @@ class Model:
         self.strides = space.size // np.cumprod(space.upper + 1)
         self.sides = space.upper + 1
         blocks = np.array_split(np.arange(space.size), space.size // 5000 + 1)
-        self.allowed = np.concatenate([space.feasible(self._points(nodes)) for nodes in blocks])
+        self.allowed = np.concatenate([space.feasible(self.points(nodes)) for nodes in blocks])
         ids = np.arange(len(archive))
         finite = archive.mean[archive.finite(ids)]
         self.centre, self.scale = finite.mean(), finite.std() or 1.0
         self.worst = finite.max() + self.scale
         ids = ids[archive.mean[ids].argsort(kind="stable")[:_MAX_DESIGN]]
-        nodes, means, noise = self._data(ids)
+        nodes, means, noise = self.data(ids)
         prior = fit(self.shape, nodes, means, np.maximum(noise, _LEAST_NOISE))
         self.posterior = Posterior(prior)
         self.least_noise = _LEAST_NOISE * self.posterior.variances.max()
         self.update(ids)
 
     def update(self, ids: np.ndarray) -> None:
-        nodes, means, noise = self._data(ids)
+        nodes, means, noise = self.data(ids)
         self.allowed[nodes[np.isinf(self.archive.mean[ids])]] = False
         for node, mean, variance in zip(nodes.tolist(), means, noise, strict=True):
             self.posterior.observe(node, mean, max(variance, self.least_noise))
 
     def most_promising(self, best: int) -> np.ndarray:
-        node = int(self.archive.points[best] @ self.strides)
+        return self.points(np.array([self.gains(best).argmax()]))[0]
+
+    def gains(self, best: int) -> np.ndarray:
+        """For each node; below 0 for those that cannot be chosen."""
+        node = self.node(best)
         if node not in self.posterior.rows:
             self.update(np.array([best]))
         gains = np.where(self.allowed, complete_expected_improvement(self.posterior, node), -1)
         gains[node] = -0.5
         modelled = np.array(list(self.posterior.rows))
         if len(modelled) >= min(MAX_MODELLED, MAX_COVARIANCES // len(gains)):
-            return self._points(modelled[[gains[modelled].argmax()]])[0]
+            return np.where(np.isin(np.arange(len(gains)), modelled), gains, -2)
         # Where the gain underflows to 0 all round, a solution not yet seen is the best bet.
         gains[modelled] -= np.finfo(float).tiny
-        return self._points(np.array([gains.argmax()]))[0]
+        return gains
 
-    def _points(self, nodes: np.ndarray) -> np.ndarray:
+    def node(self, solution: int) -> int:
+        return int(self.archive.points[solution] @ self.strides)
+
+    def points(self, nodes: np.ndarray) -> np.ndarray:
         return nodes[:, None] // self.strides % self.sides
 
-    def _data(self, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def data(self, ids: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Nodes, means and the means' variances. An infinite mean counts as a very poor one."""
         archive = self.archive
         means = np.where(np.isfinite(archive.mean[ids]), archive.mean[ids], self.worst)

@@ -94,12 +94,12 @@ class SamplePath:
             self.point + np.where(shift < 0, -1, 1)[:, None] * self.basis
         )
         shift[blocked] *= -1
-        order = np.argsort(np.floor(shift) - shift)
+        order = np.argsort(np.floor(shift) - shift, kind="stable")
         corner = self.point + np.floor(shift).astype(np.int64) @ self.basis
         values = yield from self.evaluate(np.vstack([corner, self.basis[order]]).cumsum(axis=0))
         if not np.isfinite(values).all():
             return None
-        return np.diff(values)[np.argsort(order)]
+        return np.diff(values)[np.argsort(order, kind="stable")]
 
     def _line_searches(self) -> Steps:
         for _ in range(_GRADIENTS_PER_ROUND):

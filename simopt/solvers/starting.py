@@ -25,7 +25,8 @@ def start_solver(solver: Solver, task: Task, observations: Observations) -> Step
         return with_requirements(solver, task, observations)
     task.limits = np.array([(n.low, n.high) for n in definition.requirements]).reshape(-1, 2)
     task.observed = functools.partial(_observed, observations)
-    formulas = [definition.needed.get(goal.name) for goal in definition.goals]
+    measures = (definition.needed.get(goal.name) for goal in definition.goals)
+    formulas = [measure if isinstance(measure, Formula) else None for measure in measures]
     if any(formula and formula.known for formula in formulas):
         task.known = functools.partial(_known, definition, formulas)
     return solver.search(task)
@@ -39,7 +40,10 @@ def _known(
 
 
 def _observed(observations: Observations, first: int = 0) -> Observed:
-    points, goals = observations.points[observations.solutions(first)], observations.goals(first)
-    outputs = [observations.values(n.output, first) for n in observations.definition.requirements]
+    points, goals = (
+        observations.points[observations.solutions(first)],
+        observations.goals(first, steady=True),
+    )
+    outputs = [observations.limited(need, first) for need in observations.definition.requirements]
     table = np.array(outputs).reshape(len(outputs), len(goals)).T
     return Observed(points, observations.scenarios(first), goals, table)

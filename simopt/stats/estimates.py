@@ -51,10 +51,14 @@ class Estimate:
         high = float(betaincinv(ones + 1, zeros, 1 - tail)) if zeros else 1.0
         return cls(plain.mean, plain.stderr, low, high, plain.n)
 
+    @property
+    def _is_exact(self) -> bool:
+        return self.high - self.low <= 1e-11 * abs(self.mean)
+
     def __str__(self) -> str:
         if self.n < 2 or not math.isfinite(self.mean):
             return f"{self.mean:.6g} (n = {self.n})"
-        if self.high - self.low <= 1e-11 * abs(self.mean):
+        if self._is_exact:
             return f"{self.mean:.10g} (the same each time, n = {self.n})"
         mean, low, high = (self.rounded(value) for value in (self.mean, self.low, self.high))
         return f"{mean} (95% interval {low} to {high}, n = {self.n})"
@@ -79,14 +83,21 @@ def student_interval(
     return Estimate(mean, stderr, mean - half, mean + half, n)
 
 
-def skew_adjusted(values: np.ndarray) -> Estimate:
-    """Student's 95% interval, bent by Hall's cubic so that it holds for a skewed output too."""
+def skew_adjusted(values: np.ndarray, floored: bool = False) -> Estimate:
+    """Student's 95% interval, bent by Hall's cubic so that it holds for a skewed output too.
+
+    A sample that missed the tail looks both low and symmetric. So an output that is `floored` at
+    0 is taken to be at least as skewed as a gamma distribution with its mean and spread.
+    """
     plain, sample = Estimate.of(values), values[~np.isnan(values)]
     if plain.n < 3 or not 0 < plain.stderr < math.inf:
         return plain
     n, t = plain.n, (plain.high - plain.mean) / plain.stderr
     scores = (sample - plain.mean) / (plain.stderr * n**0.5)
-    a = float((scores**3).sum()) * n / ((n - 1) * (n - 2)) / (6 * n**0.5)
+    skewness = float((scores**3).sum()) * n / ((n - 1) * (n - 2))
+    if floored and sample.min() >= 0 and skewness > 0:
+        skewness = max(skewness, 2 * plain.stderr * n**0.5 / plain.mean)
+    a = skewness / (6 * n**0.5)
     low, high = (
         (np.cbrt(1 + 6 * a * (r - a)) - 1) / (2 * a) if abs(a) > 1e-9 else r for r in (t, -t)
     )

@@ -1,32 +1,26 @@
-"""A SimPy resource that keeps its own statistics."""
+"""SimPy resources that keep their own statistics."""
+
+import math
+from typing import Any
 
 import simpy
-from simpy.resources.resource import Release, Request
+from simpy.resources.resource import PriorityRequest, Release, Request
 
 from ..arguments import whole
 from .averages import Tally, TimeAverage, measured_from
 
 
-class MonitoredResource(simpy.Resource):
-    """A first come, first served `simpy.Resource` that measures waits, queue and utilisation.
+class _Queue:
+    """The figures of all requests, or of those of one priority."""
 
-    The waits are those of requests made from `warm_up` on. A request that gave up, or is still
-    in the queue, counts with the time that it has waited: leaving those out would make an
-    overloaded solution look good.
-    """
-
-    def __init__(self, env: simpy.Environment, capacity: int = 1, *, warm_up: float = 0) -> None:
-        self._start = measured_from(env, warm_up)
-        super().__init__(env, whole(capacity, "capacity", 1))
+    def _measure(self, env: simpy.Environment, warm_up: float) -> None:
+        self._env, self._start = env, measured_from(env, warm_up)
         self.queue_length = TimeAverage(env, warm_up=warm_up)
         self.busy = TimeAverage(env, warm_up=warm_up)
-        self.served = 0
-        self.reneged = 0
+        self.served = self.reneged = self.preempted = 0
         self._waiting_since: dict[Request, float] = {}
         self._ended_waits: list[float] = []
-
-    def request(self) -> Request:  # type: ignore[override]
-        return _WatchedRequest(self)
+        self._on_duty: TimeAverage
 
     @property
     def waits(self) -> Tally:
@@ -39,7 +33,8 @@ class MonitoredResource(simpy.Resource):
 
     @property
     def utilisation(self) -> float:
-        return self.busy.mean / self.capacity
+        """Busy time over time on duty; NaN while nobody has been on duty."""
+        return self.busy.total / self._on_duty.total if self._on_duty.total else math.nan
 
     def _join(self, request: Request) -> None:
         self._waiting_since[request] = self._env.now
@@ -48,32 +43,136 @@ class MonitoredResource(simpy.Resource):
     def _leave(self, request: Request, served: bool) -> None:
         since = self._waiting_since.pop(request)
         self.queue_length.add(-1)
+        if served:
+            self.busy.add(1)
         if since >= self._start:
             self._ended_waits.append(self._env.now - since)
             self.served += served
             self.reneged += not served
 
+
+class MonitoredResource(_Queue, simpy.Resource):
+    """A first come, first served `simpy.Resource` that measures waits, queue and utilisation.
+
+    It has `waits`, `queue_length`, `busy`, `utilisation`, `served` and `reneged`. The waits are
+    those of requests made from `warm_up` on. A request that gave up, or is still in the queue,
+    counts with the time that it has waited: leaving those out would make an overloaded solution
+    look good.
+
+    `capacity` can be set during a run, also to 0. Work in hand is finished first, and counts as
+    time on duty.
+    """
+
+    def __init__(self, env: simpy.Environment, capacity: int = 1, *, warm_up: float = 0) -> None:
+        self._measure(env, warm_up)
+        self._on_duty = TimeAverage(env, warm_up=warm_up)
+        self.queue: Any = ()
+        super().__init__(env, 1)  # SimPy refuses to begin with none
+        self.capacity = capacity
+
+    @property
+    def capacity(self) -> int:
+        return self._servers
+
+    @capacity.setter
+    def capacity(self, servers: int) -> None:
+        self._servers = whole(servers, "capacity", 0)
+        self._note_duty()
+        while self.queue and self.count < self._servers:
+            self._trigger_put(None)
+
+    # SimPy has no setter, so models written for it assign to this.
+    _capacity = capacity  # type: ignore[assignment]
+
+    def request(self) -> Request:  # type: ignore[override]
+        return _WatchedRequest(self)
+
+    def _queues(self, request: Any) -> tuple[_Queue, ...]:
+        return (self,)
+
+    def _note_duty(self) -> None:
+        self._on_duty.set(max(self._servers, self.busy.value))
+
     # SimPy's two hooks for a new kind of resource.
 
-    def _do_put(self, event: Request) -> None:
+    def _do_put(self, event: Any) -> None:
         super()._do_put(event)
         if event.triggered:
-            self._leave(event, served=True)
-            self.busy.add(1)
+            for queue in self._queues(event):
+                queue._leave(event, served=True)
 
     def _do_get(self, event: Release) -> None:
+        before = self.count
         super()._do_get(event)
-        self.busy.set(self.count)
+        if self.count < before:
+            for queue in self._queues(event.request):
+                queue.busy.add(-1)
+            if before > self._servers:
+                self._note_duty()
+
+
+class MonitoredPriorityResource(MonitoredResource, simpy.PriorityResource):
+    """A `simpy.PriorityResource` with the figures of a `MonitoredResource`.
+
+    `by_priority[p]` has the same figures for the requests of priority p alone.
+    """
+
+    def __init__(self, env: simpy.Environment, capacity: int = 1, *, warm_up: float = 0) -> None:
+        super().__init__(env, capacity, warm_up=warm_up)
+        self.by_priority = _ByPriority(self)
+
+    def request(self, priority: int = 0, preempt: bool = True) -> PriorityRequest:  # type: ignore[override]
+        return _WatchedPriorityRequest(self, priority, preempt)
+
+    def _queues(self, request: Any) -> tuple[_Queue, ...]:
+        return self, self.by_priority[request.priority]
+
+
+class MonitoredPreemptiveResource(MonitoredPriorityResource, simpy.PreemptiveResource):
+    """A `simpy.PreemptiveResource` with the figures of a `MonitoredPriorityResource`.
+
+    `preempted` counts the interruptions. A request that is made again is a new one, with a wait
+    of its own.
+    """
+
+    def _do_put(self, event: Any) -> None:
+        # Above its capacity, SimPy would throw a user out and yet let nobody in.
+        if self.count > self.capacity or not self.capacity:
+            return
+        users = list(self.users)
+        super()._do_put(event)
+        for ousted in set(users) - set(self.users) if event.triggered else ():
+            for queue in self._queues(ousted):
+                queue.busy.add(-1)
+                queue.preempted += self._env.now >= self._start
+
+
+class _ByPriority(dict[Any, _Queue]):
+    def __init__(self, resource: MonitoredResource) -> None:
+        self._resource = resource
+
+    def __missing__(self, priority: Any) -> _Queue:
+        resource, queue = self._resource, self.setdefault(priority, _Queue())
+        queue._measure(resource._env, resource._start)
+        # Its averages are over the same time as the resource's, however late it first shows.
+        queue._start = queue.busy._start = queue.queue_length._start = resource._start
+        queue._on_duty = resource._on_duty
+        return queue
 
 
 class _WatchedRequest(Request):
     resource: MonitoredResource
 
     def __init__(self, resource: MonitoredResource) -> None:
-        resource._join(self)  # first, because SimPy grants a free server in the constructor
+        for queue in resource._queues(self):  # first, as SimPy grants a free server at once
+            queue._join(self)
         super().__init__(resource)
 
     def cancel(self) -> None:
         super().cancel()
-        if not self.triggered:
-            self.resource._leave(self, served=False)
+        for queue in () if self.triggered else self.resource._queues(self):
+            queue._leave(self, served=False)
+
+
+class _WatchedPriorityRequest(PriorityRequest, _WatchedRequest):
+    """SimPy's part sets the priority, and then calls ours."""

@@ -9,8 +9,11 @@ from scipy.special import log_ndtr, ndtri
 from simopt.solvers.surrogates import expected_improvement
 
 _BOLDNESS = 4.0  # at first, the saving counts by so many powers more than the chance
-_OPTIMISM = 1.5  # without limits, the models' doubt about a goal counts so many times
-_SHARE = 0.33  # of the remaining budget that will bear on any one solution
+# Without limits, the models' doubt about a goal counts so many times, by budget.
+_OPTIMISM = ((60, 1.05), (120, 1.25), (300, 1.5))
+_HOPE = 0.25  # the chance of being so good, and within the limits, that counts as headroom
+# The share of the remaining budget that will bear on any one solution, by budget
+_SHARES = ((300, 0.7), (1000, 0.33))
 _CROWDING, _LEAST_RADIUS = 5.0, 0.1
 _REPEAT, _EARLY_REPEAT, _LATE = 0.7, 30.0, 0.25
 _ROUNDING = 1e-9
@@ -26,6 +29,12 @@ class Forecast(NamedTuple):
         """Of meeting each limit."""
         return log_ndtr((_ROUNDING - self.means[1:]) / np.sqrt(self.variances[1:] + 1e-24))
 
+    def hopes(self) -> np.ndarray:
+        """A goal that each point may well reach within the limits, or infinity."""
+        odds = _HOPE / np.maximum(np.exp(self.log_chances().sum(axis=0)), 1e-300)
+        reach = ndtri(np.minimum(odds, 0.999)) * np.sqrt(self.variances[0])
+        return np.where(odds < 1, self.means[0] + reach, np.inf)
+
 
 @dataclass
 class Acquisition:
@@ -38,12 +47,14 @@ class Acquisition:
     remaining: int
     left: float
     risk: float
+    budget: int = 0
     reference: float = 0.0
 
     def log_passing(self, forecast: Forecast) -> np.ndarray:
         """The chance that the rest of the budget could show a solution to meet the limits."""
         means, variances = forecast.means[1:], forecast.variances[1:]
-        later = variances / (1 + variances * (_SHARE * self.remaining + 1) / self.noise[:, None])
+        share = np.interp(self.budget, *np.transpose(_SHARES))
+        later = variances / (1 + variances * (share * self.remaining + 1) / self.noise[:, None])
         # Not all limits bind, so the risk is shared among fewer.
         margin = ndtri((1 - self.risk) ** (1 / np.sqrt(len(means)))) * np.sqrt(later)
         z = (_ROUNDING - means - margin) / np.sqrt(np.maximum(variances - later, 0) + 1e-24)
@@ -52,7 +63,8 @@ class Acquisition:
     def score(self, forecast: Forecast) -> np.ndarray:
         """The log of the expected improvement on `reference`, times the chance of passing."""
         limited, saving = len(self.noise) > 0, self.reference - forecast.means[0]
-        doubt = np.sqrt(forecast.variances[0]) * (1 if limited else _OPTIMISM)
+        optimism = 1 if limited else np.interp(self.budget, *np.transpose(_OPTIMISM))
+        doubt = np.sqrt(forecast.variances[0]) * optimism
         # The addition orders the solutions that save nothing.
         gain = np.maximum(expected_improvement(saving, doubt), 0)
         score = np.log(gain + 1e-9 * np.exp(10 * np.clip(saving, -50, 0)))

@@ -6,10 +6,12 @@ import numpy as np
 
 from simopt.solvers import SolutionIndex, Space
 
-from ..breeding import Breeder, favour_first
+from ..breeding import Breeder, favour_first, is_fine, order_share, plain_moves, with_orders
+from ..orders.moves import moved
 from .coordinates import Frame
 
 _FIRST_STEPS, _PARENTS, _BROOD = 150, 40, 50
+_FINEST = 0.02  # of the longest step of a real, the shortest
 _GENERATIONS = (3, 8)  # one for every four variables, within these limits
 
 
@@ -18,6 +20,7 @@ class Evolution:
 
     def __init__(self, space: Space, rng: np.random.Generator) -> None:
         self._space, self._rng, self._breeder = space, rng, Breeder(space, rng)
+        self._moves = plain_moves(space)
 
     def run(
         self,
@@ -37,6 +40,8 @@ class Evolution:
             if len(pool):
                 parents = pool[np.argsort(-scores, kind="stable")[:_PARENTS]]
                 points = self._children(parents, frame.centre)
+            if space.constrained and space.continuous.any():  # few would land on a boundary
+                points = space.repair(points, frame.centre, self._rng)
             pool.add(points[space.feasible(points)])
             if len(pool) > len(scores):
                 scores = np.concatenate([scores, score(pool[len(scores) :])])
@@ -47,6 +52,8 @@ class Evolution:
         first = parents[favour_first(len(parents), _BROOD, rng)]
         second = parents[rng.integers(len(parents), size=_BROOD)]
         joined = np.where((first == centre) | (rng.random(first.shape) > 0.75), second, first)
+        if self._space.orders:
+            joined = with_orders(self._space, joined, first)
         # A second step can trade one variable for another.
         stepped = self._stepped(self._stepped(first, 1.0), 0.6)
         return np.concatenate([joined, stepped, self._breeder.breed(parents, _BROOD // 3)])
@@ -54,8 +61,20 @@ class Evolution:
     def _stepped(self, points: np.ndarray, chance: float) -> np.ndarray:
         """One move from each, of a length that is log-uniform up to two units of the frame."""
         space, rng, n = self._space, self._rng, len(points)
-        moves = space.moves[rng.integers(len(space.moves), size=n)]
-        span = np.where(moves != 0, self._reach, np.inf).min(axis=1)
-        lengths = np.floor((1 + 2 * span) ** rng.random(n)) * rng.choice([-1, 1], n)
-        lengths *= rng.random(n) < chance
+        if space.orders:
+            reordered = rng.random(n) < order_share(space)
+            others = moved(space, points, reordered & (rng.random(n) < chance), rng)
+            return np.where(reordered[:, None], others, self._along_moves(points, chance))
+        return self._along_moves(points, chance)
+
+    def _along_moves(self, points: np.ndarray, chance: float) -> np.ndarray:
+        space, rng, n = self._space, self._rng, len(points)
+        if not len(self._moves):
+            return points
+        moves = self._moves[rng.integers(len(self._moves), size=n)]
+        fine, draws = is_fine(space, moves), rng.random(n)
+        sizes = np.where(fine[:, None], np.maximum(abs(moves), 1), 1)
+        span = np.where(moves != 0, self._reach / sizes, np.inf).min(axis=1)
+        lengths = np.where(fine, 1 + 2 * span * _FINEST**draws, (1 + 2 * span) ** draws)
+        lengths = np.floor(lengths) * rng.choice([-1, 1], n) * (rng.random(n) < chance)
         return np.clip(points + lengths.astype(np.int64)[:, None] * moves, 0, space.upper)

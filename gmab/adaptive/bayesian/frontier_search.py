@@ -124,11 +124,13 @@ class FrontierSearch:
             return Design(task.space.sample(n, task.rng), np.arange(n))
         left = task.remaining / max(task.budget, 1)
         laps = max(round(task.budget / (_ROUNDS * _WIDTH)), 1)
-        width = _WIDTH * (min(laps, 3) if left < _LAST_SHARE else 1)
+        width = _WIDTH * max(min(laps, 3) if left < _LAST_SHARE else 1, min(task.width // 32, 4))
         chosen = self._choose(width - 1, _OPTIMISM * math.sqrt(left))
         anchor = self._seen.points[task.rng.choice(self._front, 1)]
         points = np.unique(np.concatenate([anchor, chosen]), axis=0)
-        laps = max(laps * _WIDTH // width, 1)
+        laps = (
+            max(laps * _WIDTH // width, 1) if task.width == 1 else max(task.width // 2 // width, 1)
+        )
         rows, groups = np.tile(points, (laps, 1)), np.repeat(np.arange(laps), len(points))
         jumps = self._jumps(
             points,

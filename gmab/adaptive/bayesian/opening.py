@@ -19,7 +19,7 @@ _MOST_ROWS, _LINE = 500, 14
 def hypercube(task: Task) -> Iterator[Design]:
     """The start solutions and a Latin hypercube, on one scenario."""
     space, rng = task.space, task.rng
-    shape = (max(space.dimensions + 4, len(task.start)), space.dimensions)
+    shape = (max(space.dimensions + 4, len(task.start), task.width), space.dimensions)
     shares = (rng.random(shape).argsort(axis=0, kind="stable") + rng.random(shape)) / shape[0]
     points = np.concatenate([task.start, _feasible(task, shares * (space.upper + 1.0))])
     points = space.distinct(shape[0], rng, points[: shape[0]])
@@ -43,7 +43,7 @@ def bisection(task: Task, seen: Replications, width: int) -> Iterator[Design]:
     size = min(max(space.dimensions + 6, 12), max(task.budget // _OPENING, 12), task.budget // 3)
     points = _near_line(task, np.geomspace(*_FIRST_SHARES, width), np.ones(space.dimensions))
     yield _in_fours(seen, np.concatenate([task.start, points[: max(width - len(task.start), 2)]]))
-    for _ in range(-(-size // width) - 1):
+    for _ in range(max(-(-size // width) - 1, task.width > 1)):
         signs = directions(seen)
         bracket = _bracket(task, seen, signs)
         points = _near_line(task, np.geomspace(*bracket or (0.3, 1.2), width + 2)[1:-1], signs)

@@ -41,6 +41,10 @@ class Link(NamedTuple):
     def mean(self, f: np.ndarray) -> np.ndarray:
         return self.origin + self.unit * np.expm1(np.minimum(f, 70))
 
+    def unscaled(self, f: np.ndarray) -> np.ndarray:
+        """The inverse of `scaled`."""
+        return np.where(f < 0, self.origin + self.unit * f, self.mean(f))
+
     def scaled(self, values: np.ndarray) -> np.ndarray:
         """Like f, for values that may lie any distance below the origin."""
         ratios = self.ratio(values)
@@ -181,9 +185,7 @@ class GoalModel(OutputModel):
         """So many standard deviations above the mean, in the goal's own units."""
         f, variances = self.predict(inputs)
         f = f + deviations * np.sqrt(variances)
-        # Exact values below the origin are on the linear side of `scaled`.
-        exact = self.link.origin + self.link.unit * f
-        return np.where((f < 0) & (variances == 0), exact, self.link.mean(f))
+        return np.where(variances == 0, self.link.unscaled(f), self.link.mean(f))
 
     def _ready_process(self) -> GaussianProcess:
         return self._process or GaussianProcess(self._region.inputs, Noise(0.0), None)

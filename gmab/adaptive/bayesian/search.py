@@ -15,7 +15,7 @@ from .evolution import Evolution
 from .output_models import ExcessModel, GoalModel, OutputModel
 from .region import Region, nearest
 
-_WIDTH, _SMALL_WIDTH, _SMALL_BUDGET = 8, 4, 200
+_WIDTH, _SMALL_WIDTH, _SMALL_BUDGET, _MOST_WIDTH = 8, 4, 200, 32
 # About so many rounds, with limits and without. Larger budgets repeat each on more scenarios.
 _ROUNDS, _CHEAP_ROUNDS = 50, 140
 # Solutions to a scenario. A limit is on a level, which only many scenarios can show, so with
@@ -25,7 +25,7 @@ _WIDEST = 0.45  # unit of a frame with limits, since service has cliffs
 _TRUST, _OUTSIDE = 2.5, 3.0  # each unit beyond the first costs a candidate the second
 _LIKELY, _PASSABLE, _POSSIBLE = 0.5, 0.6, 0.2
 _CAUTION = 0.5  # standard deviations held against a rival of the centre
-_RISKS = ((30, 0.15), (100, 0.11), (300, 0.017), (1000, 0.008))  # by budget
+_RISKS = ((30, 0.15), (100, 0.125), (300, 0.013), (1000, 0.008))  # by budget
 # An answer may take so much more risk, if it saves so much for each time its allowance.
 _LEEWAY, _SHORTFALL = 0.08, 0.35
 _MOST_LEEWAY, _MOST_TWIN_RISK = 5, 30  # as multiples of the allowance
@@ -60,7 +60,9 @@ class BayesianSearch:
 
     @property
     def _width(self) -> int:
-        return _SMALL_WIDTH if self._task.budget < _SMALL_BUDGET else _WIDTH
+        """Different solutions in a round. A wider batch repeats them."""
+        least = _SMALL_WIDTH if self._task.budget < _SMALL_BUDGET else _WIDTH
+        return max(least, min(self._task.width // _GROUP**2 * _GROUP, _MOST_WIDTH))
 
     def opening(self) -> Iterator[Design]:
         if self._limited:
@@ -97,10 +99,11 @@ class BayesianSearch:
         self.answer = region.inputs.points[self._trimmed(best, forecast) if self._limited else best]
         self.leaders = region.inputs.points[np.argsort(forecast.means[0], kind="stable")[:_LEADERS]]
         self.value = float(self._models[0].link.mean(forecast.means[0, best]))
+        self._level = forecast.means[0, best]
         self._keep = region.numbers[[_cheapest(forecast, chance, _LIKELY), best]]
         noise = np.array([m.noise.total if m.noise else 1e-12 for m in self._models[1:]])
         self._acquisition = Acquisition(
-            noise, task.remaining, task.remaining / max(task.budget, 1), risk
+            noise, task.remaining, task.remaining / max(task.budget, 1), risk, task.budget
         )
         self._acquisition.reference = forecast.means[0, best] + (0 if self.passed else 0.5)
         # Proof takes time, and the search need not wait for it.
@@ -143,6 +146,7 @@ class BayesianSearch:
         growth = min(0.5 + 2 * task.spent / max(task.budget, 1), 1.5)
         rounds = _ROUNDS if self._limited else _CHEAP_ROUNDS
         laps = max(round(growth * task.budget / (rounds * width)), 1)
+        laps = max(laps * width // task.width * task.width, task.width) // width or 1
         points, groups = self._choose(width, laps)
         return Design(
             np.tile(points, (laps, 1)), (groups + width * np.arange(laps)[:, None]).ravel()
@@ -169,6 +173,7 @@ class BayesianSearch:
         frame, visited = self._region.frame, self._region.inputs.points
         self._barred = Inputs(frame, self._seen.points[self._seen.barred()][-_SHORTLIST:]).places
         seeds = np.concatenate([visited[:_REVISITS], self._seen.points[self._keep], self._elite])
+        self._task.headroom = 0.0
         points, scores = self._evolution.run(frame, seeds, self._score)
         order = np.argsort(-scores, kind="stable")[:_SHORTLIST]
         order = order[np.isfinite(scores[order])]
@@ -180,7 +185,14 @@ class BayesianSearch:
 
     def _score(self, points: np.ndarray) -> np.ndarray:
         inputs = Inputs(self._region.frame, points)
-        return self._acquisition.score(self._forecast(inputs)) - self._risk(inputs)
+        forecast, risk = self._forecast(inputs), self._risk(inputs)
+        self._note_headroom(forecast.hopes()[risk < 1])
+        return self._acquisition.score(forecast) - risk
+
+    def _note_headroom(self, hopes: np.ndarray) -> None:
+        link, lowest = self._models[0].link, hopes.min(initial=self._level)
+        room = link.unscaled(self._level) - link.unscaled(lowest)
+        self._task.headroom = max(self._task.headroom, float(room))
 
     def _risk(self, inputs: Inputs) -> np.ndarray:
         """Against candidates far from the data, or nearer to barred solutions than to others."""

@@ -11,7 +11,8 @@ from ...optimization.optimize import optimize
 from ...optimization.search import Search
 from ...problems.coding import Coding
 from ...problems.requirements import read_requirements
-from ...results.result import Result, checkpoints_at
+from ...results.findings import checkpoints_at
+from ...results.result import Result
 from ...solvers.base import Solver
 from ..evaluation import evaluate
 
@@ -45,8 +46,11 @@ class Judge:
         if hasattr(problem, "true_outputs"):
             means = problem.true_outputs(x)
             needs = read_requirements(problem.requirements)
-            return float(means[problem.objective]), all(n.holds(means[n.output]) for n in needs)
-        fresh = evaluate(problem, x, self.replications, seed=self.seed)
+            if means.keys() >= {problem.objective, *(need.output for need in needs)}:
+                return float(means[problem.objective]), all(n.holds(means[n.output]) for n in needs)
+        fresh = evaluate(problem, x, self.replications, seed=self.seed, progress=False)
+        if fresh.estimate.n < self.replications:
+            raise KeyboardInterrupt
         return fresh.estimate.mean, fresh.feasible
 
 

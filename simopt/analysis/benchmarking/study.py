@@ -16,6 +16,7 @@ import numpy as np
 from ..._text import stable_repr
 from ...arguments import whole
 from ...errors import ProblemError
+from ...optimization.storage.database import Database
 from ...optimization.storage.schema import describe_problem, describe_solver
 from ...problems.definition import SimulationProblem, examine, name_of
 from ...problems.streams import Streams
@@ -24,7 +25,7 @@ from ...solvers.registry import find_solver, load_entry
 from ..evaluation import evaluate
 from .frontier_job import FrontierJob, read_goals
 from .job import Job, Judge
-from .scheduler import complete
+from .scheduler import STUDY, complete
 from .scores import Benchmark, Run
 
 MAX_RUNS = 10**6
@@ -56,6 +57,8 @@ def benchmark(
     With `frontier`, the arguments of `simopt.frontier` that state its goals, each run makes a menu.
     Its value is the hypervolume of the plans' true values, up to the bounds in `within`.
     """
+    if isinstance(store, str | os.PathLike):  # now, as a model may change the folder
+        store = Database(store, STUDY).path
     problems = _labelled(problems, "problem", _find_problem, name_of)
     solvers = _labelled(solvers, "solver", find_solver, lambda solver: type(solver).__name__)
     runs, seed = whole(runs, "runs", 1), whole(seed, "seed", 0)
@@ -150,7 +153,7 @@ def _probe(problem: SimulationProblem, several: bool) -> Any:
     xs = space.decode_all(space.sample(3, np.random.default_rng(0)))
     if several:  # the problem need not name an objective
         return [describe_problem(definition), [repr(problem.simulate(x, Streams(0))) for x in xs]]
-    values = [f"{evaluate(problem, x, 1, seed=0).estimate.mean:.9g}" for x in xs]
+    values = [f"{evaluate(problem, x, 1, seed=0, progress=False).estimate.mean:.9g}" for x in xs]
     return [describe_problem(definition), values]
 
 

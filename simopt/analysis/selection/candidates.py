@@ -32,7 +32,7 @@ def read_candidates(source: Any, space: Space, top: int | None) -> tuple[list[st
     labels: dict[tuple[int, ...], list[str]] = {}
     for position, (place, label, x) in enumerate(_entries(source, space), 1):
         try:
-            point = tuple(space.encode(x).tolist())
+            point = tuple(space.encode(getattr(x, "x", x)).tolist())
         except ProblemError as error:
             raise ProblemError(f"{place}: {error}") from None
         if label or point not in labels:
@@ -56,14 +56,14 @@ def _entries(source: Any, space: Space) -> Iterable[Entry]:
     if isinstance(source, Result | Frontier):
         return _numbered(row.x for row in source.solutions)
     if hasattr(source, "iloc") and hasattr(source, "columns"):  # pandas is never imported
-        return read_text(source.to_csv(index=False), space, "the frame")
+        return read_text(source.to_csv(index=False), space, "the frame", point=".")
     if isinstance(source, Mapping):
         return ((f"candidate {label!r}", str(label), x) for label, x in source.items())
     if isinstance(source, Iterable):
         return _numbered(itertools.islice(source, 100 * MAX_CANDIDATES))
     raise ProblemError(
         "candidates must be a list of solutions, a mapping from labels to solutions, a Result "
-        f"or the path of a CSV table, not {source!r}"
+        f"or the path of a table, not {source!r}"
     )
 
 

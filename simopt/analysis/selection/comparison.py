@@ -25,12 +25,18 @@ class Comparison:
         self.pairs = (
             ConfidenceSequence(_ERROR / max(1, math.comb(k, 2)), first_stage) if paired else None
         )
-        self.estimates = [self.singles.of(self.sign * values) for values in samples.values]
+        name = samples.replicator.definition.objective
+        self.estimates = [
+            samples.interval(self.singles, name, self.sign * v + 0.0) for v in samples.values
+        ]
 
     def outputs(self) -> dict[str, Estimate]:
         seen = self.samples.observations
         rows = seen.rows(self.winner)
-        return {name: self.singles.of(seen.values(name)[rows]) for name in seen.output_names}
+        return {
+            name: self.samples.interval(self.singles, name, seen.values(name)[rows])
+            for name in seen.output_names
+        }
 
     def candidates(self, labels: list[str], feasibility: Feasibility) -> list[Candidate]:
         """In the order given."""
@@ -40,7 +46,7 @@ class Comparison:
         for i, (label, x, estimate) in enumerate(zip(labels, xs, self.estimates, strict=True)):
             gap = self._difference(i)
             tied = min(self.sign * gap.low, self.sign * gap.high) <= 0
-            verdicts = feasibility.verdicts[i]
+            verdicts = feasibility.verdicts(i)
             rows.append(Candidate(label, x, estimate, gap, tied, i in eligible, verdicts))
         return rows
 

@@ -1,16 +1,15 @@
 """Deciding which candidates meet the requirements, before they are compared."""
 
+import functools
+
 import numpy as np
 
-from ...problems.requirements import Verdict
+from ...problems.requirements import Requirement, Verdict, worst_by_text
 from ...stats.confidence_sequences import ConfidenceSequence
-from ...stats.estimates import Estimate
 from .samples import Samples
 
 # A mean that lies on its limit would never be settled.
 MAX_EACH = 2000
-# Counts grow by half between looks, so there are no more than this many.
-_LOOKS = 25
 
 
 class Feasibility:
@@ -18,12 +17,23 @@ class Feasibility:
 
     def __init__(self, samples: Samples, error: float, first_stage: int) -> None:
         self.samples = samples
-        self.needs = samples.replicator.definition.requirements
-        checks = len(samples.points) * max(1, len(self.needs))
-        self.intervals = ConfidenceSequence(error / checks, first_stage)
-        self.verdicts: list[dict[str, Verdict]] = [{} for _ in samples.points]
+        self._error, self._first_stage = error, first_stage
+        self._verdicts: list[dict[Requirement, Verdict]] = [{} for _ in samples.points]
         # By how much the means miss, in shares of the limits.
         self.violations = np.zeros(len(samples.points))
+
+    @property
+    def needs(self) -> tuple[Requirement, ...]:
+        """Only once there are replications is it known how many an array has."""
+        return self.samples.observations.definition.requirements
+
+    @functools.cached_property
+    def intervals(self) -> ConfidenceSequence:
+        checks = len(self.samples.points) * max(1, len(self.needs))
+        return ConfidenceSequence(self._error / checks, self._first_stage)
+
+    def verdicts(self, candidate: int) -> dict[str, Verdict]:
+        return worst_by_text(self._verdicts[candidate].items())
 
     def settle(self) -> None:
         """Replicate the unclear candidates, with half of what is left of the budget at most."""
@@ -42,18 +52,15 @@ class Feasibility:
         for need in self.needs:
             scale = need.limit or 1
             for i, values in enumerate(self.samples.observations.by_solution(need.output)):
-                if need.is_chance(values):
-                    estimate = Estimate.of_chance(values, 1 - self.intervals.error / _LOOKS)
-                else:
-                    estimate = self.intervals.of(values)
-                if self.verdicts[i].get(need.text, "unclear") == "unclear":
-                    self.verdicts[i][need.text] = need.verdict(estimate)
+                estimate = self.samples.interval(self.intervals, need.output, values)
+                if self._verdicts[i].get(need, "unclear") == "unclear":
+                    self._verdicts[i][need] = need.verdict(estimate)
                 if not need.holds(estimate.mean):
                     limit = need.high if estimate.mean > need.high else need.low
                     self.violations[i] += abs(estimate.mean - limit) / scale
 
     def unclear(self) -> np.ndarray:
-        found = (set(verdicts.values()) for verdicts in self.verdicts)
+        found = (set(verdicts.values()) for verdicts in self._verdicts)
         return np.array(["unclear" in kinds and "missed" not in kinds for kinds in found])
 
     def eligible(self) -> np.ndarray:

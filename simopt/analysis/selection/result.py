@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..._files import Destination, write_json
-from ..._text import Printed, aligned, show
+from ..._text import Printed, aligned
 from ...problems.definition import Definition
 from ...problems.requirements import Verdict
-from ...results.estimate_lines import estimate_lines, verdict_lines
 from ...results.export import Table
+from ...results.wording import estimate_lines, verdict_lines
 from ...stats.estimates import Estimate
 
 _NAMES = {"kn": "KN", "rinott": "screening and Rinott", "ocba": "OCBA"}
@@ -59,7 +59,10 @@ class Selection(Printed):
             f"by {_NAMES[self.method]}, seed {self.seed}"
         )
         head = [
-            ("Selected" if self.feasible else "Not feasible", f"{self.label}: {show(self.x)}"),
+            (
+                "Selected" if self.feasible else "Not feasible",
+                f"{self.label}: {self.definition.show(self.x)}",
+            ),
             *estimate_lines(self.definition, self.estimate, self.outputs),
             *verdict_lines(self.requirements),
             ("Guarantee", self.guarantee),
@@ -73,7 +76,8 @@ class Selection(Printed):
             estimate = candidate.estimate
             figures = [f"{estimate.n:,}", self.estimate.rounded(estimate.mean)]
             figures.append(_interval(candidate.difference) if place else "")
-            rows.append([candidate.label, *figures, _verdict(candidate, place), show(candidate.x)])
+            solution = self.definition.show(candidate.x)
+            rows.append([candidate.label, *figures, _verdict(candidate, place), solution])
         hidden = len(self.candidates) - _ROWS_SHOWN
         return aligned(rows, "<>>") + (f"\n... and {hidden:,} more" if hidden > 0 else "")
 

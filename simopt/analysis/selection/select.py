@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arguments import number, one_of, whole
 from ...errors import ProblemError
+from ...execution.progress import in_a_notebook
 from ...execution.replicator import MAX_REPLICATIONS, Replicator
 from ...problems.definition import SimulationProblem
 from .candidates import read_candidates
@@ -39,25 +40,37 @@ def select(
     workers: int = 1,
     executor: Any = None,
     timeout: float | None = None,
+    progress: bool | None = None,
 ) -> Selection:
     """Find the best of a few solutions.
 
     `candidates` is a list of solutions, a mapping from labels to solutions, a `Result`, or the
-    path of a CSV table; `top` keeps only the first so many. `delta` is the smallest difference
-    in the objective that matters. With it, the method "kn" (or "rinott") samples until a
+    path of a CSV table, an .xlsx workbook or a store; `top` keeps only the first so many.
+    `delta` is the smallest difference in the objective that matters.
+
+    With it, the method "kn" (or "rinott") samples until a
     candidate that leads by `delta` would be selected with probability `confidence`, and `budget`
     is a cap. Without it, "ocba" spends the `budget`, by default 100 replications a candidate.
-    Every candidate first gets `first_stage` replications.
+    Every candidate first gets `first_stage` replications. Interrupting a notebook's kernel after
+    those returns the leader so far, without a guarantee.
     """
     with Replicator(problem, seed, workers, executor, timeout) as replicator:
         labels, points = read_candidates(candidates, replicator.space, top)
         plan = Plan.of(len(points), budget, delta, method, confidence, first_stage)
         definition = replicator.definition
+        finished: bool | None
         # Rinott's guarantee needs independent candidates.
         samples = Samples(replicator, points, plan.budget, shared=plan.method != "rinott")
         paired = plan.method == "kn" or (plan.method == "ocba" and definition.common_streams)
         feasibility = Feasibility(samples, (1 - plan.confidence) / 2, plan.first_stage)
-        winner, finished = _run(plan, samples, feasibility, paired)
+        replicator.show_progress(progress, plan.budget if plan.delta is None else None)
+        try:
+            winner, finished = _run(plan, samples, feasibility, paired)
+        except KeyboardInterrupt:
+            if not (in_a_notebook() and samples.n.min()):
+                raise
+            feasibility.judge()
+            winner, finished = feasibility.closest(), None
     comparison = Comparison(samples, winner, plan.first_stage, paired)
     rows = comparison.candidates(labels, feasibility)
     best = rows[winner]
@@ -79,7 +92,7 @@ def select(
         confidence=plan.confidence,
         replications=samples.spent,
         seed=replicator.seed,
-        definition=definition,
+        definition=replicator.observations.definition,
     )
 
 
@@ -156,8 +169,12 @@ def _run(plan: Plan, samples: Samples, feasibility: Feasibility, paired: bool) -
     return int(among[0]) if len(among) else feasibility.closest(), True
 
 
-def _obstacle(plan: Plan, best: Candidate, doubtful: list[Candidate], finished: bool) -> str | None:
+def _obstacle(
+    plan: Plan, best: Candidate, doubtful: list[Candidate], finished: bool | None
+) -> str | None:
     """Why there is no guarantee."""
+    if finished is None:
+        return "none: it was interrupted"
     if not best.feasible:
         if not np.isfinite(best.estimate.mean):
             return "none: every candidate gave an infinite value"

@@ -1,6 +1,5 @@
 """Making sure that a store belongs to the call that wants to continue it."""
 
-import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ import numpy as np
 from ..._text import show
 from ..._tracebacks import users_stack_level
 from ...execution.simulator import Runner
-from ...problems.return_values import Fault, Outcome
+from ...problems.return_values import Fault, Outcome, agree
 from ..engine import Engine
 from ..saved_run import Row
 from . import schema
@@ -40,7 +39,8 @@ def differences(contents: Contents, engine: Engine) -> Iterator[str]:
     for key, value in then["settings"].items():
         yield from _changed(f"the solver's {key}", value, now["settings"].get(key, value))
     points = np.array([row.point for row in contents.search.values()], dtype=np.int64)
-    probe = schema.probe_constraints(engine.space)
+    has_functions = any(text.startswith("function ") for text in engine.definition.constraints)
+    probe = schema.probe_constraints(engine.space) if has_functions else meta["feasible_probe"]
     if meta["feasible_probe"] != probe or not engine.space.feasible(points).all():
         yield "a function among the constraints changed"
 
@@ -56,7 +56,7 @@ def _squeezed(texts: list[str]) -> list[str]:
 
 def model_changes(contents: Contents, engine: Engine, runner: Runner) -> Iterator[str]:
     """Run up to three stored replications again, one of them a failure if there is any."""
-    rows = [row for row in contents.search.values() if not isinstance(row.outcome, Fault)]
+    rows = [row for row in contents.own_search() if not isinstance(row.outcome, Fault)]
     chosen = [rows[i] for i in dict.fromkeys([0, len(rows) - 1, len(rows) // 2])]
     if failed := [row for row in contents.search.values() if _safe_to_repeat(row.outcome)]:
         chosen = [*chosen[:2], failed[-1]]
@@ -64,7 +64,7 @@ def model_changes(contents: Contents, engine: Engine, runner: Runner) -> Iterato
     outcomes = dict(runner.run(engine.block("search", points, scenarios)))
     for i, row in enumerate(chosen):
         if not isinstance(row.outcome, Fault):
-            if not _agree(row.outcome, outcomes[i]):
+            if not agree(row.outcome, outcomes[i]):
                 yield _describe(row, outcomes[i], engine)
         elif not isinstance(outcomes[i], Fault):
             # Not a refusal, since the failure may have been a passing one.
@@ -86,12 +86,3 @@ def _describe(row: Row, outcome: Outcome, engine: Engine) -> str:
         f"the model has changed, or is not reproducible: a replication at "
         f"{engine.space.decode(row.point)} gave {row.outcome} and now {now}"
     )
-
-
-def _agree(then: Any, now: Any) -> bool:
-    """An added output is no change, nor is another machine's rounding."""
-    if isinstance(then, dict) and isinstance(now, dict):
-        return all(_agree(value, now.get(name)) for name, value in then.items())
-    if not (isinstance(then, float) and isinstance(now, float)):
-        return False
-    return math.isclose(then, now, rel_tol=1e-9) or (math.isnan(then) and math.isnan(now))

@@ -2,10 +2,11 @@
 
 import contextlib
 import os
+import re
 import sqlite3
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from ...errors import StoreError
@@ -26,6 +27,21 @@ def is_database(path: str | os.PathLike[str]) -> bool:
     return False
 
 
+def uri(path: PurePath) -> str:
+    """SQLite refuses a host in a URI, and takes that of a Windows share as part of the path."""
+    return re.sub("^file://(?=[^/])", "file:////", path.as_uri())
+
+
+def is_on_a_network(path: Path) -> bool:
+    import psutil
+
+    if os.name == "nt":  # resolving has turned a mapped drive into a share
+        return path.drive.startswith("\\\\")
+    mounts = [m for m in psutil.disk_partitions(all=True) if path.is_relative_to(m.mountpoint)]
+    kind = max(mounts, key=lambda mount: len(mount.mountpoint)).fstype if mounts else ""
+    return kind.startswith(("nfs", "cifs", "smb", "afp", "lustre", "fuse.sshfs"))
+
+
 class Database:
     """Nothing in the file changes before the first write, so a refusal leaves it untouched."""
 
@@ -33,6 +49,14 @@ class Database:
         if not isinstance(path, str | os.PathLike) or not os.fspath(path):
             raise StoreError(f"store must be the path of a file, not {path!r}")
         self.name = os.fspath(path)
+        if address := re.match(r"([\w+]{2,}://+|:memory:$|file::)(.*)", self.name):
+            example = (
+                address[2] if address[1].startswith("sqlite") and ":" not in address[2] else ""
+            )
+            raise StoreError(
+                f'store must be the plain path of a file, such as "{example or "run.db"}", not '
+                f"{self.name!r}; to keep a run in memory only, leave store out"
+            )
         self.path = Path(path).expanduser().resolve()
         self.format = file_format
         self._lock: sqlite3.Connection | None = None
@@ -72,7 +96,7 @@ class Database:
             return self._begin("mode=rw" if unfinished else "immutable=1")
 
     def _begin(self, mode: str) -> sqlite3.Connection:
-        connection = sqlite3.connect(f"{self.path.as_uri()}?{mode}", uri=True, isolation_level=None)
+        connection = sqlite3.connect(f"{uri(self.path)}?{mode}", uri=True, isolation_level=None)
         try:
             connection.execute("BEGIN")
             connection.execute("SELECT count(*) FROM sqlite_master").fetchone()
@@ -128,8 +152,10 @@ class Database:
         if not self.exists:
             self._create()
         self._writer = sqlite3.connect(self.path)
-        # A write-ahead log makes a commit cheap and lets others read during the run.
-        self._writer.execute("PRAGMA journal_mode = WAL")
+        # A write-ahead log makes a commit cheap and lets others read during the run. It needs
+        # shared memory, which a network drive does not have.
+        mode = "TRUNCATE" if is_on_a_network(self.path) else "WAL"
+        self._writer.execute(f"PRAGMA journal_mode = {mode}")
         self._writer.execute("PRAGMA synchronous = NORMAL")
         return self._writer
 
@@ -151,6 +177,11 @@ class Database:
             draft.unlink(missing_ok=True)
 
     def _unwritable(self, error: Exception) -> StoreError:
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_BUSY", "SQLITE_LOCKED")):
+            return StoreError(
+                f"cannot write to {self.name}, as another program is reading it or has it locked. "
+                "What was stored is safe; close it there, and run again"
+            )
         return StoreError(
             f"cannot write to {self.name} ({error}): the disk may be full, or the file or its "
             "folder read-only. What was stored is safe; make room or allow writing, and run again"

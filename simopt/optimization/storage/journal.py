@@ -1,21 +1,29 @@
 """Keeping a store in step with a running engine."""
 
 import itertools
+import math
 from typing import Any
 
 from ...errors import StoreError
 from ...execution.simulator import Runner
 from ...problems.return_values import Fault, Outcome
 from ...problems.trials import Block
+from ...results.building import Record
 from ..engine import Engine
 from ..saved_run import Row, SavedRun
 from . import schema
 from .compatibility import differences, model_changes
 from .database import Database
+from .loading import record_of
 from .schema import Contents, put_meta
+
+# The ends of a search that the same arguments would reach again
+_ENDS = ("budget", "solver", "settled")
 
 
 class Journal:
+    """`finished` is the stored run, if the same arguments have already run to their end."""
+
     def __init__(self, path: Any) -> None:
         self.database = Database(path, schema.RUN)
         self.database.lock()
@@ -24,24 +32,33 @@ class Journal:
         except StoreError:
             self.close()
             raise
+        self.finished: Record | None = None
         self._first = 0
         self._plans_written = self._checkpoints_written = 0
 
     def stored_seed(self) -> int | None:
         return self._stored.meta.get("seed")
 
+    @property
+    def has_a_run(self) -> bool:
+        """Failures alone are nothing to build on: the model was probably mended since."""
+        return any(not isinstance(row.outcome, Fault) for row in self._stored.own_search())
+
     def attach(self, engine: Engine, runner: Runner) -> None:
         """Check that the store is this run's, and bring the engine up to it."""
         self.engine = engine
         statements: list[schema.Statement] = []
-        if any(not isinstance(row.outcome, Fault) for row in self._stored.search.values()):
+        if self.has_a_run:
             self._resume(runner)
+            if self.finished is not None:
+                return
         else:
-            # Failures alone are nothing to build on: the model was probably mended since.
             self._stored = _nothing()
             tables = ("meta", "replications", "plans", "history")
             statements += [(f"DELETE FROM {table}", ()) for table in tables]
-            statements.append(schema.put_version(engine.definition))
+            inherited = engine.earlier.rows[: engine.budget.inherited]
+            statements.append(schema.put_version(engine.definition, bool(inherited)))
+            statements += [schema.put_row("search", *numbered) for numbered in enumerate(inherited)]
         meta = {
             "problem": schema.describe_problem(engine.definition),
             "solver": schema.describe_solver(engine.solver),
@@ -53,6 +70,8 @@ class Journal:
             "extended_from": engine.budget.extended_from,
             "stopped": "unfinished",
             "best": None,
+            "whole": False,
+            "inherited": engine.budget.inherited,
         }
         statements += itertools.starmap(put_meta, meta.items())
         self.database.write(*statements, *self._news())
@@ -66,12 +85,16 @@ class Journal:
         )
         if change := next(changes, None):
             raise StoreError(f"cannot continue {name}: {change}. Undo that, or use a new store")
-        spent = len(stored.search) + len(stored.final)
+        spent = stored.replications
         if engine.budget.total is not None and engine.budget.total < spent:
             raise StoreError(
                 f"{name} already holds {spent} replications, more than the budget "
                 f"({engine.budget.total}); raise it, or read the store with simopt.load"
             )
+        whole = stored.meta.get("whole", spent == engine.budget.total)
+        if whole and stored.meta["stopped"] in _ENDS and _is_same(stored, engine.settings()):
+            self.finished = record_of(stored, engine.definition)
+            return
         engine.restore(_saved_run(stored, engine.settings()))
         self._plans_written = len(stored.plans)
         self._checkpoints_written = sum(c[0] <= len(engine.search) for c in stored.history)
@@ -95,17 +118,20 @@ class Journal:
         row = Row(block.points[i].tolist(), int(block.scenarios[i]), outcome)
         self.database.write(schema.put_row(block.phase, self._first + i, row))
 
-    def end(self) -> None:
+    def end(self, whole: bool) -> None:
         best = self.engine.best_point()
         self.database.write(
             *self._news(),
             put_meta("stopped", self.engine.stopped),
+            put_meta("whole", whole),
             put_meta("best", None if best is None else best.tolist()),
         )
 
     def _news(self) -> list[schema.Statement]:
         plans, checkpoints = self.engine.plans, self.engine.checkpoints
         news = [put_meta("iterations", self.engine.iterations)]
+        headroom = float(self.engine.driver.task.headroom)
+        news.append(put_meta("headroom", headroom if math.isfinite(headroom) else None))
         news += [schema.put_plan(n, plans[n]) for n in range(self._plans_written, len(plans))]
         news += [schema.put_checkpoint(*c) for c in checkpoints[self._checkpoints_written :]]
         self._plans_written, self._checkpoints_written = len(plans), len(checkpoints)
@@ -115,24 +141,30 @@ class Journal:
         self.database.close()
 
 
+def _is_same(stored: Contents, settings: dict[str, Any]) -> bool:
+    keys = ("budget", "validation", "tolerance", "width")
+    return all(stored.meta["settings"].get(key) == settings.get(key) for key in keys)
+
+
 def _saved_run(stored: Contents, settings: dict[str, Any]) -> SavedRun:
     meta = stored.meta
     # Workers finish out of order, so a kill can leave gaps; the rows past one are used later.
     unbroken = itertools.takewhile(stored.search.__contains__, itertools.count())
     search = [stored.search[number] for number in unbroken]
-    same = all(meta["settings"][key] == settings[key] for key in ("budget", "validation"))
+    same = _is_same(stored, settings)
     # If the search is to go on, the final replications so far are spent and done with.
-    finished = same and meta.get("search_ended") in ("budget", "solver")
+    finished = same and meta.get("search_ended") in _ENDS
     next_final_row = meta["final_from"] if finished else max(stored.final, default=-1) + 1
     return SavedRun(
         search=search,
         final=[row for number, row in stored.final.items() if number < next_final_row],
         next_final_row=next_final_row,
-        extended_from=meta["extended_from"] if same else len(stored.search) + len(stored.final),
+        extended_from=meta["extended_from"] if same else stored.replications,
         plans=stored.plans,
         checkpoints=[c for c in stored.history if c[0] <= len(search)],
         iterations=meta["iterations"],
         earlier_iterations=meta["earlier_iterations"],
+        inherited=stored.inherited,
     )
 
 

@@ -1,11 +1,13 @@
 """Reading a store without the model."""
 
+import math
 import os
 from typing import Any
 
 import numpy as np
 
 from ...errors import StoreError
+from ...problems.definition import Definition
 from ...results.building import Record, build_result
 from ...results.menu import best_by_means, build_frontier
 from ...results.observations import Observations
@@ -22,16 +24,14 @@ def load(store: str | os.PathLike[str]) -> Any:
     if not contents.meta:
         raise StoreError(f"{database.name} holds no run yet; try again once it has started")
     try:
-        return (build_frontier if "goals" in contents.meta["problem"] else build_result)(
-            _record(contents)
-        )
+        record = record_of(contents, schema.definition_from(contents.meta["problem"]))
+        return (build_frontier if "goals" in contents.meta["problem"] else build_result)(record)
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise StoreError(f"{database.name} is damaged ({error!r}); use a copy") from None
 
 
-def _record(contents: schema.Contents) -> Record:
+def record_of(contents: schema.Contents, definition: Definition) -> Record:
     meta, checkpoints = contents.meta, contents.history
-    definition = schema.definition_from(meta["problem"])
     search, final = Observations(definition), Observations(definition)
     enter(search, list(contents.search.values()))
     enter(final, list(contents.final.values()))
@@ -46,5 +46,7 @@ def _record(contents: schema.Contents) -> Record:
             )
         if best is not None and (not checkpoints or checkpoints[-1][0] < len(search)):
             checkpoints.append((len(search), np.array(best)))
-    run = (meta[key] for key in ("seed", "iterations", "stopped", "settings"))
+    seed, iterations, stopped = (meta[key] for key in ("seed", "iterations", "stopped"))
+    headroom = math.nan if meta.get("headroom") is None else meta["headroom"]
+    run = (seed, iterations, stopped, meta["settings"], contents.inherited, headroom)
     return Record(search, final, checkpoints, *run)

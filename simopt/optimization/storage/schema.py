@@ -1,18 +1,23 @@
 """What a run's store holds, and how each part is written. docs/store.md describes it."""
 
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from ..._files import plain
 from ..._text import from_repr, stable_repr
 from ...problems.definition import Definition, Goal
 from ...problems.goals import FrontierDefinition
-from ...problems.requirements import read_requirements
+from ...problems.requirements import read_requirements, texts
 from ...problems.return_values import Fault
 from ...problems.space import Space
-from ...problems.variables import Choice, Integer, Variable
+from ...problems.variables.choice import Choice
+from ...problems.variables.integer import Integer
+from ...problems.variables.kinds import Variable
+from ...problems.variables.permutation import Permutation
+from ...problems.variables.real import Real
 from ...solvers.base import Solver
 from ..saved_run import Plan, Row
 from .database import Database, Format
@@ -35,8 +40,6 @@ RUN = Format(
     """,
 )
 
-# A frontier's history has a list of points in each row, and its problem more keys.
-FRONTIER_VERSION = 2
 FRONTIER_KEYS = ("goals", "targets", "within", "points")
 
 Statement: TypeAlias = tuple[str, tuple[Any, ...]]
@@ -49,6 +52,18 @@ class Contents:
     final: dict[int, Row]
     plans: list[Plan]
     history: list[tuple[int, np.ndarray]]
+
+    @property
+    def inherited(self) -> int:
+        """So many first rows of the search are an earlier run's."""
+        return self.meta.get("inherited", 0)
+
+    @property
+    def replications(self) -> int:
+        return len(self.search) - self.inherited + len(self.final)
+
+    def own_search(self) -> list[Row]:
+        return [row for number, row in self.search.items() if number >= self.inherited]
 
 
 def read(database: Database) -> Contents:
@@ -100,7 +115,7 @@ def describe_problem(definition: Definition) -> dict[str, Any]:
         "maximize": definition.maximize,
         "objective": definition.objective,
         "constraints": list(definition.constraints),
-        "requirements": [need.text for need in definition.requirements],
+        "requirements": texts(definition.requirements),
         "common_streams": definition.common_streams,
     }
     if isinstance(definition, FrontierDefinition):
@@ -109,22 +124,38 @@ def describe_problem(definition: Definition) -> dict[str, Any]:
     return described
 
 
-def put_version(definition: Definition) -> Statement:
-    version = FRONTIER_VERSION if isinstance(definition, FrontierDefinition) else RUN.version
-    return f"PRAGMA user_version = {version}", ()
+def put_version(definition: Definition, inherits: bool) -> Statement:
+    """The oldest that can hold the run, so that an earlier release still opens what it can read."""
+    newer = inherits or any(definition.needed.values()) or len(definition.goals) > 1
+    newer = newer or any(need.part for need in definition.requirements)
+    newer = newer or not all(map(_is_in_version_1, definition.variables.values()))
+    return f"PRAGMA user_version = {RUN.newest if newer else RUN.version}", ()
+
+
+def _is_in_version_1(variable: Variable) -> bool:
+    if isinstance(variable, Integer):
+        return tuple not in map(type, (variable.low, variable.high, variable.step))
+    return isinstance(variable, Choice)
 
 
 def _describe(variable: Variable) -> dict[str, Any]:
-    if isinstance(variable, Integer):
-        return asdict(variable)
-    return {"values": variable.labels(), "ordered": variable.ordered}
+    if isinstance(variable, Choice):
+        return {"values": variable.labels(), "ordered": variable.ordered}
+    if isinstance(variable, Permutation):
+        return {"items": Choice(variable.items).labels()}
+    return plain(variable)
+
+
+def _variable(described: dict[str, Any]) -> Variable:
+    if "values" in described:
+        return Choice(map(from_repr, described["values"]), described["ordered"])
+    if "items" in described:
+        return Permutation(map(from_repr, described["items"]))
+    return Real(**described) if "log" in described else Integer(**described)
 
 
 def definition_from(described: dict[str, Any]) -> Definition:
-    variables: dict[str, Variable] = {
-        name: Choice(map(from_repr, v["values"]), v["ordered"]) if "values" in v else Integer(**v)
-        for name, v in described["variables"].items()
-    }
+    variables = {name: _variable(v) for name, v in described["variables"].items()}
     shared = (
         described["name"],
         variables,

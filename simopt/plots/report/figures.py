@@ -9,8 +9,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import matplotlib.style
+import numpy as np
 from matplotlib.figure import Figure
 
+from ..._text import cut
+from ...problems.coding import Coding
 from ...results.frontier import Frontier, labelled
 from ...results.result import Result
 from ..frontiers import frontier
@@ -31,23 +34,24 @@ class Picture(NamedTuple):
 def figures(result: Result) -> list[Picture]:
     if result.x is None:
         return []
+    needs = result.definition.requirements
     planned: list[tuple[str, str, Callable[..., Any]]] = [
-        ("Progress", "Search means flatter the leader; a fresh estimate does not.", progress),
         (
-            "The leading solutions",
-            "Means with 95% intervals. To compare two, use the table of differences.",
-            functools.partial(leaders, count=6),
-        ),
-        ("Where the replications went", "Summed over any other variables.", effort),
-    ]
-    planned += [
-        (
-            "The price of a requirement",
-            f"The most replicated solutions. The shaded side misses {need.text}.",
-            functools.partial(tradeoff, requirement=need.text, count=60),
+            f"What {cut(need.label, 60)} costs",
+            "Each mark is a plan that was tried. Those on the shaded side miss the target.",
+            functools.partial(tradeoff, requirement=need.label, count=60),
         )
-        for need in result.definition.requirements[:_MOST_REQUIREMENTS]
+        for need in needs[:_MOST_REQUIREMENTS]
     ]
+    if len(result.history) > 1:
+        caption = "The best plan at each moment, as the search then saw it."
+        planned.append(("Progress", caption, progress))
+    if result.estimate and not result.estimate._is_exact and result.alternatives:
+        caption = "Averages with 95% intervals. The search's own tend to flatter a plan."
+        planned.append(("The leading plans", caption, functools.partial(leaders, count=6)))
+    coding = Coding(result.definition.variables)
+    if 1 <= np.count_nonzero(coding.upper) <= 2 and not coding.orders:
+        planned.append(("Where the replications went", "The search tried good plans most.", effort))
     return [Picture(title, caption, _address(plot, result)) for title, caption, plot in planned]
 
 

@@ -7,9 +7,11 @@ from typing import Any
 import jinja2
 
 from ..._files import saved
+from ..._text import cut
 from ...errors import ProblemError
+from ...results.briefing import brief
 from ...results.frontier import Frontier, headline, spent, target_lines
-from ...results.result import STOPPED, Result, why_infeasible, without_estimate
+from ...results.result import Result
 from . import wording
 from .figures import figures, frontier_figures
 from .repeat_call import caveat, script
@@ -35,16 +37,15 @@ def _render(result: Result | Frontier) -> str:
     )
     environment.filters |= {
         "grouped": "{:,}".format,
-        "cut": wording.cut,
+        "cut": cut,
         "value": wording.value,
-        "mean": wording.mean,
-        "interval": wording.interval,
         "domain": wording.domain,
     }
     several = isinstance(result, Frontier)
     return environment.get_template("frontier.html" if several else "page.html").render(
         result=result,
         definition=result.definition,
+        running=result.stopped == "unfinished",
         failures=wording.failures(result),
         script=script(result),
         caveat=caveat(result),
@@ -65,17 +66,8 @@ def _frontier_parts(front: Frontier) -> dict[str, Any]:
 
 
 def _result_parts(result: Result) -> dict[str, Any]:
-    definition = result.definition
-    outputs = [item for item in result.outputs.items() if item[0] != definition.objective]
     return {
-        "objective": wording.cut(definition.objective or "objective"),
-        "start": next(iter(result.settings["start"]), None),
-        "warning": why_infeasible(result) if result.x and result.feasible is False else None,
-        "unestimated": without_estimate(result) if result.x else None,
-        "stopped": STOPPED.get(result.stopped, result.stopped),
-        "gain": wording.gain(result),
-        "rivals": wording.rivals(result),
-        "outputs": outputs[:_MOST_OUTPUTS],
-        "more_outputs": len(outputs[_MOST_OUTPUTS:]),
+        "sections": {section.key: section for section in brief(result, _MOST_OUTPUTS)},
+        "objective": cut(result.definition.objective or "the objective"),
         "figures": figures(result),
     }

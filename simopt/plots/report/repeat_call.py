@@ -2,6 +2,7 @@
 
 from ..._text import stable_repr
 from ...problems.goals import FrontierDefinition
+from ...problems.requirements import texts
 from ...results.frontier import Frontier
 from ...results.result import Result
 from ...solvers.registry import entries
@@ -17,8 +18,8 @@ def script(result: Result | Frontier) -> str:
     imports = ["import simopt", *(f"from {module} import {kind}" for module in modules[:1])]
     arguments = {
         name: repr(settings[name])
-        for name in ("budget", "time_limit", "validation")
-        if settings[name] is not None
+        for name in ("budget", "time_limit", "validation", "tolerance", "width")
+        if settings.get(name) is not None
     }
     arguments |= {"solver": settings["solver"], "seed": str(result.seed)}
     if settings["start"]:
@@ -38,7 +39,7 @@ def _question(definition: FrontierDefinition) -> dict[str, str]:
     named = {
         "minimize": [goal.name for goal in definition.goals if not goal.maximize],
         "maximize": [goal.name for goal in definition.goals if goal.maximize],
-        "within": [need.text for need in definition.bounds],
+        "within": texts(definition.bounds),
         "points": definition.points,
     }
     if definition.goals[0].maximize and named["minimize"]:  # only the default goals come so
@@ -47,8 +48,10 @@ def _question(definition: FrontierDefinition) -> dict[str, str]:
 
 
 def caveat(result: Result | Frontier) -> str | None:
+    if result._search and result._search.inherited:
+        return "This run began from an earlier one: give that result as start."
     if result.settings["time_limit"] is not None:
         return "A run with a time limit depends on the machine's speed, so a repeat may differ."
-    if result.stopped not in ("budget", "solver"):
+    if result.stopped not in ("budget", "solver", "settled"):
         return "This run ended early, so a repeat may go further."
     return None

@@ -1,28 +1,20 @@
 """A result's numbers and lists as text, each cut to a length that a page can hold."""
 
 import itertools
-import math
 import re
 from typing import Any, NamedTuple
 
-from ..._text import value_text
-from ...problems.coding import Coding
-from ...problems.variables import Integer, Variable
-from ...results.estimate_lines import briefly
+from ..._text import cut, listing, value_text
+from ...problems.variables.choice import Choice
+from ...problems.variables.integer import Integer
+from ...problems.variables.kinds import Variable, printed
+from ...problems.variables.permutation import Permutation
+from ...results.findings import Failure
 from ...results.frontier import Frontier, figure, labelled, remark
-from ...results.result import Failure, Result
-from ...results.solutions import Alternative
-from ...stats.estimates import Estimate
+from ...results.result import Result
+from ...results.wording import briefly, changes
 
-_MOST_LISTED = 10
 _MOST_REASONS = 5
-
-
-class Rival(NamedTuple):
-    solution: Alternative
-    changes: str
-    mean: str
-    verdict: str
 
 
 class Line(NamedTuple):
@@ -34,80 +26,26 @@ class Line(NamedTuple):
     remark: str
 
 
-def cut(text: str, length: int = 200) -> str:
-    """Both ends stay: a traceback starts with the call and ends with the error."""
-    return text if len(text) <= length else f"{text[: length // 2]} … {text[-length // 2 :]}"
-
-
 def value(value: Any, variable: Variable) -> str:
-    return cut(value_text(value)) if variable.size is None else ", ".join(map(str, value))
-
-
-def mean(estimate: Estimate) -> str:
-    return "no value" if estimate.n == 0 else estimate.rounded(estimate.mean)
-
-
-def interval(estimate: Estimate) -> str:
-    if not math.isfinite(estimate.high - estimate.low):
-        return "no interval"
-    low, high = estimate.rounded(estimate.low), estimate.rounded(estimate.high)
-    return "no spread" if low == high else f"{low} to {high}"
+    shown = printed(value, variable)
+    return cut(value_text(shown)) if variable.size is None else ", ".join(map(value_text, shown))
 
 
 def domain(variable: Variable) -> str:
-    if not isinstance(variable, Integer):
-        return "one of " + _listed([value_text(choice) for choice in variable.values])
-    each = f"{variable.size} values, each " if variable.size else ""
-    steps = f" in steps of {variable.step}" if variable.step > 1 else ""
-    return f"{each}{variable.low} to {variable.high}{steps}"
+    if isinstance(variable, Choice):
+        return "one of " + listing([value_text(choice) for choice in variable.values])
+    if isinstance(variable, Permutation):
+        return "an order of " + listing([value_text(item) for item in variable.items])
+    ranges = [_range(element) for element in variable.elements()]
+    if len(set(ranges)) > 1:
+        return f"{variable.size} values: {listing(ranges)}"
+    return f"{variable.size} values, each {ranges[0]}" if variable.size else ranges[0]
 
 
-def _listed(items: list[str]) -> str:
-    more = f" and {len(items) - _MOST_LISTED:,} more" if len(items) > _MOST_LISTED else ""
-    return ", ".join(cut(item, 80) for item in items[:_MOST_LISTED]) + more
-
-
-def gain(result: Result) -> str | None:
-    """What can be said of the solution against the user's first start solution."""
-    start = result.settings["start"]
-    if not start or result.x is None:
-        return None
-    if result.x == start[0]:
-        return "None: this is the start solution."
-    if result.gain is None:
-        return "Not measured: there were too few fresh replications of both."
-    if result.feasible is False:
-        return "It cannot be counted on, as this solution is not feasible."
-    if result.gain.low > 0:
-        return "Clearly better than the start."
-    if result.gain.high < 0:
-        why = ", which may miss a requirement" if result.requirements else ""
-        return f"Clearly worse than the start{why}."
-    return "Cannot be told apart from the start."
-
-
-def rivals(result: Result) -> list[Rival]:
-    if result.x is None:
-        return []
-    coding = Coding(result.definition.variables)
-    chosen, rows = coding.flatten(result.x), []
-    for other in result.alternatives:
-        values = zip(coding.labels, coding.flatten(other.x), chosen, strict=True)
-        changes = [f"{name}={value_text(own)}" for name, own, best in values if own != best]
-        average = "no value" if other.mean is None else other.difference.rounded(other.mean)
-        rows.append(Rival(other, _listed(changes), average, _verdict(result, other)))
-    return rows
-
-
-def _verdict(result: Result, other: Alternative) -> str:
-    if not other.feasible:
-        return "not feasible"
-    if result.feasible is False:
-        return "feasible in the search"
-    gap = other.difference
-    if (gap.low > 0) if result.definition.maximize else (gap.high < 0):
-        return "better in the search"
-    return "near-tie" if other.tied else "worse"
+def _range(element: Any) -> str:
+    plain = element.step is None or (isinstance(element, Integer) and element.step == 1)
+    steps = "" if plain else f" in steps of {element.step:.12g}"
+    return f"{element.low:.16g} to {element.high:.16g}{steps}"
 
 
 def plans(front: Frontier) -> list[Line]:
@@ -124,13 +62,18 @@ def plans(front: Frontier) -> list[Line]:
 
 
 def steps(front: Frontier) -> list[Line]:
-    coding, lines = Coding(front.definition.variables), []
+    lines = []
     for number, (row, following) in enumerate(itertools.pairwise(front.solutions), 1):
-        values = zip(coding.labels, coding.flatten(row.x), coding.flatten(following.x), strict=True)
-        changes = [f"{n} {value_text(a)} → {value_text(b)}" for n, a, b in values if a != b]
         if row.step:
             figures = [briefly(change, "+") for change in row.step.values()]
-            lines.append(Line(f"{number} → {number + 1}", figures, _listed(changes), ""))
+            lines.append(
+                Line(
+                    f"{number} → {number + 1}",
+                    figures,
+                    changes(front.definition, row.x, following.x),
+                    "",
+                )
+            )
     return lines
 
 

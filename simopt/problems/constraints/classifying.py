@@ -9,8 +9,9 @@ import numpy as np
 
 from ...errors import ProblemError
 from ..coding import Coding
+from ..decimals import exact
 from .linear import Row, as_row
-from .parsing import Comparison, exact, parse
+from .parsing import Comparison, parse
 
 _RELATIONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq}
 
@@ -43,6 +44,7 @@ def read_constraints(constraints: Any, coding: Coding) -> tuple[list[Row], list[
                 if row := as_row(comparison, coding, constraint):
                     rows.append(row)
                 else:
+                    _refuse_a_curved_equality(comparison, coding, constraint)
                     tests.append(Test(functools.partial(_holds, comparison, coding), constraint))
         elif callable(constraint):
             tests.append(Test(functools.partial(_call, constraint), label(constraint)))
@@ -51,6 +53,15 @@ def read_constraints(constraints: Any, coding: Coding) -> tuple[list[Row], list[
                 f'a constraint must be text such as "s < S" or a function of x, not {constraint!r}'
             )
     return rows, tests
+
+
+def _refuse_a_curved_equality(comparison: Comparison, coding: Coding, text: str) -> None:
+    reals = [j for j in comparison.form if j is not None and coding.continuous[j]]
+    if comparison.relation == "==" and reals:
+        raise ProblemError(
+            f"constraint {text!r}: an equality with a Real needs evenly spaced values throughout; "
+            "leave out log=True and uneven choices, or let the model compute one from the others"
+        )
 
 
 def _holds(comparison: Comparison, coding: Coding, x: dict[str, Any]) -> bool:

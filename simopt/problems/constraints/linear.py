@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,12 +11,14 @@ import numpy as np
 
 from ...errors import ProblemError
 from ..coding import Coding
-from ..variables import Integer
-from .parsing import Comparison, exact
+from .parsing import Comparison
 
 # Sums must not overflow int64, with room for one step past a bound.
 _MAX_SUM = 2**61
-_SECONDS_TO_DECIDE = 10
+# Rounding to fit may change a sum by this share of its range: on whole numbers, and with reals.
+_ROUNDING, _REAL_ROUNDING = 1e-12, 1e-6
+# The points that meet an equality lie about as many levels apart as its coefficients are large.
+_COARSEST = 10**6
 
 
 class Row(NamedTuple):
@@ -28,28 +29,30 @@ class Row(NamedTuple):
 
 
 def as_row(comparison: Comparison, coding: Coding, text: str) -> Row | None:
-    """None if the comparison uses unevenly spaced choices, and so is not linear in levels."""
-    terms = [Fraction(0)] * coding.dimensions
-    constant = comparison.form.get(None, Fraction(0))
-    for j, coefficient in comparison.form.items():
-        if j is not None:
-            spacing = _spacing(coding, j)
-            if spacing is None:
-                return None
-            constant += coefficient * spacing[0]
-            terms[j] = coefficient * spacing[1]
-    scale = Fraction(
-        math.lcm(*(term.denominator for term in terms)),
-        math.gcd(*(term.numerator for term in terms)) or 1,
-    )
-    coefficients = [int(term * scale) for term in terms]
-    extremes = [c * upper for c, upper in zip(coefficients, coding.upper.tolist(), strict=True)]
-    if sum(map(abs, extremes)) > _MAX_SUM:
-        raise ProblemError(f"constraint {text!r}: its numbers have too many digits; round them")
+    """None if the comparison uses values that are unevenly spaced, and so not linear in levels."""
+    if (found := _in_levels(comparison, coding)) is None:
+        return None
+    terms, constant = found
+    fine = [term for term, real in zip(terms, coding.continuous, strict=True) if real and term]
+    exactly = comparison.relation == "=="
+    scale = _equality_scale(fine) if exactly and fine else _integer_scale(terms)
+    upper = coding.upper.tolist()
+    span = sum(abs(term) * levels for term, levels in zip(terms, upper, strict=True))
+    if span * scale > _MAX_SUM:
+        scale = Fraction(_MAX_SUM, 2) / span
+        if sum(n for term, n in zip(terms, upper, strict=True) if term) > _MAX_SUM * (
+            _REAL_ROUNDING if fine else _ROUNDING * (not exactly)
+        ):
+            raise ProblemError(f"constraint {text!r}: its numbers have too many digits; round them")
+    coefficients = [round(term * scale) for term in terms]
+    extremes = [c * levels for c, levels in zip(coefficients, upper, strict=True)]
     least, most = sum(e for e in extremes if e < 0), sum(e for e in extremes if e > 0)
     limit = -constant * scale
+    if exactly and fine:
+        unit = math.gcd(*coefficients)
+        limit = Fraction(round(limit / unit) * unit)
     high = math.ceil(limit) - 1 if comparison.relation == "<" else math.floor(limit)
-    low = math.ceil(limit) if comparison.relation == "==" else least
+    low = math.ceil(limit) if exactly else least
     low, high = min(max(low, least), most + 1), max(min(high, most), least - 1)
     # One sign for each direction, so that "a <= 5" and "a >= 5" are seen to be an equality.
     if next((c for c in coefficients if c), 0) < 0:
@@ -57,13 +60,30 @@ def as_row(comparison: Comparison, coding: Coding, text: str) -> Row | None:
     return Row(tuple(coefficients), low, high, text)
 
 
-def _spacing(coding: Coding, j: int) -> tuple[Fraction, Fraction] | None:
-    owner = coding.owners[j]
-    if isinstance(owner, Integer):
-        return Fraction(owner.low), Fraction(owner.step if owner.levels > 1 else 0)
-    values = [exact(value) for value in owner.values]
-    steps = {b - a for a, b in itertools.pairwise(values)} or {Fraction(0)}
-    return (values[0], steps.pop()) if len(steps) == 1 else None
+def _in_levels(comparison: Comparison, coding: Coding) -> tuple[list[Fraction], Fraction] | None:
+    terms = [Fraction(0)] * coding.dimensions
+    constant = comparison.form.get(None, Fraction(0))
+    for j, coefficient in comparison.form.items():
+        if j is not None:
+            spacing = coding.owners[j].spacing
+            if spacing is None or any(order.start <= j < order.stop for order in coding.orders):
+                return None
+            constant += coefficient * spacing[0]
+            terms[j] = coefficient * spacing[1] * bool(coding.upper[j])
+    return terms, constant
+
+
+def _integer_scale(terms: list[Fraction]) -> Fraction:
+    """The least factor that makes all terms whole."""
+    return Fraction(
+        math.lcm(*(term.denominator for term in terms)),
+        math.gcd(*(term.numerator for term in terms)) or 1,
+    )
+
+
+def _equality_scale(fine: list[Fraction]) -> Fraction:
+    """The reals alone set it, so that they can make up for any change in the other variables."""
+    return min(_integer_scale(fine), _COARSEST / min(map(abs, fine)))
 
 
 @dataclass(frozen=True)
@@ -91,42 +111,3 @@ class Linear:
     def holds(self, points: np.ndarray) -> np.ndarray:
         sums = points @ self.matrix.T
         return ((self.low <= sums) & (sums <= self.high)).all(axis=-1)
-
-
-def find_point(rows: list[Row], upper: np.ndarray) -> np.ndarray:
-    """A point that meets all rows, or an error that names constraints which conflict."""
-    point = _solve(rows, upper)
-    if point is not None:
-        return point
-    culprits = list(dict.fromkeys(row.text for row in rows))
-    for text in list(culprits):
-        others = [row for row in rows if row.text in culprits and row.text != text]
-        if others and _solve(others, upper) is None:
-            culprits.remove(text)
-    named = " together with ".join(map(repr, culprits))
-    raise ProblemError(
-        f"no solution within the bounds meets the constraint {named}; relax it or widen the bounds"
-    )
-
-
-def _solve(rows: list[Row], upper: np.ndarray) -> np.ndarray | None:
-    from scipy.optimize import Bounds, LinearConstraint, milp
-
-    linear = Linear.of(rows, len(upper))
-    if (linear.low > linear.high).any():
-        return None
-    answer = milp(
-        np.zeros(len(upper)),
-        constraints=LinearConstraint(linear.matrix, linear.low, linear.high),
-        integrality=np.ones(len(upper)),
-        bounds=Bounds(0, upper),
-        options={"time_limit": _SECONDS_TO_DECIDE},
-    )
-    if answer.status == 2:  # proved infeasible
-        return None
-    if answer.x is not None and linear.holds(point := np.rint(answer.x).astype(np.int64)):
-        return point
-    texts = ", ".join(map(repr, dict.fromkeys(row.text for row in rows)))
-    raise ProblemError(
-        f"could not tell whether any solution meets {texts}; use smaller coefficients"
-    )

@@ -14,14 +14,28 @@ def find_moves(equalities: np.ndarray, upper: np.ndarray) -> np.ndarray:
     units = np.eye(len(upper), dtype=np.int64)
     tied = equalities.any(axis=0)
     free = units[~tied & (upper > 0)]
-    basis = _shortened(_kernel(equalities, units[tied & (upper > 0)]))
+    basis = kernel(equalities, tied & (upper > 0))
     return np.concatenate([free, basis, _short_pairs(basis)])
 
 
-def _kernel(equalities: np.ndarray, basis: np.ndarray) -> np.ndarray:
-    """Euclid's algorithm on the basis, until one vector alone changes a row; then drop it."""
-    vectors = basis.astype(object)  # intermediate entries can outgrow int64
-    for row in equalities.astype(object):
+def kernel(equalities: np.ndarray, movable: np.ndarray) -> np.ndarray:
+    """A short basis of the whole steps in the `movable` coordinates that change no row."""
+    return _eliminate(equalities, np.zeros(len(equalities), dtype=np.int64), movable)[0]
+
+
+def onto_equalities(equalities: np.ndarray, changes: np.ndarray, movable: np.ndarray) -> np.ndarray:
+    """A short whole step that changes each row by so much, as nearly as one can."""
+    return _eliminate(equalities, changes, movable)[1]
+
+
+def _eliminate(
+    equalities: np.ndarray, changes: np.ndarray, movable: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Euclid's algorithm on a basis, until one vector alone changes a row; use it, and drop it."""
+    # Intermediate entries can outgrow int64.
+    vectors = np.eye(len(movable), dtype=np.int64)[movable].astype(object)
+    step = np.zeros(len(movable), dtype=object)
+    for row, change in zip(equalities.astype(object), changes.tolist(), strict=True):
         effects = vectors @ row
         while len(active := np.flatnonzero(effects)) > 1:
             pivot = active[np.argmin(abs(effects[active]))]
@@ -29,8 +43,13 @@ def _kernel(equalities: np.ndarray, basis: np.ndarray) -> np.ndarray:
                 times = effects[other] // effects[pivot]
                 vectors[other] -= times * vectors[pivot]
                 effects[other] -= times * effects[pivot]
+        for pivot in active:
+            step += (change - row @ step) // effects[pivot] * vectors[pivot]
         vectors = _shortened(np.delete(vectors, active, axis=0)).astype(object)
-    return vectors.astype(np.int64)
+        for _ in range(2 * bool(len(vectors) and step.any())):  # floats need a second pass
+            along = np.linalg.lstsq(vectors.T.astype(float), step.astype(float), rcond=None)[0]
+            step -= np.array([round(times) for times in along], dtype=object) @ vectors
+    return _shortened(vectors), np.clip(step, -(2**61), 2**61).astype(np.int64)
 
 
 def _shortened(basis: np.ndarray) -> np.ndarray:

@@ -1,10 +1,8 @@
-"""Linear constraints written as text. The text is parsed, never evaluated."""
+"""Linear expressions, and constraints that compare them."""
 
 import ast
 import itertools
-import math
-import numbers
-import unicodedata
+import re
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -12,9 +10,11 @@ from typing import Any, TypeAlias
 from ...arguments import suggest
 from ...errors import ProblemError
 from ..coding import Coding
-from ..variables import Integer
+from ..decimals import exact
+from ..names import syntax_tree
 
-MAX_LENGTH = 20_000
+# A limit on the work that a text can ask for, and on the size of its numbers
+_MAX_TERMS, _MAX_BITS = 300_000, 1000
 
 # A linear form maps coordinates, or names of outputs, to coefficients. None is its constant term.
 Form: TypeAlias = dict[Any, Fraction]
@@ -30,26 +30,29 @@ class Comparison:
 
 def parse(text: str, coding: Coding) -> list[Comparison]:
     try:
-        if len(text) > MAX_LENGTH:
-            raise RecursionError
-        source = text.strip().replace("≤", "<=").replace("≥", ">=").replace("−", "-")
-        return _Reader(coding).comparisons(ast.parse(source, mode="eval").body)
+        tree = syntax_tree(text, coding.variables)
+        if isinstance(tree, ast.Tuple):
+            raise ProblemError(comma_remedy(text))
+        return _Reader(coding).comparisons(tree)
     except ProblemError as error:
         reason = str(error)
-    except (SyntaxError, ValueError):
-        reason = 'it cannot be read; write it like "2*a + b[0] <= 80", with == for equality'
-    except (RecursionError, MemoryError):
+    except RecursionError:
         reason = "it is too long; use sum() or a function of x"
     raise ProblemError(f"constraint {text[:200]!r}: {reason}")
 
 
-def parse_sum(text: str, coding: Coding) -> Form | None:
-    """A linear expression, in which any name that is no variable's is an output's; else None."""
-    try:
-        (form,) = _SumReader(coding).read(ast.parse(text[:MAX_LENGTH].strip(), mode="eval").body)
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        return None
-    return form
+def comma_remedy(text: str) -> str:
+    if re.search(r"\d,\d", text):
+        return "write numbers without commas, as in 1000 or 7.5"
+    return 'join comparisons with "and", or give them as a list'
+
+
+def read_sum(node: ast.expr, coding: Coding) -> Form:
+    """A linear expression, in which any name that is no variable's is an output's."""
+    forms = _SumReader(coding).read(node)
+    if len(forms) != 1:
+        raise ProblemError(f"{ast.unparse(node)} has several values; add them up with sum()")
+    return forms[0]
 
 
 def _combine(*terms: tuple[Fraction | int, Form]) -> Form:
@@ -57,6 +60,8 @@ def _combine(*terms: tuple[Fraction | int, Form]) -> Form:
     for factor, form in terms:
         for key, coefficient in form.items():
             total[key] = total.get(key, Fraction(0)) + factor * coefficient
+    if any(max(abs(c.numerator), c.denominator).bit_length() > _MAX_BITS for c in total.values()):
+        raise ProblemError("its numbers have too many digits; round them")
     return {key: coefficient for key, coefficient in total.items() if coefficient}
 
 
@@ -81,8 +86,7 @@ class _Reader:
 
     def __init__(self, coding: Coding) -> None:
         self.coding = coding
-        # Python's parser normalises names, so that the micro sign comes back as a Greek mu.
-        self.names = {unicodedata.normalize("NFKC", name): name for name in coding.variables}
+        self.terms = 0
 
     def comparisons(self, node: ast.expr) -> list[Comparison]:
         if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
@@ -100,11 +104,18 @@ class _Reader:
         return found
 
     def read(self, node: ast.expr) -> list[Form]:
+        forms = self.forms(node)
+        self.terms += sum(map(len, forms))
+        if self.terms > _MAX_TERMS * (1 + self.coding.dimensions // 200):
+            raise ProblemError("it is too long; use sum() or a function of x")
+        return forms
+
+    def forms(self, node: ast.expr) -> list[Form]:
         match node:
-            case ast.Constant(value=int() | float() as value) if math.isfinite(value):
+            case ast.Constant(value=int() | float() as value) if abs(value) < 1e300:
                 return [{None: exact(value)}]
             case ast.Name(id=name):
-                return self.variable(self.names.get(name, name))
+                return self.variable(name)
             case ast.UnaryOp(op=ast.USub() | ast.UAdd() as operator, operand=operand):
                 sign = -1 if isinstance(operator, ast.USub) else 1
                 return [_combine((sign, form)) for form in self.read(operand)]
@@ -116,7 +127,7 @@ class _Reader:
             case ast.Call(func=ast.Name(id="sum"), args=parts, keywords=[]) if parts:
                 return [_combine(*((1, form) for part in parts for form in self.read(part)))]
             case ast.Subscript(value=ast.Name(id=name), slice=index):
-                return self.indexed(self.names.get(name, name), index)
+                return self.indexed(name, index)
         raise _not_linear(node)
 
     def arithmetic(self, node: ast.BinOp, a: Form, b: Form) -> Form:
@@ -143,12 +154,9 @@ class _Reader:
                 f"{name!r} is not a variable; {suggest(name, variables)}. "
                 "A limit on an output belongs in requirements"
             )
-        variable = variables[name]
-        if not isinstance(variable, Integer) and not all(
-            isinstance(value, numbers.Real) and math.isfinite(value) for value in variable.values
-        ):
+        variable, first = variables[name], self.coding.first[name]
+        if not self.coding.owners[first].numeric:
             raise ProblemError(f"{name!r} is not numeric; give a function of x instead")
-        first = self.coding.first[name]
         return [{first + i: Fraction(1)} for i in range(variable.size or 1)]
 
     def indexed(self, name: str, index: ast.expr) -> list[Form]:
@@ -157,7 +165,8 @@ class _Reader:
             raise ProblemError(f"{name!r} is a single value; drop the index")
         if isinstance(index, ast.Slice):
             ends = (index.lower, index.upper, index.step)
-            chosen = forms[slice(*(None if end is None else self.position(end) for end in ends))]
+            span = slice(*(None if end is None else self.position(end) for end in ends))
+            chosen = [] if span.step == 0 else forms[span]
         else:
             position = self.position(index)
             chosen = [forms[position]] if -len(forms) <= position < len(forms) else []
@@ -176,18 +185,20 @@ class _Reader:
 
 
 class _SumReader(_Reader):
-    def read(self, node: ast.expr) -> list[Form]:
-        root = node
-        while isinstance(root, ast.Attribute | ast.Subscript):
-            root = root.value
-        if isinstance(root, ast.Name) and root.id not in self.names:
-            return [{ast.unparse(node): Fraction(1)}]
-        return super().read(node)
+    """An output is keyed by its name, and the total of an array by "sum(name)"."""
 
+    def forms(self, node: ast.expr) -> list[Form]:
+        match node:
+            case ast.Call(func=ast.Name(id="sum"), args=[inner], keywords=[]) if self._output(
+                inner
+            ):
+                return [{f"sum({ast.unparse(inner)})": Fraction(1)}]
+        return [{ast.unparse(node): Fraction(1)}] if self._output(node) else super().forms(node)
 
-def exact(value: Any) -> Fraction:
-    """The decimal as it was typed, so that 0.1 + 0.2 equals 0.3."""
-    return Fraction(repr(value)) if isinstance(value, float) else Fraction(value)
+    def _output(self, node: ast.expr) -> bool:
+        while isinstance(node, ast.Attribute | ast.Subscript):
+            node = node.value
+        return isinstance(node, ast.Name) and node.id not in self.coding.variables
 
 
 _RELATIONS: dict[type, tuple[int, str]] = {

@@ -5,6 +5,9 @@ import random
 import numpy as np
 
 from .linear import Linear
+from .moves import kernel
+
+_ALTERNATIONS = 25
 
 
 class Repairer:
@@ -47,6 +50,26 @@ class Repairer:
                 # A random share of the need spreads a large correction over several coordinates.
                 return j, sign * min(room, 1 + int(chance.random() * abs(need / coefficient)))
         return 0, 0
+
+
+class Projector:
+    """For equalities among reals, which random nudges would seldom hit exactly."""
+
+    def __init__(self, equalities: np.ndarray, continuous: np.ndarray, upper: np.ndarray) -> None:
+        self._tied, self._upper = equalities.any(axis=0) & continuous, upper
+        self._basis = kernel(equalities, self._tied)
+        self._inverse = np.linalg.pinv(self._basis.astype(float))
+
+    def project(self, points: np.ndarray, anchors: np.ndarray) -> np.ndarray:
+        """Alternately on to the plane through each feasible anchor, and into the bounds."""
+        places = points.astype(float)
+        for _ in range(_ALTERNATIONS):
+            along = (places - anchors) @ self._inverse
+            on_plane = anchors + along @ self._basis
+            # Going past the bound ends the alternation in a few turns.
+            places = on_plane + 1.5 * (np.clip(on_plane, 0, self._upper) - on_plane)
+        moved = anchors + np.rint(along).astype(np.int64) @ self._basis
+        return np.clip(np.where(self._tied, moved, points), 0, self._upper)
 
 
 def _entries(vector: np.ndarray) -> list[tuple[int, int]]:

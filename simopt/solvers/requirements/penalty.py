@@ -37,7 +37,7 @@ class PenalisedSolver:
 
     def _begin(self, start: np.ndarray, budget: int) -> None:
         inner = Task(self._task.space, self._task.rng, start, budget)
-        inner.common_streams = self._task.common_streams
+        inner.common_streams, inner.width = self._task.common_streams, self._task.width
         steps = self._solver.search(inner)
         self._driver = Driver(self._solver, steps, inner, first_scenario=self._next_scenario)
 
@@ -80,9 +80,7 @@ class PenalisedSolver:
     def _excess(self, first: int) -> np.ndarray:
         """A row for each replication from `first` on, and a column for each requirement."""
         needs = self._observations.definition.requirements
-        return np.array(
-            [need.excess(self._observations.values(need.output, first)) for need in needs]
-        ).T
+        return np.array([need.excess(self._observations.limited(need, first)) for need in needs]).T
 
     def _review(self, left: int) -> None:
         del self._reviews[0]

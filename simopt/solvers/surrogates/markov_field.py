@@ -130,6 +130,17 @@ class Posterior:
         """With a simulated node."""
         return self._noise[node] * self._b_inverse[self.rows[node]] @ self._c
 
+    def among(self, nodes: np.ndarray) -> np.ndarray:
+        """The covariance matrix of any few nodes."""
+        prior = np.array([self.prior.covariances(node)[nodes] for node in nodes.tolist()])
+        return prior - self._c[:, nodes].T @ self._b_inverse @ self._c[:, nodes]
+
+    def evidence(self, node: int) -> tuple[float, float]:
+        """The precision of a node's sample mean, and that times the mean; 0 if it has none."""
+        if node not in self.rows:
+            return 0.0, 0.0
+        return 1 / self._noise[node], (self._residuals[node] + self.prior.mean) / self._noise[node]
+
     def _add(self, node: int) -> None:
         row = self.rows[node] = len(self.rows)
         if row == len(self._room):

@@ -8,7 +8,10 @@ from fractions import Fraction
 from ...._text import stable_repr
 from ....arguments import is_number
 from ....errors import ProblemError
-from ....problems.variables import Choice, Integer, Variable
+from ....problems.variables.choice import Choice
+from ....problems.variables.integer import Integer
+from ....problems.variables.kinds import Element
+from ....problems.variables.real import Real
 
 # Terminal colours, control characters other than spaces, and marks that have no width.
 _INVISIBLE = re.compile(
@@ -37,14 +40,18 @@ def folded(cell: str) -> str:
     return re.sub(r"(?<=[^\W_])[_-](?=[^\W\d_])| ", "", text)
 
 
-def readings(cell: str) -> set[Fraction]:
-    """The numbers that a cell can mean: two for 1,000 and 1.000, and none for other text."""
+def readings(cell: str, points: str = ".,") -> set[Fraction]:
+    """The numbers that a cell can mean: two for 1,000 and 1.000, and none for other text.
+
+    `points` are the characters that may be its decimal point.
+    """
     text = re.sub("[−–]", "-", unicodedata.normalize("NFKC", cleaned(cell)))
     text = re.sub(r"^\((.*)\)$|^(.+)-$", r"-\1\2", text)  # an accountant's minus
     scale = Fraction(1, 100) if text.endswith("%") else 1
     text = text.removesuffix("%").strip()
     found = set()
-    for point, group in ((".", ","), (",", ".")):
+    for point in points:
+        group = "," if point == "." else "."
         whole = rf"\d*|[1-9]\d{{0,2}}(?:[{group} '’_]\d{{3}})+"
         parts = re.fullmatch(rf"([-+]?)({whole})(?:[{point}](\d*))?([eE][-+]?\d{{1,3}})?", text)
         if parts and (parts[2] or parts[3]) and len(text) < 400:
@@ -56,7 +63,9 @@ def readings(cell: str) -> set[Fraction]:
 class CellReader:
     """Reads the cells of one variable's column."""
 
-    def __init__(self, variable: Variable, label: str) -> None:
+    def __init__(self, variable: Element, label: str, point: str = ".,") -> None:
+        # For a whole number, the other reading of 1.000 is seldom possible.
+        self.point = point if isinstance(variable, Real) else ".,"
         self.variable = variable
         self.label = label
         self._exact: dict[str, set[int]] = {}
@@ -80,7 +89,7 @@ class CellReader:
         if isinstance(self.variable, Choice):
             levels = self._choices(cell, text)
         else:
-            levels = self._integers(self.variable, text)
+            levels = self._numbers(self.variable, text)
         if len(levels) == 1:
             return levels.pop()
         if levels:
@@ -93,7 +102,8 @@ class CellReader:
         if isinstance(self.variable, Choice):
             known = ", ".join(map(stable_repr, self.variable.values[:20]))
             raise ProblemError(f"{self.label} must be one of {known}; not {text!r}")
-        raise ProblemError(f"{self.label} must be a whole number, not {text!r}")
+        kind = "whole number" if isinstance(self.variable, Integer) else "number"
+        raise ProblemError(f"{self.label} must be a {kind}, not {text!r}")
 
     def _choices(self, cell: str, text: str) -> set[int]:
         for form in (unguarded(cell), cell, text):
@@ -101,15 +111,22 @@ class CellReader:
                 return set(self._exact[form])
         numbers = [_as_saved(number) for number in readings(text) if abs(number) < 1e308]
         keys: list[str | float] = [folded(text), *numbers]
-        return {level for key in keys for level in self._loose.get(key, ())}
+        levels = {level for key in keys for level in self._loose.get(key, ())}
+        for number in () if levels else numbers:
+            with contextlib.suppress(ProblemError):
+                levels.add(self.variable.level(number, self.label))
+        return levels
 
-    def _integers(self, variable: Integer, text: str) -> set[int]:
-        numbers = sorted(int(number) for number in readings(text) if number.denominator == 1)
+    def _numbers(self, variable: Integer | Real, text: str) -> set[int]:
+        found = [n for n in readings(text, self.point) if abs(n) < 1e308]
+        numbers: list[float] = sorted(map(float, found))
+        if isinstance(variable, Integer):
+            numbers = sorted(round(n) for n in found if abs(n - round(n)) < 1e-9)
         levels = set()
         for number in numbers:
             with contextlib.suppress(ProblemError, OverflowError):
                 levels.add(variable.level(number, self.label))
-        if numbers and not levels and abs(numbers[-1]) < 1e308:
+        if numbers and not levels:
             variable.level(numbers[-1], self.label)  # raises, with the bounds
         return levels
 

@@ -10,11 +10,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from ....errors import ProblemError
 from ....problems.coding import Coding
-from .cells import CellReader, cleaned, folded, unguarded
+from .cells import CellReader, cleaned, folded, readings, unguarded
 
 # Where the solution stands, for an error to name; its label or ""; and the solution.
 Entry: TypeAlias = tuple[str, str, Any]
@@ -40,11 +38,15 @@ class Header:
         return len(self.columns), sum(map(bool, self.cells)), -self.row
 
 
-def read_text(text: str, coding: Coding, name: str) -> Iterator[Entry]:
+def read_text(text: str, coding: Coding, name: str, point: str = "") -> Iterator[Entry]:
+    """`point` is the decimal point, if that is known."""
     text = text.rstrip("\x1a\x00")  # the end-of-file marks of old programs
     header = _find_header(text, coding, name)
     columns = [header.columns[label][0] for label in coding.labels]
-    readers = list(map(CellReader, coding.owners, coding.labels))
+    point = point or _decimal_point(text, header, name, columns)
+    readers = [
+        CellReader(o, label, point) for o, label in zip(coding.owners, coding.labels, strict=True)
+    ]
     label_column = _label_column(header, text)
     for row, cells in _body(text, header, name):
         place = f"{name}, row {row}"
@@ -59,13 +61,48 @@ def read_text(text: str, coding: Coding, name: str) -> Iterator[Entry]:
             )
         elif any(folded(cells[j]) != folded(header.cells[j]) for j in columns):
             try:
-                levels = [
-                    reader.level(cells[j]) for reader, j in zip(readers, columns, strict=True)
-                ]
+                texts = _values(cells, columns)
+                solution = coding.point_of(list(map(CellReader.level, readers, texts)))
             except ProblemError as error:
                 raise ProblemError(f"{place}: {error}") from None
             label = "" if label_column is None else cleaned(unguarded(cells[label_column]))
-            yield place, label, coding.decode(np.array(levels))
+            yield place, label, coding.decode(solution)
+
+
+def _decimal_point(text: str, header: Header, name: str, columns: list[int]) -> str:
+    """What the table's plain cases show, so that 1.250 is read as its other numbers are."""
+    rows = itertools.islice(_body(text, header, name), 200)
+    cells = {cells[j] for _, cells in rows for j in columns if j < len(cells)}
+    shown = {
+        p
+        for cell in cells
+        for p in ".,"
+        if readings(cell, p)
+        and len(readings(cell)) == 1
+        and p in cell
+        and not readings(cell, ".,".replace(p, ""))
+    }
+    return (
+        shown.pop()
+        if len(shown) == 1
+        else "."
+        if header.separator == "," and len(header.cells) > 1
+        else ".,"
+    )
+
+
+def _values(cells: list[str], columns: list[int]) -> Iterator[str]:
+    """A column that stands for a whole tuple has its values in one cell, as in "B, C, A"."""
+    for j, same in itertools.groupby(columns):
+        if (size := len(list(same))) == 1:
+            yield cells[j]
+            continue
+        inner = cleaned(unguarded(cells[j])).strip("()[] ")
+        ways = (re.split(mark, inner) for mark in (";", "->|→|>", ", ", ",", " ", "-"))
+        parts = next((parts for parts in ways if len(parts) == size), None)
+        if parts is None:
+            raise ProblemError(f"{cells[j]!r} must list {size} values, with commas between them")
+        yield from (part.strip(" '\"") for part in parts)
 
 
 def _is_a_note(cells: list[str], columns: list[int], readers: list[CellReader]) -> bool:
@@ -117,7 +154,8 @@ def _possible_headers(text: str, coding: Coding) -> Iterator[Header]:
     for separator in _SEPARATORS:
         try:
             for row, cells in itertools.islice(_rows(text, separator), _ROWS_ABOVE_HEADER):
-                if columns := _match(cells, coding.labels):
+                if columns := _match(cells, coding.labels) or _whole_tuples(cells, coding):
+                    columns = _whole_tuples(cells, coding) | columns
                     yield Header(separator, row, cells, columns)
         except csv.Error:  # with the wrong separator, a quote can open a cell that never ends
             continue
@@ -136,6 +174,12 @@ def _match(cells: list[str], labels: list[str]) -> dict[str, list[int]]:
             if key in owners and j not in taken:
                 found.setdefault(owners[key], []).append(j)
     return found
+
+
+def _whole_tuples(cells: list[str], coding: Coding) -> dict[str, list[int]]:
+    sizes = {name: v.size for name, v in coding.variables.items() if v.size}
+    found = _match(cells, [*sizes, *coding.labels])
+    return {f"{n}[{i}]": found[n] for n in sizes if n in found for i in range(sizes[n])}
 
 
 def _label_column(header: Header, text: str) -> int | None:

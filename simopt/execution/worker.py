@@ -1,0 +1,112 @@
+"""The life of a worker process, which sees what its caller sees and lives no longer."""
+
+import contextlib
+import decimal
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+import warnings
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._processes import end_group, end_tree
+from . import module_state, relay
+from .pickling import unpack
+
+_BUNDLE_SECONDS = 0.005
+
+
+def _redirected() -> list[str]:
+    return [n for n in ("stdout", "stderr") if getattr(sys, n) is not getattr(sys, f"__{n}__")]
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """What a model can see of its process, as it stands when this is made."""
+
+    folder: str = field(default_factory=os.getcwd)
+    path: list[str] = field(default_factory=lambda: [os.path.abspath(entry) for entry in sys.path])
+    environment: dict[str, str] = field(default_factory=lambda: dict(os.environ))
+    float_errors: Any = field(default_factory=np.geterr)
+    decimals: decimal.Context = field(default_factory=decimal.getcontext)
+    recursion: int = field(default_factory=sys.getrecursionlimit)
+    log_levels: dict[str, int] = field(default_factory=relay.log_levels)
+    redirected: list[str] = field(default_factory=_redirected)
+
+    def before_loading(self) -> None:
+        os.chdir(self.folder)
+        sys.path[:] = self.path
+        os.environ.clear()
+        os.environ.update(self.environment)
+
+    def after_loading(self, filters: list[Any]) -> None:
+        os.chdir(self.folder)
+        np.seterr(**self.float_errors)
+        decimal.setcontext(self.decimals)
+        sys.setrecursionlimit(self.recursion)
+        warnings.resetwarnings()
+        warnings.filters.extend(filters)  # type: ignore[attr-defined]
+        relay.install(self.log_levels, exclusive=True)
+        for name in self.redirected:
+            setattr(sys, name, relay.Printing(name))
+
+
+def serve(connection: Any, parent: int) -> None:
+    # The parent decides what Ctrl-C does. An ignored signal would stay so in the model's children.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    with contextlib.suppress(AttributeError, OSError):  # Windows has no process groups
+        os.setpgid(0, 0)
+    # A worker that is woken must not push the parent aside before it has woken the others.
+    with contextlib.suppress(AttributeError, OSError):  # only Linux has this
+        os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    with contextlib.suppress(EOFError, ConnectionError):
+        connection.send("started")
+        surroundings, pickled = connection.recv(), connection.recv_bytes()
+        try:
+            surroundings.before_loading()
+            (simulator, filters), settings = unpack(pickled)
+            module_state.apply(settings)
+            surroundings.after_loading(filters)
+        except Exception as error:
+            connection.send(f"{type(error).__name__}: {error}")
+            return
+        connection.send("loaded")
+        with relay.listening() as notes:
+            while True:
+                _simulate(simulator, connection, notes, *connection.recv())
+
+
+def _simulate(
+    simulator: Any, connection: Any, notes: list[Any], block: Any, bundling: bool
+) -> None:
+    bundle, sent_at, last = [], time.monotonic(), len(block) - 1
+    for row, outcome in simulator.run(block):
+        bundle.append(outcome)
+        if not bundling or row == last or time.monotonic() > sent_at + _BUNDLE_SECONDS:
+            if sys.stdout is not None:  # a failure ends the run, and its trace must be out by then
+                sys.stdout.flush()
+            connection.send_bytes(pickle.dumps((bundle, relay.taken(notes))))
+            bundle, sent_at = [], time.monotonic()
+
+
+def _leave_with(parent: int) -> None:
+    """A parent that is killed outright cannot end its workers, so they watch for it."""
+    import psutil
+
+    if sys.platform == "win32":  # where the number of the parent never changes
+        with contextlib.suppress(psutil.Error):
+            psutil.Process(parent).wait()
+    elif os.getppid() != parent:
+        return
+    while sys.platform != "win32" and os.getppid() == parent:
+        time.sleep(0.25)
+    for child in psutil.Process().children():
+        end_tree(child.pid)
+    end_group(os.getpid())
+    os._exit(1)

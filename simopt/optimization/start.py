@@ -1,0 +1,148 @@
+"""What a run begins from: solutions to try first, and the observations of an earlier run."""
+
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._tracebacks import users_stack_level
+from ..errors import ProblemError
+from ..execution.simulator import Runner
+from ..problems.coding import Coding
+from ..problems.definition import Definition
+from ..problems.return_values import Fault, agree, read_outcome
+from ..problems.space import Space
+from ..problems.trials import Block
+from ..results.findings import Searched
+from ..results.frontier import Frontier
+from ..results.result import Result
+from .saved_run import Row
+
+
+@dataclass(frozen=True)
+class Start:
+    """`rows` are the earlier observations that hold for this problem, made with that `seed`.
+
+    `repeatable` numbers those whose random numbers can be had again.
+    """
+
+    points: np.ndarray
+    rows: list[Row] = field(default_factory=list)
+    repeatable: list[int] = field(default_factory=list)
+    seed: int = 0
+
+    def still_holds(self, runner: Runner) -> bool:
+        """Whether up to three of them come out as they did."""
+        spread = self.repeatable[:: max(-(-len(self.repeatable) // 2) - 1, 1)][:3]
+        if not (rows := [self.rows[i] for i in spread]):
+            return True
+        points, scenarios, outcomes = zip(*rows, strict=True)
+        common = runner.simulator.definition.common_streams
+        block = Block(self.seed, "search", common, np.array(points), np.array(scenarios))
+        if all(agree(_known(outcomes[i], now), now) for i, now in list(runner.run(block))):
+            return True
+        _not_reused("the model has changed since, or is not reproducible")
+        return False
+
+
+def read_start(start: Any, definition: Definition, space: Space) -> Start:
+    if start is None or isinstance(start, Mapping) or hasattr(start, "x") or _is_a_run(start):
+        start = [] if start is None else [start]
+    if isinstance(start, str) or not isinstance(start, Iterable):
+        raise ProblemError(
+            f"start must be a list of solutions, or a result such as simopt.load(store) gives; "
+            f"not {start!r}"
+        )
+    given = list(start)
+    runs = list(filter(_is_a_run, given))
+    if len(runs) > 1:
+        raise ProblemError("start takes one result; give the others' solutions, as result.x")
+    try:
+        rows = dict.fromkeys(tuple(p.tolist()) for item in given for p in _points(item, space))
+    except ProblemError as error:
+        raise ProblemError(f"start: {error}") from None
+    points = np.array(list(rows), dtype=np.int64).reshape(-1, space.dimensions)
+    earlier = runs[0]._search if runs else None
+    return Start(points) if earlier is None else _inheriting(points, earlier, definition, space)
+
+
+def _is_a_run(item: Any) -> bool:
+    return isinstance(item, Result | Frontier)
+
+
+def _points(item: Any, space: Space) -> list[np.ndarray]:
+    if not _is_a_run(item):
+        return [space.encode(getattr(item, "x", item))]
+    if item.definition.variables.keys() != space.variables.keys():
+        raise ProblemError(
+            f"the result has the variables {list(item.definition.variables)}, and this problem "
+            f"{list(space.variables)}; give a list of solutions instead"
+        )
+    # A frontier has no one recommendation to compare with.
+    point = _point(item.x, space) if isinstance(item, Result) and item.x else None
+    return [] if point is None else [point]
+
+
+def _point(x: Mapping[str, Any], space: Space) -> np.ndarray | None:
+    try:
+        return space.encode(x)
+    except ProblemError:
+        return None
+
+
+def _inheriting(
+    start: np.ndarray, earlier: Searched, definition: Definition, space: Space
+) -> Start:
+    seen, rows, repeatable = earlier.observations, list[Row](), []
+    if seen.definition.common_streams != definition.common_streams:
+        _not_reused("common_streams has changed")
+        return Start(start)
+    old = seen.points[:]
+    points = [_point(x, space) for x in Coding(seen.definition.variables).decode_all(old)]
+    replications = zip(
+        seen.solutions().tolist(), seen.scenarios().tolist(), seen.outcomes(), strict=True
+    )
+    for number, (solution, scenario, stored) in enumerate(replications):
+        if (point := points[solution]) is None or isinstance(stored, Fault):
+            continue
+        outcome = read_outcome(stored, space.decode(point), definition)
+        if isinstance(outcome, Fault) and outcome.kind == "mistake":
+            _not_reused(
+                f"they do not have all that is asked now: {outcome.reason.partition(';')[0]}"
+            )
+            return Start(start)
+        if isinstance(outcome, Fault):
+            continue
+        # Without common streams, a solution's random numbers depend on its levels.
+        if number >= earlier.inherited and _is_the_same(
+            point, old[solution], seen.definition, space
+        ):
+            repeatable.append(len(rows))
+        rows.append(Row(point.tolist(), scenario, outcome))
+    return Start(start, rows, repeatable, earlier.seed)
+
+
+def _is_the_same(point: np.ndarray, old: np.ndarray, definition: Definition, space: Space) -> bool:
+    """A Real's lattice moves with its bounds, which may change a value's last digits."""
+    if not definition.common_streams and not np.array_equal(point, old):
+        return False
+    if not space.continuous.any():
+        return True
+    return Coding(definition.variables).decode(old) == space.decode(point)
+
+
+def _known(then: Any, now: Any) -> Any:
+    """Without what was computed for the earlier question alone."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return {name: value for name, value in then.items() if name in now}
+    return then
+
+
+def _not_reused(reason: str) -> None:
+    warnings.warn(
+        f"the replications of the result in start are not used, as {reason}; "
+        "the search begins from its recommendation alone",
+        stacklevel=users_stack_level(),
+    )

@@ -1,0 +1,62 @@
+"""One solution, estimated on fresh replications."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._text import Printed, aligned
+from ..problems.coding import Coding
+from ..problems.definition import Definition
+from ..problems.requirements import Verdict, verdicts_by_text
+from ..stats.estimates import Estimate
+from .intervals import estimate_of
+from .observations import Observations
+from .wording import estimate_lines, verdict_lines
+
+
+@dataclass(frozen=True, repr=False)
+class Evaluation(Printed):
+    """The `estimate` of one solution `x`, its `outputs`, and the verdicts on its `requirements`.
+
+    It is `feasible` if its means meet them. `values` has the objective of each replication.
+    """
+
+    x: dict[str, Any]
+    estimate: Estimate
+    outputs: dict[str, Estimate]
+    feasible: bool
+    requirements: dict[str, Verdict]
+    seed: int
+    values: np.ndarray = field(compare=False)
+    definition: Definition = field(compare=False)
+
+    def __repr__(self) -> str:
+        return aligned(
+            [
+                ("Solution", self.definition.show(self.x)),
+                *estimate_lines(self.definition, self.estimate, self.outputs),
+                *verdict_lines(self.requirements),
+                ("Seed", str(self.seed)),
+            ]
+        )
+
+
+def evaluation_of(
+    fresh: Observations, point: np.ndarray, seed: int, search: Observations | None = None
+) -> Evaluation | None:
+    """None if no fresh replication of the point succeeded."""
+    definition, needs = fresh.definition, fresh.definition.requirements
+    estimate = estimate_of(fresh, point, definition.objective, search)
+    if not estimate.n:
+        return None
+    outputs = {name: estimate_of(fresh, point, name, search) for name in fresh.output_names}
+    outputs |= {n.output: Estimate.of([]) for n in needs if n.output not in outputs}
+    feasible = math.isfinite(estimate.mean) and all(n.holds(outputs[n.output].mean) for n in needs)
+    x, values = (
+        Coding(definition.variables).decode(point),
+        fresh.values()[fresh.rows(fresh.find(point))],
+    )
+    verdicts = verdicts_by_text(needs, outputs)
+    return Evaluation(x, estimate, outputs, feasible, verdicts, seed, values, definition)

@@ -1,0 +1,71 @@
+"""Whether a search was still getting anywhere: what its last doubling gained, and what is left."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..problems.coding import Coding
+from ..stats.estimates import Estimate
+from .intervals import estimate_of
+from .observations import Observations
+from .ranking import difference, ranked
+
+_CONFIDENCE = 0.8  # of an interval, and so 90% for each of its ends
+_RIVALS, _SHOWN = 5, 10  # replications from which a solution can be shown to meet a limit
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`checkpoints` has the recommendations, and `headroom` is NaN if the solver has no idea."""
+
+    search: Observations
+    checkpoints: list[tuple[int, np.ndarray]]
+    headroom: float
+
+    @property
+    def _best(self) -> int | None:
+        return self.search.find(self.checkpoints[-1][1])
+
+    def last_gain(self) -> Estimate | None:
+        """How much better the recommendation is than that at half the replications."""
+        earlier = [point for spent, point in self.checkpoints if 2 * spent <= len(self.search)]
+        return self._lead_over(self.search.find(earlier[-1])) if earlier else None
+
+    def _lead_over(self, other: int | None) -> Estimate | None:
+        search, best, sign = self.search, self._best, self.search.definition.sign
+        if best is None or other is None or search.barred(other):
+            return None
+        if other == best:
+            return Estimate(0.0, 0.0, 0.0, 0.0, len(search.rows(best)))
+        pair = (other, best) if sign > 0 else (best, other)
+        return difference(search, search.moments(), *pair, _CONFIDENCE)
+
+    def is_settled(self, tolerance: float) -> bool:
+        """Evidence, not proof: it stands still, meets its targets, and has no rival in sight."""
+        gain = self.last_gain()
+        if gain is None or not self._meets_its_targets():
+            return False
+        if math.isnan(self.headroom):
+            return max(-gain.low, gain.high) <= tolerance and not self._has_a_rival(tolerance)
+        return gain.low <= tolerance and gain.high >= -tolerance and self.headroom <= tolerance
+
+    def _meets_its_targets(self) -> bool:
+        search, point = self.search, self.checkpoints[-1][1]
+        estimates = (
+            (n, estimate_of(search, point, n.output)) for n in search.definition.requirements
+        )
+        return all(own.n >= _SHOWN and need.verdict(own) == "met" for need, own in estimates)
+
+    def _has_a_rival(self, tolerance: float) -> bool:
+        """For a solver without a model: an untried neighbour, or a leader that may be better."""
+        search, best = self.search, self._best
+        assert best is not None  # there is a gain
+        leaders = [i for i in ranked(search, best)[: _RIVALS + 1].tolist() if i != best]
+        leads = filter(None, map(self._lead_over, leaders))
+        if any(lead.low < -tolerance for lead in leads):
+            return True
+        coding, point = Coding(search.definition.variables), search.points[best]
+        steps = np.eye(coding.dimensions, dtype=np.int64)[~coding.continuous]
+        near = np.clip(np.concatenate([point + steps, point - steps]), 0, coding.upper)
+        return not search.definition.constraints and bool((search.points.find(near) < 0).any())

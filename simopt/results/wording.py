@@ -1,0 +1,78 @@
+"""The words and figures that the printed forms of all results share."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from .._text import cut, listing, value_text
+from ..problems.coding import Coding
+from ..problems.definition import Definition
+from ..stats.estimates import Estimate
+
+_OUTPUTS_SHOWN = 12
+
+
+STOPPED = {
+    "budget": "the budget was spent",
+    "settled": "the search was settled",
+    "time_limit": "the time was up",
+    "solver": "the solver finished",
+    "callback": "the callback stopped it",
+    "interrupted": "it was interrupted",
+    "error": "a replication failed",
+    "unfinished": "it has not finished",
+}
+
+
+def objective_name(definition: Definition) -> str:
+    return cut(definition.objective or "the objective", 60)
+
+
+def amount(value: float) -> str:
+    """To three digits, or as a whole number."""
+    return f"{value:z,.0f}" if 100 <= abs(value) < 1e15 else f"{value:z.3g}"
+
+
+def changes(definition: Definition, before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
+    """Such as "beds from 24 to 31"."""
+    coding = Coding(definition.variables)
+    old, new = (map(value_text, coding.flatten(definition.printed(x))) for x in (before, after))
+    values = zip(coding.labels, old, new, strict=True)
+    changed = [f"{name} from {a} to {b}" for name, a, b in values if a != b]
+    return listing(changed, 6) or "a change too slight to print"
+
+
+def goal(definition: Definition) -> str:
+    return f"{definition.objective or 'objective'} ({'max' if definition.maximize else 'min'})"
+
+
+def estimate_lines(
+    definition: Definition, estimate: Estimate, outputs: Mapping[str, Estimate]
+) -> list[tuple[str, str]]:
+    required = {need.output for need in definition.requirements}
+    others = [name for name in outputs if name != definition.objective]
+    shown = [name for i, name in enumerate(others) if i < _OUTPUTS_SHOWN or name in required]
+    lines = [(goal(definition), str(estimate))]
+    lines += [(f"  {name}", str(outputs[name])) for name in shown]
+    if len(shown) < len(others):
+        lines.append(("  ...", f"{len(others) - len(shown)} more outputs"))
+    return lines
+
+
+def verdict_lines(verdicts: Mapping[str, str]) -> list[tuple[str, str]]:
+    return [("Requirement", f"{text}: {verdict}") for text, verdict in verdicts.items()]
+
+
+def briefly(estimate: Estimate, plus: str = "") -> str:
+    """The mean, with `plus` before it if it is above 0, and its interval if it has one."""
+    width, sign = estimate.high - estimate.low, plus if estimate.mean > 0 else ""
+    if not math.isfinite(width):
+        return sign + amount(estimate.mean)
+    if estimate._is_exact:
+        return (
+            f"{sign}{estimate.mean:z,.7g}"
+            if abs(estimate.mean) < 1e7
+            else sign + amount(estimate.mean)
+        )
+    mean, low, high = map(estimate.rounded, (estimate.mean, estimate.low, estimate.high))
+    return f"{sign}{mean} ({low} to {high})"
