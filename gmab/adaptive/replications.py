@@ -54,12 +54,20 @@ class Replications:
     def __len__(self) -> int:
         return self._rows
 
-    def simulate(self, design: Design) -> Generator[Batch, np.ndarray, np.ndarray]:
+    def reserve(self, scenarios: int) -> int:
+        """The first of so many new scenarios, for `simulate` to use again and again."""
+        self._next_scenario += scenarios
+        return self._next_scenario - scenarios
+
+    def simulate(
+        self, design: Design, first: int | None = None
+    ) -> Generator[Batch, np.ndarray, np.ndarray]:
         """Cut the design to the budget, and return the table of its replications."""
         cut, design = slice(self._task.remaining or None), design.widened(self._task)
-        points, scenarios = design.points[cut], self._next_scenario + design.groups[cut]
+        first = self._next_scenario if first is None else first
+        points, scenarios = design.points[cut], first + design.groups[cut]
         values = np.asarray((yield Batch(points, scenarios)), dtype=float)
-        self._next_scenario = int(scenarios.max()) + 1
+        self._next_scenario = max(self._next_scenario, int(scenarios.max()) + 1)
         return self._add(points, scenarios, values)
 
     def _add(self, points: np.ndarray, scenarios: np.ndarray, values: np.ndarray) -> np.ndarray:

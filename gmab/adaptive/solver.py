@@ -1,6 +1,7 @@
 """The default solver: which of its two searches spends which part of a run."""
 
 import functools
+import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,7 +17,9 @@ from .bayesian.frontier_search import FrontierSearch
 from .bayesian.search import BayesianSearch
 from .genetic_search import GeneticSearch
 from .orders.search import OrderSearch
+from .pareto_local_search import ParetoLocalSearch
 from .replications import Design, Replications
+from .stochastic_approximation import StochasticApproximation, suits
 
 _SMALL = 200  # budgets below this go to the Gaussian processes alone
 _RACED = 1000  # from this one on, a race has the last word on one objective
@@ -25,6 +28,9 @@ _LARGE = 4000  # and from this one, GMAB also serves requirements
 _FIRST_SHARE, _FULL_SHARE, _FULL_AT = 0.35, 0.6, 4000
 # With requirements, the shares at which GMAB begins, ends, and has had its answer refined
 _GLOBAL_PHASE = (0.25, 0.6, 0.7)
+# Where gradients serve, the shares at which the processes begin and end, and that of the check
+_SMOOTH_SHARES, _CHECK = (0.15, 0.4), 0.05
+_OWN_FROM = 0.5  # the share from which a frontier rests on its own replications, if it can
 _PENALTY = 4.0  # in standard deviations of the cost, for an excess as large as its usual one
 
 
@@ -70,8 +76,53 @@ def _alone(task: Task, seen: Replications, parts: Parts) -> Steps:
         due = parts.bayesian and task.remaining and _is_refining(task) and not genetic.is_racing
         # Shared scenarios, and noise that grows with the cost, are what the processes model best.
         shared = task.common_streams and genetic.memory.effects_are_moderate()
-        if due and (shared or genetic.memory.noise_grows()):
+        if parts.bayesian and _is_smooth(task, genetic):
+            yield from _approximate(task, seen, genetic)
+        elif due and (shared or genetic.memory.noise_grows()):
             yield from _refine(task, seen, genetic)
+
+
+def _is_smooth(task: Task, genetic: GeneticSearch) -> bool:
+    opening, modelled = _SMOOTH_SHARES
+    shared = task.common_streams and genetic.memory.has_scenario_effects
+    due = opening * task.budget <= task.spent < modelled * task.budget
+    return shared and due and suits(task, (1 - modelled) * task.budget)
+
+
+def _approximate(task: Task, seen: Replications, genetic: GeneticSearch) -> Steps:
+    """The processes find the region, and gradients its best point."""
+    if (leader := genetic.leader()) is None:
+        return
+    search, first = BayesianSearch(task, seen, leader), len(seen)
+    yield from _bayesian(task, seen, search, lambda: task.spent < _SMOOTH_SHARES[1] * task.budget)
+    leader = leader if search.answer is None else search.answer
+    descent = StochasticApproximation(task, seen, leader)
+    while task.remaining > _CHECK * task.budget:
+        yield from descent.step()
+        task.recommend(descent.answer)
+        task.headroom = math.nan
+    yield from _keep_unless_beaten(task, seen, descent.answer, leader)
+    genetic.catch_up(first)
+
+
+def _keep_unless_beaten(
+    task: Task, seen: Replications, own: np.ndarray, other: np.ndarray
+) -> Steps:
+    laps = max(task.remaining // 2, 1)
+    table = yield from seen.simulate(
+        Design(np.tile([own, other], (laps, 1)), np.arange(2 * laps) // 2)
+    )
+    ours, theirs = table[: len(table) // 2 * 2, 0].reshape(-1, 2).T
+    with np.errstate(invalid="ignore"):
+        lead = theirs - ours
+        beaten = np.isinf(ours).any() or (
+            len(lead) > 1 and lead.mean() < -lead.std() / len(lead) ** 0.5
+        )
+    task.recommend(other if beaten else own)
+    while task.remaining <= 2 * _CHECK * task.budget:  # it stands, unless the run is extended
+        yield from seen.simulate(
+            Design(np.array([other if beaten else own]), np.zeros(1, np.int64))
+        )
 
 
 def _is_refining(task: Task) -> bool:
@@ -117,13 +168,21 @@ def _with_limits(task: Task, seen: Replications, parts: Parts) -> Steps:
 
 
 def _with_goals(task: Task, seen: Replications, _: Parts) -> Steps:
-    search = FrontierSearch(task, seen)
+    search, tried_at = FrontierSearch(task, seen), 0
     task.recommend(search.menu)
     for design in () if len(seen) else search.opening():
         yield from seen.simulate(design)
     while True:
         search.learn()
-        yield from seen.simulate(search.design())
+        due = task.spent >= _OWN_FROM * task.budget and task.budget > 2 * tried_at
+        if due and ParetoLocalSearch.suits(task, seen, search.front):
+            local, tried_at = ParetoLocalSearch(task, seen, search.front), task.budget
+            agree = yield from local.scenarios_agree()
+            while agree and task.budget <= 2 * tried_at:
+                yield from local.panel()
+            task.recommend(search.menu)
+        else:
+            yield from seen.simulate(search.design())
 
 
 def _bayesian(

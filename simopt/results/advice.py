@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._text import counted, cut, listing
+from .._text import counted, listing
 from ..problems.coding import Coding
 from ..problems.requirements import Requirement
 from ..problems.variables.choice import Choice
@@ -16,7 +16,7 @@ from .progress import Progress
 from .wording import amount, objective_name
 
 # Shares of the objective that are worth going on for: gained lately, and thought to be left
-_GAIN, _HEADROOM = 0.03, 0.1
+_GAIN, _HEADROOM = 0.03, 0.07
 _NEAR = 0.002  # of a range, within which a real is on its bound
 _CLEAR = 3.0  # standard errors
 _MOST_VARIABLES, _MOST_REPLICATIONS = 40, 100_000
@@ -100,11 +100,17 @@ def _going_on(result: Findings, progress: Progress) -> Iterator[str]:
             f"The search was still improving: doubling its replications last gained about "
             f"{amount(gain.mean)} in {name}. To go on, {again}"
         )
-    elif progress.headroom > _HEADROOM * size and result.requirements:
+    elif progress.headroom > max(_HEADROOM * size, _noise(result)):
         yield (
             f"The search has not ruled out plans that are better by {amount(progress.headroom)} "
             f"in {name}. To go on, {again}"
         )
+
+
+def _noise(result: Findings) -> float:
+    """What the estimate cannot tell apart; an objective near 0 has no size to go by."""
+    rows = [result.estimate] if result.estimate else result.solutions[:1]
+    return 2 * (rows[0].stderr or 0)
 
 
 def _unclear(result: Findings) -> Iterator[str]:
@@ -148,7 +154,7 @@ def _failures(result: Findings) -> Iterator[str]:
         yield (
             f"{counted(len(result.failures), 'replication')} failed{where}, which may bias the "
             f"answer, as they count in no mean. "
-            f"Mend the cause: {cut(result.failures[0].reason, 120)}."
+            "Mend the cause; result.failures shows how to replay each."
         )
 
 

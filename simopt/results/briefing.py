@@ -18,7 +18,7 @@ def brief(result: Findings, most_outputs: int = MOST_OUTPUTS) -> list[Section]:
     """What to do, against today, why, how sure that is, and what next. None is empty."""
     if result.x is None:
         none = Section("answer", "No solution", ["no replication succeeded"])
-        return [none, Section("run", "Run", [spent(result)])]
+        return [none, *_the_run(result)]
     title = "Not feasible" if result.feasible is False else "Recommended"
     sections = [
         Section("answer", title, [result.definition.show(result.x), *_warning(result)]),
@@ -29,17 +29,23 @@ def brief(result: Findings, most_outputs: int = MOST_OUTPUTS) -> list[Section]:
         *trade_offs(result),
         Section("sure", "How sure", list(_how_sure(result))),
         Section("advice", "Advice", list(result.advice)),
-        Section("run", "Run", [spent(result)]),
+        *_the_run(result),
     ]
     return [section for section in sections if section.parts]
 
 
-def spent(result: Findings) -> str:
-    failed = f", of which {len(result.failures):,} failed," * bool(result.failures)
+def _the_run(result: Findings) -> Iterator[Section]:
+    if result.failures:
+        first = cut(result.failures[0].reason, 300)
+        yield Section("failures", "Failures", [f"{len(result.failures):,}, first {first}"])
+    yield Section("run", "Run", [_spent(result)])
+
+
+def _spent(result: Findings) -> str:
     earlier = result._search.inherited if result._search else 0
     reused = f" and {earlier:,} from an earlier run" * bool(earlier)
     return (
-        f"{counted(result.replications, 'replication')}{failed}{reused} on "
+        f"{counted(result.replications, 'replication')}{reused} on "
         f"{counted(len(result.solutions), 'solution')}, "
         f"seed {result.seed}; {STOPPED.get(result.stopped, result.stopped)}"
     )

@@ -12,6 +12,7 @@ from .observations import Observations
 from .ranking import difference, ranked
 
 _CONFIDENCE = 0.8  # of an interval, and so 90% for each of its ends
+_SURE = 2.0  # the best can be so many times further off than a solver thinks likely
 _RIVALS, _SHOWN = 5, 10  # replications from which a solution can be shown to meet a limit
 
 
@@ -48,14 +49,19 @@ class Progress:
             return False
         if math.isnan(self.headroom):
             return max(-gain.low, gain.high) <= tolerance and not self._has_a_rival(tolerance)
-        return gain.low <= tolerance and gain.high >= -tolerance and self.headroom <= tolerance
+        return (
+            gain.low <= tolerance and gain.high >= -tolerance and _SURE * self.headroom <= tolerance
+        )
 
     def _meets_its_targets(self) -> bool:
-        search, point = self.search, self.checkpoints[-1][1]
-        estimates = (
-            (n, estimate_of(search, point, n.output)) for n in search.definition.requirements
-        )
-        return all(own.n >= _SHOWN and need.verdict(own) == "met" for need, own in estimates)
+        """By its own replications; half their interval will do if a solver's model agrees."""
+        share = 1 if math.isnan(self.headroom) else 0.5
+        for need in self.search.definition.requirements:
+            own = estimate_of(self.search, self.checkpoints[-1][1], need.output)
+            ends = (own.mean + share * (end - own.mean) for end in (own.low, own.high))
+            if own.n < _SHOWN or not all(map(need.holds, ends)):
+                return False
+        return True
 
     def _has_a_rival(self, tolerance: float) -> bool:
         """For a solver without a model: an untried neighbour, or a leader that may be better."""

@@ -12,9 +12,8 @@ def _add_options(parser: argparse.ArgumentParser) -> None:
 
 
 _SCRIPTS = """targets unlisted small_budgets tiny_budgets ablation peers classics
-    call_centre service service_peers frontiers menu_intervals overhead speed"""
-_PAGES = [f"docs/{name}.md" for name in ("adaptive", "comparison", "constraints", "speed")]
+    call_centre service service_peers frontiers menu_intervals overhead speed
+    reals orders global_methods settling widths cluster intervals"""
+_PAGES = ("README.md", "docs/background/measurements.md")
 _DEFAULTS = Study(Path("out"), seed=2026, stores="")
-BENCHMARKS = Family(
-    "benchmarks", tuple(_SCRIPTS.split()), ("README.md", *_PAGES), _DEFAULTS, _add_options
-)
+BENCHMARKS = Family("benchmarks", tuple(_SCRIPTS.split()), _PAGES, _DEFAULTS, _add_options)

@@ -18,11 +18,18 @@ class _SamplePath(Solver):
     scenarios: int = 1
     handles_requirements = handles_goals = True
 
-    def _means(self, task: Task, points: Any) -> Generator[Batch, np.ndarray, np.ndarray]:
+    def _means(self, task: Task, points: Any) -> Generator[Batch, np.ndarray, Any]:
+        """The goals, and how far beyond each bound of interest and each requirement they lie."""
         assert task.observed is not None
         n, first = self.scenarios, task.spent
         yield Batch(np.repeat(points, n, axis=0), np.tile(np.arange(n), len(points)))
-        return task.observed(first).goals.reshape(len(points), n, -1).mean(axis=1)
+        _, _, goals, outputs = task.observed(first)
+        goals, outputs = (
+            t.reshape(len(points), n, t.shape[1]).mean(axis=1) for t in (goals, outputs)
+        )
+        low, high = task.limits.T
+        missed = np.fmax(outputs - high, low - outputs) / np.fmin(abs(low), abs(high))
+        return goals, np.hstack([(goals - task.reference) / abs(task.reference), missed])
 
 
 @dataclass(frozen=True)
@@ -42,12 +49,15 @@ class NSGA2(_SamplePath):
         algorithm = NSGA2(
             20, IntegerRandomSampling(), crossover=SBX(**integers), mutation=PM(**integers)
         )
-        sizes = {"n_var": space.dimensions, "n_obj": goals, "n_ieq_constr": goals}
+        sizes = {
+            "n_var": space.dimensions,
+            "n_obj": goals,
+            "n_ieq_constr": goals + len(task.limits),
+        }
         problem = Problem(**sizes, xl=0, xu=space.upper, vtype=int)
         algorithm.setup(problem, termination=("n_gen", 10**9), seed=int(task.rng.integers(2**31)))
         while (brood := algorithm.ask()) is not None:
-            means = yield from self._means(task, brood.get("X"))
-            beyond = (means - task.reference) / abs(task.reference)
+            means, beyond = yield from self._means(task, brood.get("X"))
             brood.set("F", means, "G", beyond, "H", np.empty((len(means), 0)))
             algorithm.tell(brood)
 
@@ -64,8 +74,8 @@ class MultiTPE(_SamplePath):
         study = optuna.create_study(sampler=sampler, directions=["minimize"] * len(task.reference))
         while True:
             trial = study.ask()
-            (means,) = yield from self._means(task, [suggested(trial, task)])
-            for k, beyond in enumerate((means - task.reference) / abs(task.reference)):
+            (means,), (limits,) = yield from self._means(task, [suggested(trial, task)])
+            for k, beyond in enumerate(limits):
                 trial.set_constraint(f"goal{k}", beyond)
             study.tell(trial, means.tolist())
 

@@ -60,6 +60,13 @@ def _rows(study: Study, name: str, case: Case, solvers: Mapping[str, Any]) -> It
         yield {**row, "worst": max(gaps)}
 
 
+def title(label: str) -> str:
+    """The data and `--only` know the paper's four problems by its numbers."""
+    for number, name in enumerate(("Inventory", "Assemble-to-order", "Peaks", "Twin wells"), 1):
+        label = label.replace(f"TP{number}", name)
+    return label
+
+
 def shown(row: Row) -> str:
     return markdown.plus_minus(row, None)
 
@@ -86,17 +93,21 @@ def beside_gmab(rows: Mapping[str, Row]) -> Sequence[Any]:
 
 def against_gmab(path: Path) -> str:
     found = by_case(path).items()
-    lines = ([label, f"{budget:,}", *beside_gmab(rows)] for (label, budget), rows in found)
+    lines = ([title(label), f"{budget:,}", *beside_gmab(rows)] for (label, budget), rows in found)
     return markdown.table(["Problem", "Budget", "Runs", "Adaptive", "GMAB", "Ratio"], lines)
 
 
 def against_rivals(path: Path) -> str:
-    """Our two solvers beside the others. A peer that was tried both ways is shown at its best."""
+    """Our two solvers beside the others. A peer that was tried several ways is shown at its best."""
     ours = by_case(BENCHMARKS.data / "targets.csv")
     found = {case: ours[case] | at_their_best(rows) for case, rows in by_case(path).items()}
+    return side_by_side(found)
+
+
+def side_by_side(found: Mapping[tuple[str, int], dict[str, Row]]) -> str:
     solvers = list(dict.fromkeys(solver for rows in found.values() for solver in rows))
     lines = (
-        [label, f"{budget:,}", *(_cell(rows, solver) for solver in solvers)]
+        [title(label), f"{budget:,}", *(_cell(rows, solver) for solver in solvers)]
         for (label, budget), rows in found.items()
     )
     return markdown.table(["Problem", "Budget", *solvers], lines)
@@ -105,7 +116,7 @@ def against_rivals(path: Path) -> str:
 def at_their_best(rows: dict[str, Row]) -> dict[str, Row]:
     best: dict[str, Row] = {}
     for solver, row in rows.items():
-        name = solver.removesuffix(", shared")
+        name = solver.removesuffix(", shared").partition(" with ")[0]
         best[name] = min(best.get(name, row), row, key=lambda tried: tried["mean"])
     return best
 

@@ -25,29 +25,29 @@ def _from_cube(task: Task, places: Any) -> np.ndarray:
 
 @dataclass(frozen=True)
 class RealCMA(Solver):
-    """CMA-ES from a random start, with a new shared scenario for each generation.
+    """CMA-ES from a random start, with so many new shared `scenarios` for each generation.
 
-    Its population is the default one, times `wider`. Its mean is its answer.
+    Its mean is its answer.
     """
 
-    wider: int = 1
+    scenarios: int = 1
 
     def search(self, task: Task) -> Steps:
         import cma
 
         d, rng = task.space.dimensions, task.rng
-        size = self.wider * (4 + int(3 * np.log(d)))
+        n = self.scenarios
         options = {
             "bounds": [0, 1],
-            "popsize": size,
             "seed": int(rng.integers(1, 2**31)),
             "verbose": -9,
         }
         strategy = cma.CMAEvolutionStrategy(rng.uniform(0.1, 0.9, d), 0.3, options)
         while True:
             asked = strategy.ask()
-            values = yield Batch(_from_cube(task, asked), strategy.countiter)
-            strategy.tell(asked, values.tolist())
+            scenarios = n * strategy.countiter + np.tile(np.arange(n), len(asked))
+            values = yield Batch(np.repeat(_from_cube(task, asked), n, axis=0), scenarios)
+            strategy.tell(asked, values.reshape(-1, n).mean(axis=1).tolist())
             task.recommend(_from_cube(task, strategy.result.xfavorite)[0])
 
 

@@ -43,7 +43,7 @@ _COLUMNS = {
     "Rotated wells": (synthetic.RotatedWells.__doc__, 5000),
 }
 CASES = [
-    _ALL[str(label)]._replace(label=heading, budget=budget, runs=40)
+    _ALL[str(label)]._replace(label=heading, budget=budget, runs=12)
     for heading, (label, budget) in _COLUMNS.items()
 ]
 
@@ -54,7 +54,7 @@ def measure(study: Study) -> None:
 
 def report(source: Path) -> str:
     found = _measuring.by_case(source / "ablation.csv")
-    head = ["Without", *(f"{label}, {budget:,}" for label, budget in found)]
+    head = ["Without", *(f"{_measuring.title(label)}, {budget:,}" for label, budget in found)]
     lines = (
         ["(nothing)" if name == "adaptive" else name]
         + [_cell(rows[name], rows["adaptive"]) for rows in found.values()]

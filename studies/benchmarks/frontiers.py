@@ -17,7 +17,7 @@ from studies.harness.summaries import Row
 from studies.problems.trade_offs import TRADE_OFFS
 
 BUDGET, POINTS = 600, 50
-TPB_BUDGET, TPB_FOUND = 5000, 2  # per cent missed, which only the narrow well gets below
+TPB_BUDGET, TPB_FOUND = 10_000, 2  # per cent missed, which only the narrow well gets below
 
 
 def _entries(label: str) -> Iterator[tuple[dict[str, Any], int]]:

@@ -22,7 +22,7 @@ def report(source: Path) -> str:
     found = _measuring.by_case(source / "small_budgets.csv")
     lines = [
         [
-            label,
+            _measuring.title(label),
             *(
                 cell
                 for budget in BUDGETS

@@ -78,7 +78,10 @@ class TradeOff(NamedTuple):
             seen.add(new)
             truths = map(problem.true_outputs, space.decode_all(seen[len(values) :]))
             found = [
-                [goal.sign * truth[goal.name] for goal in definition.goals] for truth in truths
+                [goal.sign * truth[goal.name] for goal in definition.goals]
+                if all(need.holds(truth[need.output]) for need in definition.requirements)
+                else [1e300] * 2
+                for truth in truths
             ]
             values = np.concatenate([values, np.reshape(found, (-1, 2))])
             front = [
@@ -98,6 +101,16 @@ def _within(*limits: str) -> dict[str, Any]:
     return {"within": limits}
 
 
+def _both(service: str, *limits: str) -> dict[str, Any]:
+    """The cost and one output. The problem's other requirements stay in force."""
+    lower = "<=" in limits[1]
+    return {
+        "minimize": ("cost", service)[: 1 + lower],
+        "maximize": (service,)[lower:],
+        "within": limits,
+    }
+
+
 _BOTH = {"minimize": ("g1", "g2")}
 TRADE_OFFS = {
     "call centre": TradeOff(models.CallCentre, _within("cost <= 900", "wait <= 5")),
@@ -106,6 +119,10 @@ TRADE_OFFS = {
     "shifts": TradeOff(TUNING["shifts"], _within("cost <= 3600", "answered >= 0.6")),
     "buffers": TradeOff(TUNING["buffers"], _within("cost <= 1000", "throughput >= 0.65")),
     "standby": TradeOff(TUNING["standby"], _within("cost <= 1000", "outage <= 0.3")),
+    "emergency": TradeOff(models.EmergencyDepartment, _both("wait", "cost <= 2400", "wait <= 60")),
+    "warehouse": TradeOff(
+        models.Warehouse, _both("fill_rate_1", "cost <= 70", "fill_rate_1 >= 0.6")
+    ),
     "TPA": TradeOff(TPA, _BOTH | _within("g1 <= 16", "g2 <= 14"), {"x": (10, 15)}),
     "TPB": TradeOff(TPB, _BOTH | _within("g1 <= 4", "g2 <= 4"), {"x": (10, 20)}),
 }

@@ -12,6 +12,7 @@ from ..search_distribution import Embedding
 _WARP, _WARP_WITH_LIMITS = (0.2, 0.12), (1.0, 0.03)
 _NEAREST = 30  # solutions that set the scales, and two more for each variable
 _LEAST_STEPS = 1.5  # levels to a unit
+_REAL_LEVELS = 25  # a real's range counts as so many, lest the models zoom in on noise
 _SOFT_EDGE = 3.0  # units, beyond which places are drawn in
 _BUMPS = np.arange(-2.0, 3.0)
 # Where a hinge bends, and its side: most rise toward the cheap end, as service does.
@@ -29,6 +30,7 @@ class Warp:
         self._upper = space.upper[self.numeric].astype(float)
         levels, share = _WARP_WITH_LIMITS if limited else _WARP
         self._offset = levels + share * self._upper
+        self.grain = np.where(space.continuous[self.numeric], self._upper / _REAL_LEVELS, 1)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         places = self._embed(points)
@@ -64,7 +66,7 @@ class Frame:
         squares = np.mean(offsets[nearest[: most + 2 * numeric], :numeric] ** 2, axis=0)
         # Each is drawn toward that of all, lest a variable that has stood still stay so.
         spread = (squares * squares.sum() / max(numeric, 1)) ** 0.25
-        scales = np.maximum(np.minimum(spread, widest), _LEAST_STEPS * step)
+        scales = np.maximum(np.minimum(spread, widest), _LEAST_STEPS * step * warp.grain)
         self.reach, self._directions = scales / step, directions[warp.numeric]
         self._scales = np.ones(offsets.shape[1])
         self._scales[:numeric] = scales * self._directions

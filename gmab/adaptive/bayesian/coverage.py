@@ -65,3 +65,8 @@ def _rays(goals: int) -> np.ndarray:
     cube = np.outer(np.arange(1, n + 1), np.sqrt([2, 3, 5, 7][:goals])) % 1
     rays = ndtri(0.5 + cube / 2)
     return rays / np.linalg.norm(rays, axis=1, keepdims=True)
+
+
+def efficient(values: np.ndarray) -> np.ndarray:
+    no_worse = (values[:, None] <= values).all(axis=2)
+    return (no_worse & ~no_worse.T).sum(axis=0) == 0

@@ -12,7 +12,7 @@ from ..breeding import Breeder
 from ..replications import Design, Replications
 from . import opening
 from .coordinates import Frame, Inputs, Warp
-from .coverage import Coverage
+from .coverage import Coverage, efficient
 from .evolution import Evolution
 from .output_models import ExcessModel, GoalModel
 from .region import Region
@@ -59,13 +59,13 @@ class FrontierSearch:
         self._values, chance = self._forecast(region.inputs, -_CAUTION)
         self._likely = np.flatnonzero(chance >= min(_LIKELY, chance.max()))
         values = self._values[self._likely]
-        efficient = self._likely[_efficient(values)]
+        front = self._likely[efficient(values)]
         means = self._forecast(region.inputs, 0)[0]
         self._doubt = np.median(self._values - means, axis=0) / _CAUTION
         grain = np.maximum(_GRAIN * self._doubt, 1e-3 * np.ptp(self._values, axis=0))
         # The level of a goal is far less sure than its differences, and so is where its bound lies.
         reference = self._task.reference + [_DOUBT * model.level_error() for model in self._goals]
-        self._coverage = Coverage(self._values[efficient], grain, reference)
+        self._coverage = Coverage(self._values[front], grain, reference)
         reach = self._coverage.reach(self._values)
         self._reached = reach[self._likely].max(axis=0)
         self._behind[region.numbers] = (self._reached - reach).min(axis=1).clip(0) + (
@@ -104,6 +104,10 @@ class FrontierSearch:
         for means, variances in (model.predict(inputs) for model in self._excesses):
             chance *= ndtr((1e-9 - means) / np.sqrt(variances + 1e-24))
         return np.column_stack(values), chance
+
+    @property
+    def front(self) -> np.ndarray:
+        return self._seen.points[self._front]
 
     def menu(self) -> np.ndarray | None:
         if not len(self._front):
@@ -202,8 +206,3 @@ def _column(
     known: Callable[[np.ndarray], np.ndarray], k: int
 ) -> Callable[[np.ndarray], np.ndarray]:
     return lambda points: known(points)[:, k]
-
-
-def _efficient(values: np.ndarray) -> np.ndarray:
-    no_worse = (values[:, None] <= values).all(axis=2)
-    return (no_worse & ~no_worse.T).sum(axis=0) == 0

@@ -4,7 +4,7 @@ import numpy as np
 
 from simopt.solvers import Space
 
-_SHARES = (0.45, 0.2, 0.15, 0.2)  # move an item, swap two, reverse a stretch, move a block
+_SHARES = (0.55, 0.22, 0.15, 0.08)  # move an item, swap two, reverse a stretch, move a block
 
 
 def in_orders(space: Space) -> np.ndarray:
@@ -35,9 +35,9 @@ def moved(
 
 
 def one_move(orders: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Each rearranges a stretch whose length is log-uniform, as near places matter alike."""
+    """Each rearranges one stretch. Long ones are needed too, for an item far from its place."""
     rows, n = orders.shape
-    length = np.minimum(np.floor((n + 1.0) ** rng.random((rows, 1))).astype(int) + 1, n)
+    length = np.minimum(np.floor((n + 1.0) ** (rng.random((rows, 1)) ** 0.5)).astype(int) + 1, n)
     first = np.clip(rng.integers(1 - length // 2, n - length // 2), 0, n - length)
     kind = rng.choice(len(_SHARES), (rows, 1), p=_SHARES)
     at = np.arange(n) - first

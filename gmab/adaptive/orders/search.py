@@ -14,13 +14,13 @@ from .features import Features
 from .model import LinearModel
 from .moves import moved
 
-_ROUNDS, _GROUP, _MOST_CHILDREN = 80, 12, 48
+_ROUNDS, _GROUP, _MOST_CHILDREN = 100, 8, 48
 _ROWS = 400
 _RACE, _FINALISTS = 0.1, 8
 _BROOD, _PARENTS = 150, 12
-_GENERATIONS = (0.25, 2)  # at first so many for each variable, and so many at the end
-_BOLDNESS = 0.7
-_TAIL = 6.0  # median deviations, beyond which a value counts by its logarithm
+_GENERATIONS = (0.2, 2)  # at first so many for each variable, and so many at the end
+_BOLDNESS = 2.0
+_TAIL = 10.0  # median deviations, beyond which a value counts by its logarithm
 
 
 class OrderSearch:

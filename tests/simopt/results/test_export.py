@@ -38,7 +38,7 @@ def test_csv_keeps_text_as_text_and_numbers_as_numbers(result, tmp_path):
 
 def test_json_is_strict_and_has_every_field(result):
     data = json.loads(result.to_json(), parse_constant=pytest.fail)
-    assert set(data) == set(vars(result))
+    assert set(data) == {name for name in vars(result) if not name.startswith("_")}
     assert data["x"] == {"=1+1": "<b>x</b>", "mean": -4, "v": [0, 0]}
     assert data["estimate"] == vars(result.estimate)
     assert len(data["solutions"]) == len(result.solutions)

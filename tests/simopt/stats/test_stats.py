@@ -172,7 +172,7 @@ def test_mser5_warns_of_a_series_that_never_settles():
         (lambda: Tally(20), "simpy.Environment"),
         (lambda: Tally(simpy.Environment()).quantile(95), "share"),
         (lambda: TimeAverage(simpy.Environment(), warm_up=-1), "warm_up"),
-        (lambda: MonitoredResource(simpy.Environment(), 0), "capacity"),
+        (lambda: MonitoredResource(simpy.Environment(), -1), "capacity"),
     ],
 )
 def test_bad_input_is_refused_by_name(call, message):

@@ -128,7 +128,7 @@ def test_choices_as_a_spreadsheet_spells_them(read):
         ("3,1200,fifo", "no row with the names of the variables"),
         ("", "no row with the names of the variables"),
         ("night_staff,größe,rule", "no candidates"),
-        (b"PK\x03\x04...", "is a workbook"),
+        (b"PK\x03\x04...", "no .xlsx workbook"),
         (bytes(range(256)), "no row with the names"),
     ],
     ids=lambda value: str(value)[-30:],
