@@ -1,4 +1,4 @@
-"""Checks of single arguments, with errors that name them."""
+"""Checks of single arguments. Each returns the value, or raises a ProblemError that names it."""
 
 import difflib
 import math

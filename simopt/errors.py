@@ -2,7 +2,7 @@
 
 
 class ProblemError(ValueError):
-    """A bad definition or argument."""
+    """A bad definition or argument. It is a `ValueError`."""
 
 
 class StoreError(Exception):

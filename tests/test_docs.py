@@ -7,6 +7,7 @@ may differ, and those of the recommendation may not.
 """
 
 import re
+import runpy
 import shlex
 import sys
 import types
@@ -17,7 +18,7 @@ import pytest
 from simopt.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- (file: \S+|output) -->\n)?^```(\w*)\n(.*?)^```", re.M | re.S)
 
 
@@ -83,3 +84,10 @@ def test_links_lead_somewhere(page):
         target = page.parent / path if path else page
         assert target.exists(), link
         assert not anchor or anchor in anchors(target), link
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    script = runpy.run_path(str(ROOT / "docs" / "reference.py"))
+    assert script["page"]() == script["PAGE"].read_text(encoding="utf-8"), (
+        "python docs/reference.py"
+    )

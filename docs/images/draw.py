@@ -33,11 +33,11 @@ def examples(title: str) -> None:
     page = (IMAGES.parent / f"{title}.md").read_text(encoding="utf-8")
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
-        for name in re.findall(r"\(images/(.*?)\)", page):
+        for name in re.findall(r"\(\.\./images/(.*?)\)", page):
             shutil.copy(name, IMAGES)
 
 
 if __name__ == "__main__":
     headline()
-    examples("plots")
-    examples("frontier")
+    examples("guides/plots")
+    examples("guides/frontier")

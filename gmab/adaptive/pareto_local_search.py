@@ -75,7 +75,7 @@ class ParetoLocalSearch:
                 means = np.concatenate([means, values.mean(axis=1)])
                 errors = np.concatenate([errors, values.std(axis=1, ddof=1) / n**0.5])
             front = np.flatnonzero(efficient(means) & np.isfinite(means).all(axis=1))
-            inside = front[(means - _DOUBT * errors <= task.reference).all(axis=1)[front]]
+            inside = front[((means - _DOUBT * errors)[front] <= task.reference).all(axis=1)]
             near = [task.space.neighbours(plans[i]) for i in inside.tolist() if i not in opened]
             new, opened = np.concatenate([new[:0], *near]), opened | set(inside.tolist())
         if len(inside):

@@ -38,7 +38,7 @@ _PENALTY = 4.0  # in standard deviations of the cost, for an excess as large as 
 class AdaptiveGMAB(Solver):
     """GMAB with shared scenarios, and Gaussian processes for small budgets and requirements.
 
-    It has no settings. docs/adaptive.md explains the method.
+    It has no settings. The manual's background explains the method.
     """
 
     handles_requirements = handles_goals = True

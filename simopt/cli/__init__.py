@@ -13,6 +13,11 @@ from .loading import ModelFileError
 
 app = typer.Typer(
     help="Find the best decisions for a noisy SimPy model.",
+    epilog=(
+        "Results go to standard output, and with --json as one object; what the model prints then "
+        "goes to standard error. The exit code is 0 for a result, feasible or not, 1 for a fault "
+        "in the model, 2 for a mistake in the command and 130 after Ctrl-C."
+    ),
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,

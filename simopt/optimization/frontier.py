@@ -45,10 +45,17 @@ def frontier(
 ) -> Frontier:
     """Search for the plans that trade two to four goals best, and estimate a menu of them afresh.
 
-    A goal is an output or a variable; with none, they are the objective and the required outputs.
-    `within` bounds the part of the frontier that is of interest, and `points` is the most plans on
-    the menu. `validation` counts for each plan. `callback` gets a function that returns the
-    frontier so far. The rest is as for `optimize`.
+    - `minimize`, `maximize`: the goals, in that order. With none, they are the problem's objective
+      and each output that a requirement limits on one side.
+    - `within`: limits such as "wait <= 30". On a goal's worse side, one bounds the part of the
+      frontier that is searched. Any other is a requirement.
+    - `points`: the most plans on the menu, up to 200.
+    - `validation`: fresh replications of each plan, as far as three quarters of the budget go. By
+      default the menu gets a fifth of the budget, or up to two fifths if that gives each plan 20.
+      A shorter menu shares the same total.
+    - `callback`: gets a function that returns the frontier so far.
+
+    The rest is as for `optimize`. The first start solution is estimated with the menu, as today's.
     """
     question = (minimize, maximize, within, points)
     with closing(Run(store, seed)) as run:

@@ -13,7 +13,11 @@ from .engine import Engine
 
 
 class Search:
-    """The loop inside `optimize`, one batch at a time. The arguments are those of `optimize`."""
+    """The loop inside `optimize`, one batch at a time. The arguments are those of `optimize`.
+
+    Until it is `done`, simulate the `x` and `streams` of each trial that you `ask` for, and `tell`
+    the values. It also has the `replications` and `iterations` so far.
+    """
 
     def __init__(
         self,

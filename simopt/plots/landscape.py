@@ -27,7 +27,7 @@ def effort(
 ) -> Axes:
     """Where the search spent its replications, over two variables such as "s" or "capacity[3]".
 
-    They are summed over all other variables, and over neighbours where a range is long.
+    They are summed over all other variables, and over neighbours where a range has more than 100.
     """
     table = canvas.table_of(result)
     coding = Coding(result.definition.variables)

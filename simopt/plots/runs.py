@@ -63,7 +63,10 @@ def _fresh_name(result: Result, otherwise: str) -> str:
 
 
 def leaders(result: Result, count: int = 8, *, ax: Axes | None = None) -> Axes:
-    """The `count` leading solutions with 95% intervals, under the fresh estimate of the first."""
+    """The `count` leading solutions with 95% intervals, under the fresh estimate of the first.
+
+    There are at most 40.
+    """
     table = canvas.table_of(result)
     if whole(count, "count", 1) > MOST_ROWS:
         raise ProblemError(f"count must be at most {MOST_ROWS}, not {count}; use result.to_csv")

@@ -58,6 +58,7 @@ class Coding:
         return rows
 
     def decode(self, point: Any) -> dict[str, Any]:
+        """The solution at a point."""
         return self.decode_all(np.asarray(point, dtype=np.int64)[None])[0]
 
     def decode_all(self, points: np.ndarray) -> list[dict[str, Any]]:
@@ -95,7 +96,7 @@ class Coding:
         return self.points(np.array([levels], np.int64))[0]
 
     def flatten(self, x: Mapping[str, Any]) -> list[Any]:
-        """The values of `x`, one for each of `labels`."""
+        # One value for each of `labels`
         values = []
         for name, variable in self.variables.items():
             value = x[name]

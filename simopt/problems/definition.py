@@ -26,8 +26,15 @@ Model = Callable[[dict[str, Any], Streams], Any]
 class SimulationProblem:
     """A noisy model and its decisions. Set the attributes and write `simulate`.
 
+    The attributes are the arguments of `problem`, and `seed_globals`: False promises that the
+    model never uses the global `random` or `numpy.random`, and skips seeding them.
+
     A vectorised model may add `simulate_batch(xs, streams)`, which takes a list of each and
-    returns an array, or a mapping of arrays, with what `simulate` would give for each.
+    returns an array, or a mapping of arrays, with what `simulate` would give for each. The global
+    generators are not seeded for it. If it raises, or there is a `timeout`, `simulate` is used.
+
+    For `benchmark`, it may add `true_value(x)`, `true_outputs(x)` and `optimum`, which no solver
+    can reach.
     """
 
     variables: Mapping[str, Variable]
@@ -36,7 +43,6 @@ class SimulationProblem:
     constraints: Sequence[Constraint] = ()
     requirements: Sequence[str] = ()
     common_streams: bool = True
-    # False promises that the model never uses the global `random` or `numpy.random`.
     seed_globals: bool = True
 
     def __init_subclass__(cls, **options: Any) -> None:
@@ -106,7 +112,19 @@ def problem(
     requirements: Sequence[str] = (),
     common_streams: bool = True,
 ) -> Callable[[Model], SimulationProblem]:
-    """Make a problem from a function `model(x, streams)` that runs one replication."""
+    """Make a problem from a function `model(x, streams)` that runs one replication.
+
+    A bad definition raises `ProblemError` before any replication.
+
+    - `variables`: an `Integer`, `Real`, `Choice` or `Permutation` for each name. The model gets a
+      dict `x` of plain Python values, at most 1,000 in all.
+    - `objective`: the name of an output, linear text in variables and outputs, a ratio or a pooled
+      figure. None if the model returns one number.
+    - `constraints`: linear text in the variables, or functions of `x`.
+    - `requirements`: limits on the means of outputs, such as "wait <= 5".
+    - `common_streams`: with False, solutions never share random numbers. That is for added noise,
+      which would otherwise cancel.
+    """
     attributes = {
         "variables": checked_variables(variables),
         "maximize": maximize,

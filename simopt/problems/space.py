@@ -24,7 +24,13 @@ _PRINTING = 5e-4
 
 
 class Space(Coding):
-    """Coordinate j of a point runs from 0 to `upper[j]`, within the constraints."""
+    """Coordinate j of a point runs from 0 to `upper[j]`, within the constraints.
+
+    It has `dimensions` coordinates and `size` points in the bounds. `ordered` marks those whose
+    near levels are alike, and `continuous` the fine lattice of a Real. `orders` has a slice of
+    coordinates for each Permutation. `constrained`, `has_equalities` and `has_functions` tell what
+    kinds of constraint there are.
+    """
 
     def __init__(self, variables: Mapping[str, Variable], constraints: Any = ()) -> None:
         super().__init__(variables)
@@ -55,6 +61,7 @@ class Space(Coding):
         return next(repr(t.text) for t in self._tests if not t.passes(self.decode(point)))
 
     def feasible(self, points: np.ndarray) -> np.ndarray:
+        """For each row, whether it is within the bounds and the constraints."""
         points = np.asarray(points)
         if points.ndim == 1:
             return self.feasible(points[None])[0]
@@ -78,11 +85,12 @@ class Space(Coding):
         return Projector(equalities, self.continuous, self.upper) if among_reals else None
 
     def neighbours(self, point: np.ndarray) -> np.ndarray:
+        """The feasible points one move away."""
         points = np.concatenate([point + self.moves, point - self.moves])
         return points[self.feasible(points)]
 
     def line_limits(self, points: np.ndarray, moves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The least and most multiples of each move that keep bounds and linear constraints."""
+        # The least and most multiples of each move that keep bounds and linear constraints
         matrix = self.linear.matrix
         at = np.concatenate([points, points @ matrix.T], axis=-1)
         rate = np.concatenate([moves, moves @ matrix.T], axis=-1)
@@ -194,7 +202,7 @@ class Space(Coding):
         return find_point(self._rows, self) if point is None else point
 
     def find_feasible(self, start: Any = ()) -> np.ndarray:
-        """Some feasible points for walks to set out from; `start` has those the user knows."""
+        # Some feasible points for walks to set out from; `start` has those the user knows.
         if not len(self._known):
             self._known = np.asarray(start) if len(start) else self._hunt()
         return self._known

@@ -19,7 +19,11 @@ _MASK = 2**32 - 1
 class Streams:
     """Named generators that depend only on the seed, phase, scenario and name.
 
-    `salt` sets one solution's numbers apart from another's, where `common_streams` is off.
+    `streams[name]` is a `numpy.random.Generator`, and a name is a str, an int or a tuple of them.
+    Replications of one scenario share their numbers, and different scenarios are independent. The
+    global `random` and `numpy.random` are seeded before each replication and put back after, also
+    when you call `simulate` yourself. `salt` sets one solution's numbers apart from another's,
+    where `common_streams` is off.
     """
 
     __slots__ = ("_generators", "_run_seed", "phase", "salt", "scenario")

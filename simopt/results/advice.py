@@ -16,7 +16,7 @@ from .progress import Progress
 from .wording import amount, objective_name
 
 # Shares of the objective that are worth going on for: gained lately, and thought to be left
-_GAIN, _HEADROOM = 0.03, 0.07
+_GAIN, _HEADROOM = 0.03, 0.04
 _NEAR = 0.002  # of a range, within which a real is on its bound
 _CLEAR = 3.0  # standard errors
 _MOST_VARIABLES, _MOST_REPLICATIONS = 40, 100_000
@@ -91,9 +91,9 @@ def _going_on(result: Findings, progress: Progress) -> Iterator[str]:
     if result.feasible is False:
         far = "missed" in result.requirements.values()
         if far and result.estimate and math.isfinite(result.estimate.mean):
-            yield f"Loosen a target or widen the bounds, if you can. Or search more: {again}"
+            yield f"Loosen a target or widen the bounds, if you can. To go on, {again}"
         return
-    size, gain = abs(result.history[-1].mean or 0), progress.last_gain()
+    size, gain = abs(result.history[-1].mean or 0), progress.lasting_gain()
     name = objective_name(result.definition)
     if gain is not None and gain.low > 0 and gain.mean > _GAIN * size:
         yield (
@@ -110,7 +110,7 @@ def _going_on(result: Findings, progress: Progress) -> Iterator[str]:
 def _noise(result: Findings) -> float:
     """What the estimate cannot tell apart; an objective near 0 has no size to go by."""
     rows = [result.estimate] if result.estimate else result.solutions[:1]
-    return 2 * (rows[0].stderr or 0)
+    return rows[0].stderr or 0
 
 
 def _unclear(result: Findings) -> Iterator[str]:

@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 
 from .._text import counted, cut, listing
+from ..problems.definition import Definition
 from ..problems.requirements import Requirement
 from ..stats.estimates import Estimate
 from .findings import Findings
 from .sections import Rows, Section
 from .trade_offs import trade_offs
-from .wording import STOPPED, briefly, changes, goal, objective_name
+from .wording import STOPPED, briefly, changes, objective_name
 
 MOST_OUTPUTS = 12
 
@@ -22,7 +23,9 @@ def brief(result: Findings, most_outputs: int = MOST_OUTPUTS) -> list[Section]:
     title = "Not feasible" if result.feasible is False else "Recommended"
     sections = [
         Section("answer", title, [result.definition.show(result.x), *_warning(result)]),
-        Section("estimate", cut(goal(result.definition), 40), [_objective(result)]),
+        Section(
+            "estimate", _goal(result.definition), [_objective(result) + _formula(result.definition)]
+        ),
         Section("targets", "Targets", list(_targets(result))),
         Section("today", "Against today", list(_today(result, most_outputs))),
         Section("outputs", "Other outputs", list(_outputs(result, most_outputs))),
@@ -67,6 +70,16 @@ def _warning(result: Findings) -> Iterator[str]:
         yield "The search chose this plan, but in fresh replications it misses a target."
     else:
         yield "No solution was found that meets all targets; this one came closest."
+
+
+def _goal(definition: Definition) -> str:
+    name = objective_name(definition).removeprefix("the ")
+    return f"{name} ({'max' if definition.maximize else 'min'})"
+
+
+def _formula(definition: Definition) -> str:
+    named = objective_name(definition) in (definition.objective, "the objective")
+    return "" if named else f", which is {cut(definition.objective or '')}"
 
 
 def _objective(result: Findings) -> str:
@@ -129,7 +142,11 @@ def _today(result: Findings, most: int) -> Iterator[str | Rows]:
     yield from _what_changes(result)
     rows = [["", "Today", "This plan"]]
     rows.append(
-        [objective_name(result.definition), briefly(today.estimate), briefly(result.estimate)]
+        [
+            objective_name(result.definition).removeprefix("the "),
+            briefly(today.estimate),
+            briefly(result.estimate),
+        ]
     )
     for need in result.definition.requirements[: 3 * most]:
         sides = (", ".join(_judged(need, own.outputs)) for own in (today, result))

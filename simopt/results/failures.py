@@ -9,7 +9,10 @@ from .findings import Failure
 
 
 class SimulationError(Exception):
-    """A replication failed. `result` holds the run so far, if there is one."""
+    """The replication of `x` on `streams` failed. `result` has the run so far, if there is one.
+
+    For a wrong kind of return value it is a `ProblemError` too.
+    """
 
     def __init__(self, failure: Failure, advice: str = "", result: Any = None) -> None:
         super().__init__(failure, advice)

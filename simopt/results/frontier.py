@@ -26,7 +26,9 @@ from .wording import STOPPED, briefly
 class MenuRow:
     """A plan, with `outputs` from fresh replications; `search_means` has the goals' in the search.
 
-    `step` has the change in each goal from this plan to the next on the menu. `feasible` says
+    All rows share their fresh scenarios. `requirements` has a verdict on each requirement and on
+    each limit of `within`. `step` has the change in each goal from this plan to the next on the
+    menu, paired by scenario. `feasible` says
     whether its means keep the requirements in force and it is not clearly outside `within`.
     It is `dominated` if another plan is clearly as good in every goal and better in one.
     """

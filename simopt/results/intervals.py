@@ -32,8 +32,10 @@ def estimate_of(
     required = any(need.output == name for need in fresh.definition.requirements)
     if plain._is_exact:
         estimate = _with_the_unseen(plain, seen[-1], point, name)
-    elif name in fresh.ratios or skewed or required:
-        estimate = skew_adjusted(values, floored=required and name not in fresh.ratios)
+    elif name in fresh.ratios:  # the jackknife errs on the wide side already
+        estimate = plain
+    elif skewed or required:
+        estimate = skew_adjusted(values, floored=required)
     else:
         return plain
     return _possible(estimate, fresh, name)
@@ -85,8 +87,11 @@ def _with_the_unseen(
 def _possible(estimate: Estimate, fresh: Observations, name: str | None) -> Estimate:
     """A share lies from 0 to 1. If all individuals were alike, it is as sure as their number."""
     measure = fresh.definition.needed.get(name or "")
-    if not (name in fresh.ratios and isinstance(measure, Pooled) and measure.tests):
+    if name not in fresh.ratios:
         return estimate
+    if not (isinstance(measure, Pooled) and measure.tests):
+        signed = np.nanmin(fresh.ratios[name].parts[0]) < 0
+        return estimate if signed else dataclasses.replace(estimate, low=max(estimate.low, 0.0))
     low, high = max(estimate.low, 0.0), min(estimate.high, 1.0)
     if estimate._is_exact and estimate.mean in (0, 1):
         individuals = estimate.n * float(np.nanmean(fresh.ratios[name].parts[1]))

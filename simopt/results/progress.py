@@ -28,10 +28,23 @@ class Progress:
     def _best(self) -> int | None:
         return self.search.find(self.checkpoints[-1][1])
 
+    @property
+    def _doubt(self) -> float:
+        """In one variable a solver's model overlooks nothing, and neighbours are evidence."""
+        return _SURE if np.count_nonzero(Coding(self.search.definition.variables).upper) > 1 else 1
+
     def last_gain(self) -> Estimate | None:
         """How much better the recommendation is than that at half the replications."""
         earlier = [point for spent, point in self.checkpoints if 2 * spent <= len(self.search)]
         return self._lead_over(self.search.find(earlier[-1])) if earlier else None
+
+    def lasting_gain(self) -> Estimate | None:
+        """As `last_gain`, but over the best of that time, as a recommendation can waver."""
+        then = [
+            point for spent, point in self.checkpoints if 1 / 3 <= spent / len(self.search) <= 0.5
+        ]
+        leads = [self.last_gain(), *map(self._lead_over, set(map(self.search.find, then)))]
+        return min(filter(None, leads), key=lambda lead: lead.mean, default=None)
 
     def _lead_over(self, other: int | None) -> Estimate | None:
         search, best, sign = self.search, self._best, self.search.definition.sign
@@ -50,12 +63,14 @@ class Progress:
         if math.isnan(self.headroom):
             return max(-gain.low, gain.high) <= tolerance and not self._has_a_rival(tolerance)
         return (
-            gain.low <= tolerance and gain.high >= -tolerance and _SURE * self.headroom <= tolerance
+            gain.low <= tolerance
+            and gain.high >= -tolerance
+            and self._doubt * self.headroom <= tolerance
         )
 
     def _meets_its_targets(self) -> bool:
-        """By its own replications; half their interval will do if a solver's model agrees."""
-        share = 1 if math.isnan(self.headroom) else 0.5
+        """By its own replications; part of their interval will do if a solver's model agrees."""
+        share = 1 if math.isnan(self.headroom) else (self._doubt - 1) / 2
         for need in self.search.definition.requirements:
             own = estimate_of(self.search, self.checkpoints[-1][1], need.output)
             ends = (own.mean + share * (end - own.mean) for end in (own.low, own.high))

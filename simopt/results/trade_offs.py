@@ -64,7 +64,8 @@ def _lead(result: Findings, other: Neighbour) -> str:
 def _seen(other: Neighbour, need: Requirement) -> str:
     estimate = other.outputs[need.output]
     figure = briefly(estimate) if other.n > 4 else amount(estimate.mean)
-    return f"{cut(need.output, 60)} was {figure} in {counted(other.n, 'replication')}"
+    name = "it" if need.output in need.label else cut(need.output, 60)
+    return f"{name} was {figure} in {counted(other.n, 'replication')}"
 
 
 def _why_not(result: Findings, other: Neighbour) -> str:

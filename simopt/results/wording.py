@@ -9,7 +9,7 @@ from ..problems.coding import Coding
 from ..problems.definition import Definition
 from ..stats.estimates import Estimate
 
-_OUTPUTS_SHOWN = 12
+_OUTPUTS_SHOWN, _LONGEST_FORMULA = 12, 12
 
 
 STOPPED = {
@@ -25,7 +25,10 @@ STOPPED = {
 
 
 def objective_name(definition: Definition) -> str:
-    return cut(definition.objective or "the objective", 60)
+    """A long formula would make a sentence unreadable."""
+    name = definition.objective or ""
+    formula = len(name) > _LONGEST_FORMULA and definition.needed[name] is not None and "+" in name
+    return "the total" if formula else cut(name, 60) or "the objective"
 
 
 def amount(value: float) -> str:

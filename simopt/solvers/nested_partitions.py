@@ -52,7 +52,10 @@ class NestedPartitions(Solver):
         path = [Box(np.zeros_like(task.space.upper), task.space.upper)]
         while True:
             boxes = path[-1].split(self.parts)
-            rest = task.space.sample(self.samples, task.rng)
+            # The best so far joins the sample of its region, so that it is never lost.
+            rest = np.vstack(
+                [task.space.sample(self.samples, task.rng), archive.points[archive.best()]]
+            )
             points = np.concatenate(
                 [*(self._inside(box, archive) for box in boxes), rest[~path[-1].holds(rest)]]
             )
@@ -68,7 +71,7 @@ class NestedPartitions(Solver):
                 visits[best] += 1
 
     def _inside(self, box: Box, archive: Archive) -> np.ndarray:
-        """Uniform feasible points. The best so far joins those of its box, so it is never lost."""
+        """Feasible points, uniform but for the best so far."""
         space, rng, best = archive.task.space, archive.task.rng, archive.points[archive.best()]
         points = rng.integers(
             box.low, box.high + 1, (self.samples * (1 + space.constrained), len(best))

@@ -12,6 +12,8 @@ from ..arguments import one_of
 from .base import Solver, Steps, Task, check_counts
 from .walks import ANSWERS, Walk
 
+_OWN_TURN = 5
+
 
 @dataclass(frozen=True)
 class StochasticRuler(Solver):
@@ -34,7 +36,8 @@ class StochasticRuler(Solver):
         yield from walk.begin()
         low, high = yield from self._range(walk)
         for k in itertools.count():
-            candidate = walk.neighbour()
+            # Its own turn keeps the estimate of a solution fresh that no neighbour displaces.
+            candidate = walk.current if k % _OWN_TURN == 0 else walk.neighbour()
             for _ in range(self.tests + int(math.log(1 + k / 10, 5))):
                 (value,) = yield from walk.fresh_means([candidate], 1)
                 if value > task.rng.uniform(low, high):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arguments import number
-from .archive import Archive, distinct
+from .archive import Archive
 from .base import Solver, Steps, Task, check_counts
 
 _MIXTURE = 0.05  # the share drawn from the first distribution, on which convergence rests
@@ -63,10 +63,9 @@ class SMRAS(Solver):
         threshold: list[int] = []
         for k in itertools.count():
             ids = archive.add(points)
-            yield from archive.simulate(
-                distinct(np.append(ids, threshold).astype(int)),
-                int(self.replications * _GROWTH ** min(k, 100)),
-            )
+            each = int(self.replications * _GROWTH ** min(k, 100))
+            drawn, times = np.unique([*ids, *threshold], return_counts=True)
+            yield from archive.simulate(drawn, each * times)
             threshold, improved = self._threshold(archive, ids, threshold)
             size = size if improved else min(math.ceil(size * _GROWTH), _MOST_SAMPLES)
             values = archive.mean[ids]

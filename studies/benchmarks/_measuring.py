@@ -98,7 +98,7 @@ def against_gmab(path: Path) -> str:
 
 
 def against_rivals(path: Path) -> str:
-    """Our two solvers beside the others. A peer that was tried several ways is shown at its best."""
+    """Our two solvers beside the others. A peer that was tried in several ways is at its best."""
     ours = by_case(BENCHMARKS.data / "targets.csv")
     found = {case: ours[case] | at_their_best(rows) for case, rows in by_case(path).items()}
     return side_by_side(found)

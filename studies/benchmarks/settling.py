@@ -16,8 +16,8 @@ from studies.harness.summaries import Row
 from studies.problems.service import HELD_OUT, TUNING
 
 CEILING, SMALL, AMPLE, TOO_DEAR = 1500, 100, 1500, 0.2
-SERVICE = {"call centre": models.CallCentre, **TUNING, **HELD_OUT}
-UNIMODAL = {
+SERVICE: dict[str, Any] = {"call centre": models.CallCentre, **TUNING, **HELD_OUT}
+UNIMODAL: dict[str, Any] = {
     "inventory": models.Inventory,
     "flow line": models.FlowLine,
     "base stock": models.BaseStock,
@@ -67,7 +67,7 @@ def report(source: Path) -> str:
     best = [row for row in kinds.get("ample", []) if row["feasible"] and row["excess"] < 1e-9]
     return (
         f"{markdown.table(head, [*lines, _line('**all**', kinds['tolerance'])])}\n\n"
-        f"Of the {len(dear)} runs at a budget of {SMALL} that ended more than {TOO_DEAR:.0%} too dear, "
+        f"Of the {len(dear)} runs at a budget of {SMALL} that ended over {TOO_DEAR:.0%} too dear, "
         f"{sum(row['go on'] for row in dear)} were advised to go on. Of the {len(best)} runs at "
         f"{AMPLE:,} that ended at the optimum, {sum(row['go on'] for row in best)} were."
     )

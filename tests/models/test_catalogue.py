@@ -15,7 +15,7 @@ from simopt import ProblemError, Streams
 from simopt.problems.definition import examine
 
 CLASSES = [getattr(models, name) for name in models.__all__]
-SOLVED = [kind for kind in CLASSES if kind is not models.AssembleToOrder]
+SOLVED = [kind for kind in CLASSES if hasattr(kind, "optimum")]
 PARAMETERS = [
     pytest.param(kind, name, id=f"{kind.__name__}-{name}")
     for kind in CLASSES
@@ -54,7 +54,7 @@ def test_the_optimum_is_feasible_and_no_neighbour_is_better(kind):
     assert space.feasible(point[None]).all()
     assert meets_requirements(model, definition, model.optimal_x)
     for x in map(space.decode, space.neighbours(point)):
-        if definition.sign * (model.true_value(x) - model.optimum) < 0:
+        if definition.sign * (model.true_value(x) - model.optimum) < -1e-9:
             assert not meets_requirements(model, definition, x)
 
 
@@ -62,7 +62,7 @@ def test_the_optimum_is_feasible_and_no_neighbour_is_better(kind):
 def test_true_value_refuses_a_solution_out_of_bounds(kind):
     model = kind()
     x = {name: np.add(value, 10**5).tolist() for name, value in model.optimal_x.items()}
-    with pytest.raises(ProblemError, match="must be from"):
+    with pytest.raises(ProblemError, match=r"must be (from|one of)"):
         model.true_value(x)
 
 

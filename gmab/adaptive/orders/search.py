@@ -16,11 +16,14 @@ from .moves import moved
 
 _ROUNDS, _GROUP, _MOST_CHILDREN = 100, 8, 48
 _ROWS = 400
-_RACE, _FINALISTS = 0.1, 8
+_RACE, _FINALISTS = 0.12, 8
+# After a share of the budget for each item, a new centre needs more and more scenarios.
+# An order that is mostly better may be far worse on a rare bad day.
+_TRUSTED, _MOST_TRUSTED, _DUELS = 0.015, 0.7, 10
 _BROOD, _PARENTS = 150, 12
-_GENERATIONS = (0.2, 2)  # at first so many for each variable, and so many at the end
-_BOLDNESS = 2.0
-_TAIL = 10.0  # median deviations, beyond which a value counts by its logarithm
+_GENERATIONS = (0.2, 7)  # so many for each variable, which fall away over the run, plus so many
+_BOLDNESS = 1.3  # how widely the model's errors are drawn
+_TAIL = 40.0  # median deviations, beyond which a value counts by its logarithm
 
 
 class OrderSearch:
@@ -33,7 +36,8 @@ class OrderSearch:
             Breeder(task.space, task.rng),
         )
         self._centre: np.ndarray | None = None
-        self._leaders = task.start[:0]
+        self._challenger: np.ndarray | None = None
+        self._leaders, self._former = task.start[:0], list[np.ndarray]()
 
     def run(self) -> Steps:
         task = self._task
@@ -73,10 +77,37 @@ class OrderSearch:
         )
         best = np.argsort(means + doubts, kind="stable")
         self._leaders = points[first[best[:_FINALISTS]]]
-        self._centre = self._leaders[0]
+        self._promote(points[first[best]], solutions[first[best]])
         self._task.recommend(self._centre)
         self._task.headroom = self._unit * float(means[best[0]] - (means - doubts).min())
         return True
+
+    def _promote(self, points: np.ndarray, numbers: np.ndarray) -> None:
+        """A favourite of the model becomes the centre only once it has beaten that beside it."""
+        solutions, scenarios, table = (column[-25 * _ROWS :] for column in self._seen.usable())
+        assert self._centre is not None
+        own = solutions == self._seen.number(self._centre)[0]
+        values = dict(zip(scenarios[own].tolist(), table[own, 0].tolist(), strict=True))
+        self._challenger, progress = None, self._task.spent / max(self._task.budget, 1)
+        trusted = progress < min(self._task.space.dimensions * _TRUSTED, _MOST_TRUSTED)
+        duels = max(_DUELS * min(progress, 1), 3)
+        # One that is in a duel keeps its turn, for as long as the model favours it.
+        ahead = numbers[: min(np.append(np.flatnonzero(np.isin(numbers, solutions[own][:1])), 40))]
+        counts = np.bincount(solutions, minlength=numbers.max() + 1)[ahead]
+        for k in np.argsort(-counts * (not trusted), kind="stable").tolist():
+            point, number = points[k], numbers[k]
+            rows = np.flatnonzero(solutions == number)
+            leads = [values[scenarios[i]] - table[i, 0] for i in rows if scenarios[i] in values]
+            if trusted or (len(leads) >= duels and sum(leads) > 0):
+                self._former.append(self._centre)
+                self._centre = point
+                return
+            if (
+                self._challenger is None
+                and len(leads) < duels
+                and (len(leads) < 3 or sum(leads) > 0)
+            ):
+                self._challenger = point
 
     def _offsets(self, points: np.ndarray) -> list[np.ndarray]:
         return [g - o for g, o in zip(self._features(points), self._origin, strict=True)]
@@ -85,7 +116,9 @@ class OrderSearch:
         size = max(self._size(), self._task.width)
         children = self._children(min(size - math.ceil(size / _GROUP), _MOST_CHILDREN))
         groups = max(round(len(children) / _GROUP), 1)
-        points = np.concatenate([np.tile(self._leaders[0], (groups, 1)), children])
+        rivals = [point for point in (self._centre, self._challenger) if point is not None]
+        children = children[(children != rivals[-1]).any(axis=1)]
+        points = np.concatenate([np.repeat(rivals, groups, axis=0), children])
         laps = np.arange(max(size // len(points), 1))[:, None]
         return Design(
             np.tile(points, (len(laps), 1)),
@@ -100,7 +133,7 @@ class OrderSearch:
         weights = self._model.weights[:, None] + boldness * self._model.errors(n, rng)
         pool, scores = SolutionIndex(space.upper), np.empty((0, n), dtype=np.float32)
         generations = _GENERATIONS[1] + min(_GENERATIONS[0] * space.dimensions, 20) * left
-        parents = self._leaders[:1]
+        parents = np.array([self._centre])
         for _ in range(round(generations)):
             pool.add(self._brood(parents))
             new = np.hstack(self._offsets(pool[len(scores) :])) @ weights
@@ -108,7 +141,7 @@ class OrderSearch:
             parents = pool[scores.argmin(axis=0)] if len(pool) else parents
         known = self._seen.points.find(pool[:])
         scores[(known >= 0) & self._seen.barred()[known]] = np.inf
-        scores[(pool[:] == self._leaders[0]).all(axis=1)] = np.inf
+        scores[(pool[:] == self._centre).all(axis=1)] = np.inf
         chosen = []
         for column in scores.T if len(pool) else ():
             if column.min() < np.inf:
@@ -127,12 +160,13 @@ class OrderSearch:
         return points[space.feasible(points)]
 
     def _race(self) -> Steps:
-        task, offsets = self._task, np.hstack(self._offsets(self._leaders))
+        field = np.array([self._centre, *self._leaders[:3], *self._former[::-1][:4]])
+        task, offsets = self._task, np.hstack(self._offsets(field))
         means = self._unit * (offsets @ self._model.weights).astype(float)
         noise = self._model.noise * self._unit**2
         race = Race(
-            [Finalists(self._leaders, means, np.full(len(means), noise / 4 + 1e-300))],
-            _FINALISTS,
+            [Finalists(field, means, np.full(len(means), noise / 4 + 1e-300))],
+            len(field),
             noise,
         )
         while len(race.points) and 0 < task.remaining <= 2 * _RACE * task.budget:

@@ -1,4 +1,4 @@
-"""What a run's store holds, and how each part is written. docs/store.md describes it."""
+"""What a run's store holds, and how each part is written. The guide to stores describes it."""
 
 import json
 from dataclasses import dataclass

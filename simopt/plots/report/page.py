@@ -12,6 +12,7 @@ from ...errors import ProblemError
 from ...results.briefing import brief
 from ...results.frontier import Frontier, headline, spent, target_lines
 from ...results.result import Result
+from ...results.wording import objective_name
 from . import wording
 from .figures import figures, frontier_figures
 from .repeat_call import caveat, script
@@ -68,6 +69,6 @@ def _frontier_parts(front: Frontier) -> dict[str, Any]:
 def _result_parts(result: Result) -> dict[str, Any]:
     return {
         "sections": {section.key: section for section in brief(result, _MOST_OUTPUTS)},
-        "objective": cut(result.definition.objective or "the objective"),
+        "objective": objective_name(result.definition),
         "figures": figures(result),
     }

@@ -9,7 +9,8 @@ from .moves import onto_equalities
 
 _SECONDS_TO_DECIDE = 10
 _LARGEST = 1e6  # coefficient, up to which the solver's tolerances leave whole sums exact
-_MARGINS = (0.0, 1e-6, 1e-4)  # in units of a row's largest coefficient
+# Room to round in: from each limit in units of its largest coefficient, and from a real's bounds
+_MARGINS = ((0.0, 0.0), (1e-6, 0.0), (1e-6, 1e-4), (1e-4, 0.03))
 
 
 def find_point(rows: list[Row], coding: Coding) -> np.ndarray:
@@ -45,8 +46,8 @@ def _solve(rows: list[Row], coding: Coding) -> np.ndarray | None:
     linear = Linear.of(rows, coding.dimensions)
     if (linear.low > linear.high).any():
         return None
-    for margin in _MARGINS:
-        point, infeasible = _roughly(linear, coding, margin)
+    for margin, inset in _MARGINS:
+        point, infeasible = _roughly(linear, coding, margin, inset)
         if infeasible and not margin:
             return None
         if point is None:
@@ -59,7 +60,9 @@ def _solve(rows: list[Row], coding: Coding) -> np.ndarray | None:
     )
 
 
-def _roughly(linear: Linear, coding: Coding, margin: float) -> tuple[np.ndarray | None, bool]:
+def _roughly(
+    linear: Linear, coding: Coding, margin: float, inset: float
+) -> tuple[np.ndarray | None, bool]:
     """In floats, on rows scaled to what the solver can take; and whether it proved there is none.
 
     It reports a coefficient that is too large with the same status as infeasibility.
@@ -76,7 +79,7 @@ def _roughly(linear: Linear, coding: Coding, margin: float) -> tuple[np.ndarray 
         np.zeros(coding.dimensions),
         constraints=LinearConstraint(matrix / scales[:, None], low + margins, high - margins),
         integrality=~coding.continuous,
-        bounds=Bounds(0, coding.upper / units),
+        bounds=Bounds(inset * coding.continuous, coding.upper / units - inset * coding.continuous),
         options={"time_limit": _SECONDS_TO_DECIDE},
     )
     if answer.x is None:

@@ -12,15 +12,16 @@ from ...errors import ProblemError
 
 _NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?|inf|infinity)", re.I | re.A)
 _WORDS = {"true": True, "false": False} | dict.fromkeys(("", "na", "nan", "-nan", "null"), math.nan)
-_LINES_TRIED, _MOST_COLUMNS = 200, 20_000
+_LINES_TRIED, _MOST_COLUMNS = 20, 20_000
 
 
 def read_printed(data: bytes) -> Any:
-    """The last JSON object, else the last table, else the last line that is a number."""
+    """The last JSON object, or else the last table or number."""
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
-    lines = [line for line in re.sub(r"\x1b\[[\d;]*m", "", text).splitlines() if line.strip()]
-    for read in (_json_object, _table, _lone_number):
+    text = re.sub(r"\x1b\[[\d;]*m|^\[1\] ", "", text, flags=re.M)  # colours, and R's counting
+    lines = [line for line in text.splitlines() if line.strip()]
+    for read in (_json_object, _table_or_number):
         if lines and (found := read(lines)) is not None:
             return found
     printed = repr(cut("\n".join(lines[-5:]), 300)) if lines else "nothing"
@@ -41,19 +42,14 @@ def _json_object(lines: list[str]) -> dict[str, Any] | None:
     return None
 
 
-def _lone_number(lines: list[str]) -> float | None:
-    for line in lines[:-_LINES_TRIED:-1]:
-        if not isinstance(value := _value(line.strip().removeprefix("[1] ")), str):  # as R prints
-            return value
-    return None
-
-
-def _table(lines: list[str]) -> dict[str, Any] | None:
+def _table_or_number(lines: list[str]) -> Any:
     """One row gives numbers. Several give a list for each column, such as of individuals."""
-    for end in range(len(lines), max(len(lines) - 5, 1), -1):
+    for end in range(len(lines), max(len(lines) - _LINES_TRIED, 0), -1):
         for separator in (";", "\t", ",", " "):
             if (found := _table_above(lines, end, separator)) is not None:
                 return found
+        if not isinstance(value := _value(lines[end - 1].strip()), str):
+            return value
     return None
 
 
@@ -85,7 +81,10 @@ def _are_row_names(rows: list[list[Any]]) -> bool:
 def _is_header(cells: list[str]) -> bool:
     """A lone line of chatter above a number is none."""
     distinct = len(set(cells)) == len(cells) <= _MOST_COLUMNS
-    return distinct and (len(cells) > 1 or bool(re.fullmatch(r"\w+(\.\w+)*", cells[0])))
+    prose = any(cell.endswith(("...", ":")) for cell in cells)
+    return (
+        distinct and not prose and (len(cells) > 1 or bool(re.fullmatch(r"\w+(\.\w+)*", cells[0])))
+    )
 
 
 def _cells(line: str, separator: str) -> list[str]:

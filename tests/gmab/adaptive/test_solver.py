@@ -272,4 +272,4 @@ def test_a_hundred_and_twenty_replications_come_close_on_assemble_to_order():
 
 
 def test_noise_that_grows_toward_cliffs_does_not_defeat_it():
-    assert mean_gap(Cliffs(3), "adaptive", 2000, 3) < mean_gap(Cliffs(3), "gmab", 2000, 10)
+    assert mean_gap(Cliffs(3), "adaptive", 2000, 6) < mean_gap(Cliffs(3), "gmab", 2000, 10)

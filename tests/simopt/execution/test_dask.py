@@ -1,9 +1,12 @@
 import json
 import logging
 import os
+import random
 import sys
+import time
 
 import cloudpickle
+import numpy as np
 import pytest
 
 import simopt
@@ -85,3 +88,52 @@ def test_a_frontier_is_the_same_on_a_cluster(client):
     question = {"minimize": "objective", "maximize": "a", "seed": 1}
     there = simopt.frontier(problem, 80, **question, executor=client)
     assert there == simopt.frontier(problem, 80, **question) and len(there.solutions) > 3
+
+
+@pytest.fixture
+def threads():
+    options = {"processes": False, "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(
+            n_workers=1,
+            threads_per_worker=4,
+            host="127.0.0.1",
+            silence_logs=logging.CRITICAL,
+            **options,
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as own,
+    ):
+        yield own
+
+
+@pytest.mark.parametrize("from_scenario", [0, 5])
+def test_threads_give_the_same_values_on_the_global_generator(threads, from_scenario):
+    @simopt.problem({"a": simopt.Integer(0, 9)})
+    def model(x, streams):
+        return sum(random.random() for _ in range(100_000 * (streams.scenario >= from_scenario)))
+
+    expected = simopt.evaluate(model, {"a": 1}, 30, seed=1)
+    assert simopt.evaluate(model, {"a": 1}, 30, seed=1, executor=threads) == expected
+
+
+def test_threads_run_side_by_side_if_the_model_leaves_the_globals_alone(threads):
+    @simopt.problem({"a": simopt.Integer(0, 9)}, objective="began")
+    def model(x, streams):
+        began = time.monotonic()
+        time.sleep(0.3)
+        return {"began": began}
+
+    began = sorted(simopt.evaluate(model, {"a": 1}, 9, executor=threads).values)
+    assert min(np.diff(began)) < 0.3  # so two overlapped
+
+
+def test_a_cluster_without_workers_says_so_and_keeps_the_time_limit(threads):
+    def leave(search):
+        threads.cluster.scale(0)
+        while threads.nthreads():
+            time.sleep(0.05)
+
+    problem = simopt.problem({"a": simopt.Integer(0, 9)})(noisy)
+    with pytest.warns(UserWarning, match="no workers"):
+        result = simopt.optimize(problem, 2000, executor=threads, time_limit=4, callback=leave)
+    assert (result.stopped, result.x) == ("time_limit", {"a": 0})

@@ -68,7 +68,8 @@ def loops(streams):
 
 
 def hangs(streams):
-    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
+    if os.name == "posix":
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGALRM])
     threading.Event().wait()
 
 
@@ -203,7 +204,8 @@ print(simopt.optimize(model, 10**6, solver="gmab", workers=2, callback=stall))
 """
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.skipif(os.name != "posix", reason="it signals a process group")
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_no_worker_outlives_a_script_without_a_main_guard(how, folder):
     (folder / "script.py").write_text(UNGUARDED)
     (folder / "queue.py").write_text("raise SystemExit")  # not beside the script's path, by -P

@@ -166,8 +166,8 @@ def process(x, streams):
         (lambda x, s: {"a": 1, "b": 2}, None, "objective="),
         (lambda x, s: {"Cost": 1}, "cost", r"\['Cost'\], without 'cost'"),
         (lambda x, s: 4, "cost", "return a dict"),
-        (lambda x, s: {"cost": 1, "waits": [1]}, "cost", "'waits'"),
-        (lambda x, s: pd.DataFrame({"cost": [1]}), "cost", "one row"),
+        (lambda x, s: {"cost": [1]}, "cost", r"cost\[0\]"),
+        (lambda x, s: pd.DataFrame({"cost": [1, 2]}), "cost", "one row"),
     ],
 )
 def test_a_wrong_return_value_is_explained(model, objective, message, on_error):

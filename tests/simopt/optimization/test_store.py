@@ -222,6 +222,7 @@ def test_a_run_killed_at_twenty_random_moments_resumes_to_the_same_result():
         os.remove("run.db")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it uses POSIX limits and permissions")
 def test_a_full_disk_gives_a_clear_error_and_loses_nothing():
     command = script(
         "import resource\n"
@@ -236,6 +237,7 @@ def test_a_full_disk_gives_a_clear_error_and_loses_nothing():
     assert run(store="run.db") == run()
 
 
+@pytest.mark.skipif(os.name != "posix", reason="it uses POSIX limits and permissions")
 def test_a_read_only_folder_gives_a_clear_error_and_can_still_be_read():
     command = script(
         "run(100, store=sys.argv[1])\n"

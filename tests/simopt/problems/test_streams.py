@@ -125,3 +125,11 @@ def test_a_model_from_a_mixin_is_seeded_when_called_by_hand():
         pass
 
     assert Problem().simulate({}, Streams(1)) == Problem().simulate({}, Streams(1))
+
+
+def test_other_generators_can_be_seeded_from_a_stream():
+    def first(name):
+        sequence = Streams(1)[name].bit_generator.seed_seq
+        return np.random.MT19937(sequence).random_raw(), sequence.entropy
+
+    assert first("a") == first("a") != first("b")

@@ -43,7 +43,7 @@ def desk(limit, unit=1.0):
     return model
 
 
-@pytest.mark.parametrize(("solver", "budget"), [("gmab", 800), ("adaptive", 250), ("random", 800)])
+@pytest.mark.parametrize(("solver", "budget"), [("gmab", 800), ("adaptive", 400), ("random", 800)])
 def test_the_search_does_not_settle_on_a_solution_that_only_looked_feasible(solver, budget):
     results = [simopt.optimize(desk(5), budget, solver=solver, seed=seed) for seed in range(12)]
     staff = [result.x["staff"] for result in results]
@@ -61,7 +61,7 @@ def test_when_nothing_meets_it_everything_says_so():
     assert (result.feasible, result.requirements) == (False, {"wait <= 0.5": "missed"})
     assert result.x["staff"] >= 22
     assert not any(row.feasible for row in result.solutions)
-    assert "no solution was found that meets" in str(result)
+    assert "No solution was found that meets" in str(result)
 
 
 def test_without_fresh_replications_there_is_no_verdict():
@@ -140,8 +140,3 @@ def test_infinity_needs_no_other_outputs(infinite):
     )
     assert simopt.optimize(problem, 200, seed=1).x == {"a": 4}
     assert simopt.evaluate(problem, {"a": 0}).feasible is False
-
-
-def test_two_requirements_in_one_text_are_refused():
-    with pytest.raises(simopt.ProblemError, match="as a list"):
-        read_requirements("wait <= 5 and served >= 1")

@@ -73,7 +73,7 @@ def test_it_keeps_an_equality():
 
 def test_it_shuns_a_region_that_fails():
     problem = desks(fails=lambda staff: staff[2] > 8)
-    results = [simopt.optimize(problem, 150, seed=s, on_error="skip") for s in range(3)]
+    results = [simopt.optimize(problem, 150, seed=s, on_error="skip") for s in range(6)]
     assert_good(results, cheapest(lambda plan: plan[2] <= 8), 0.15)
     assert np.mean([len(result.failures) for result in results]) < 30
 

@@ -1,0 +1,48 @@
+site_name: simopt-gmab
+strict: true
+use_directory_urls: false  # so that the built site opens from a folder
+theme:
+  name: readthedocs
+  highlightjs: false  # it would be fetched from another site
+plugins:
+  - search
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+exclude_docs: |
+  *.py
+  __pycache__/
+not_in_nav: |
+  models/*.md
+nav:
+  - index.md
+  - Start:
+      - tutorial.md
+      - lessons/README.md
+  - Guides:
+      - guides/choosing.md
+      - guides/existing-model.md
+      - guides/variables.md
+      - guides/targets.md
+      - guides/frontier.md
+      - guides/select.md
+      - guides/statistics.md
+      - guides/running.md
+      - guides/store.md
+      - guides/plots.md
+      - guides/comparing.md
+      - guides/writing-a-solver.md
+      - guides/upgrading.md
+  - Reference:
+      - reference.md
+      - models/README.md
+      - glossary.md
+  - Background:
+      - background/default-solver.md
+      - background/bayesian-search.md
+      - background/gmab.md
+      - background/classic-solvers.md
+      - background/measurements.md
+      - paper.md
+      - background/architecture.md

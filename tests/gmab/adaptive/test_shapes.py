@@ -1,0 +1,50 @@
+"""The default solver on orders and on reals, and its frontier where no smooth model fits."""
+
+import numpy as np
+import pytest
+
+import models
+import simopt
+from gmab.adaptive.orders.moves import one_move
+from studies.problems.orders import Tour
+from studies.problems.reals import Newsvendor, Routing
+from studies.problems.trade_offs import TRADE_OFFS
+
+
+def test_a_move_gives_another_order_and_all_are_reached():
+    orders, rng = np.tile(np.arange(4), (3000, 1)), np.random.default_rng(0)
+    moved = one_move(orders, rng)
+    assert (np.sort(moved, axis=1) == orders).all() and (moved != orders).any(axis=1).all()
+    assert len(np.unique(one_move(one_move(moved, rng), rng), axis=0)) == 24
+
+
+@pytest.mark.parametrize(
+    ("problem", "budget", "share"),
+    [
+        (models.JobSequence(), 500, 0.02),
+        (Tour(10, 1), 500, 0.05),
+        (models.Project(), 2000, 0.02),
+        (Newsvendor(), 1000, 0.01),
+        (Routing(), 500, 0.04),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_it_comes_near_the_known_best(problem, budget, share):
+    result = simopt.optimize(problem, budget, seed=1, validation=0)
+    assert problem.true_value(result.x) == pytest.approx(problem.optimum, rel=share)
+
+
+@pytest.mark.parametrize("budget", [1, 2, 17, 60])
+@pytest.mark.parametrize("items", [1, 2, 70])
+def test_an_order_of_any_size_spends_any_budget_despite_failures(items, budget):
+    @simopt.problem({"order": simopt.Permutation(items)})
+    def model(x, streams):
+        return np.inf if x["order"][0] == 1 else x["order"].index(0) + streams["n"].random()
+
+    assert simopt.optimize(model, budget, seed=3).replications == budget
+
+
+def test_a_narrow_well_is_on_the_frontier():
+    case = TRADE_OFFS["TPB"]
+    front = simopt.frontier(case.make(), 5000, **case.question, points=50, validation=0, seed=0)
+    assert sum(row.x["x"][1] == 20 for row in front.solutions) >= 20

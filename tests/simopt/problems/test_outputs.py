@@ -1,0 +1,146 @@
+"""Outputs in the shapes that models return, and targets over all individuals."""
+
+import collections
+import dataclasses
+import datetime
+import decimal
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import simopt
+from simopt import Integer, ProblemError
+
+N = {"n": Integer(1, 9)}
+Kpi = collections.namedtuple("Kpi", "lost fill")
+
+
+@dataclasses.dataclass
+class Day:
+    a: float
+    kpi: Kpi
+
+
+def means(value, objective="a", requirements=()):
+    problem = simopt.problem(N, objective=objective, requirements=requirements)(lambda x, s: value)
+    return {name: e.mean for name, e in simopt.evaluate(problem, {"n": 2}, 2).outputs.items()}
+
+
+@pytest.mark.parametrize(
+    "value",
+    [
+        {"a": 1, "kpi": {"lost": 2, "fill": [3, 4]}, "version": "1.0.2", "day": datetime.date.min},
+        Day(1, Kpi(2, np.array([3, 4]))),
+        {"a": np.float32(1), "kpi": pd.Series({"lost": 2, "fill": (3, 4)})},
+        pd.DataFrame({"a": [1], "kpi.lost": [2], "kpi.fill": [pd.Series([3, 4])], "note": ["x"]}),
+    ],
+)
+def test_shapes_become_named_numbers(value):
+    assert means(value) == {"a": 1, "kpi.lost": 2, "kpi.fill[0]": 3, "kpi.fill[1]": 4}
+    text = "10*n + kpi.lost + sum(kpi.fill) - kpi.fill[0]"
+    assert means(value, text)[text] == 26
+
+
+@pytest.mark.parametrize(
+    "missing",
+    [None, pd.NA, pd.NaT, np.ma.masked, np.ma.masked_all(3).mean(), decimal.Decimal("sNaN")],
+    ids=repr,
+)
+def test_every_marker_of_a_missing_value_is_nan(missing):
+    with pytest.raises(simopt.SimulationError, match="'a' is NaN"):
+        means({"a": missing})
+
+
+@pytest.mark.parametrize(
+    ("value", "message"),
+    [
+        (np.timedelta64(5, "m"), "duration"),
+        (pd.Timedelta(5), "duration"),
+        (datetime.datetime.min, "date"),
+        ("3", "str '3'"),
+        (10**400, "cannot be read"),
+        (np.zeros(10**7), "limit is 1,000"),
+    ],
+    ids=lambda value: type(value).__name__,
+)
+def test_what_is_no_number_is_refused_by_name(value, message):
+    with pytest.raises(simopt.SimulationError, match=message):
+        means({"a": value})
+
+
+@pytest.mark.parametrize("solver", ["adaptive", "gmab"])
+def test_a_limit_on_an_array_holds_for_the_mean_of_each_value(solver, folder):
+    @simopt.problem({"s": Integer(0, [20, 30])}, objective="sum(s)", requirements="fill >= 95%")
+    def stocks(x, streams):
+        return {
+            "fill": 0.96 + 0.02 * np.subtract(x["s"], [7, 12]) + streams["n"].normal(0, 0.01, 2)
+        }
+
+    result = simopt.optimize(stocks, 800, solver=solver, seed=1, store="run.db")
+    assert (result.x, result.requirements) == ({"s": (7, 12)}, {"fill >= 95%": "met"})
+    assert "fill[1] >= 0.95: met" in str(result)
+    assert result == simopt.load("run.db")
+    assert simopt.optimize(stocks, 900, solver=solver, store="run.db").x == result.x
+    assert simopt.select(stocks, [{"s": (7, 10)}, {"s": (8, 12)}]).x == {"s": (8, 12)}
+
+
+def test_a_list_that_changes_its_length_points_to_pooled_targets():
+    problem = simopt.problem(N, objective="n", requirements="wait <= 4")(
+        lambda x, streams: {"wait": [1.0] * streams["n"].integers(1, 9)}
+    )
+    with pytest.raises(ProblemError, match=r"share\(wait"):
+        simopt.optimize(problem, 50)
+
+
+def clinic(x, streams):
+    """A quiet day has 5 patients, and a busy one 95 who wait four times as long."""
+    busy = streams["day"].random() < 0.5
+    waits = streams["waits"].exponential((40 if busy else 10) / x["n"], 95 if busy else 5)
+    return {"wait": waits, "late": (waits > 15).sum(), "patients": len(waits)}
+
+
+def late(n):
+    return 0.95 * np.exp(-15 * n / 40) + 0.05 * np.exp(-15 * n / 10)
+
+
+@pytest.mark.parametrize(
+    "text", ["quantile(wait, 0.88) <= 15", "share(wait <= 15) >= 0.88", "late / patients <= 0.12"]
+)
+def test_a_target_is_over_all_individuals(text, folder):
+    assert late(6) < 0.12 < late(5)  # the mean of each day's share would pass 4
+    problem = simopt.problem(N, objective="n", requirements=text)(
+        clinic if "wait" in text else lambda x, s: clinic(x, s) | {"wait": 0}
+    )
+    result = simopt.optimize(problem, 500, seed=1, validation=200, store="run.db")
+    assert (result.x, result.requirements) == ({"n": 6}, {text: "met"})
+    ratio = result.outputs.get("late / patients")
+    share = ratio.mean if ratio else 1 - result.outputs["share(wait <= 15)"].mean
+    assert share == pytest.approx(result.outputs["late"].mean / result.outputs["patients"].mean)
+    assert share == pytest.approx(late(6), abs=0.01)
+    assert result == simopt.load("run.db")
+
+
+def test_a_ratio_as_the_objective_is_that_of_the_means():
+    @simopt.problem(N, objective="lost / calls")
+    def desk(x, streams):
+        busy = streams["day"].random() < 0.5
+        share = abs(x["n"] - (7 if busy else 2)) ** 2 / 100
+        return {"calls": (calls := 1000 if busy else 10), "lost": share * calls}
+
+    assert min(simopt.optimize(desk, 300, seed=seed).x["n"] for seed in range(3)) >= 6  # not 4.5
+    assert simopt.select(desk, [{"n": 5}, {"n": 7}], seed=1).x == {"n": 7}
+
+
+def test_individuals_are_not_kept(folder):
+    @simopt.problem(N, objective="n", requirements="quantile(wait, 0.9) <= 1")
+    def crowd(x, streams):
+        return {"wait": streams["n"].exponential(2 / x["n"], 10_000)}
+
+    assert simopt.optimize(crowd, 100, seed=1, store="run.db").x == {"n": 5}
+    assert (folder / "run.db").stat().st_size < 100_000
+
+
+def test_a_quantile_cannot_be_a_goal():
+    with pytest.raises(ProblemError, match="as a goal, use"):
+        simopt.problem(N, objective="quantile(wait, 0.9)")(clinic)

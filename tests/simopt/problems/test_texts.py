@@ -1,0 +1,114 @@
+"""Names and limits as people type them, and any text at all: a result or a ProblemError."""
+
+import contextlib
+import math
+import os
+import tracemalloc
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import simopt
+from simopt import Choice, Integer, Permutation, ProblemError, Real
+from simopt.analysis.selection.spreadsheets.rows import read_text
+from simopt.problems.external.printed import read_printed
+from simopt.problems.formulas import read_measure
+from simopt.problems.requirements import read_requirements
+from simopt.solvers import Space
+
+ODD = {name: Integer(0, 9) for name in ("day", "shift", "day-shift", "ICU beds", "class", "µ")}
+
+
+@pytest.mark.parametrize(
+    ("text", "column"),
+    [("`day-shift` <= 3", 2), ("2*ICU beds <= 6", 3), ("class <= 3", 4), ("µ =< 3", 5)],
+)
+def test_any_declared_name_can_be_used(text, column):
+    linear = Space(ODD, [text]).linear
+    assert (linear.matrix[0].nonzero()[0].tolist(), linear.high[0]) == ([column], 3)
+
+
+def test_a_name_that_is_also_arithmetic_is_refused():
+    assert Space(ODD, ["day - shift <= 3"]).linear.matrix.tolist() == [[1, -1, 0, 0, 0, 0]]
+    for rule in ({"constraints": "day-shift <= 3"}, {"objective": "2*day-shift"}):
+        with pytest.raises(ProblemError, match="backticks"):
+            simopt.problem(ODD, **rule)(lambda x, streams: 0)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("wait =< 5", [("wait", -math.inf, 5)]),
+        ("fill => 95 %", [("fill", 0.95, math.inf)]),
+        ("wait ≤ 5 and fill >= 0.9", [("wait", -math.inf, 5), ("fill", 0.9, math.inf)]),
+        ("wear and tear <= 5", [("wear and tear", -math.inf, 5)]),
+        ("served >= 0.9*calls", [("served - (0.9*calls)", 0, math.inf)]),
+        ("quantile(w, 0.9) < 20", [("share(w < 20)", 0.9, math.inf)]),
+        ("quantile(w, 0.1) >= 2", [("share(w >= 2)", 0.9, math.inf)]),
+    ],
+)
+def test_requirements_as_typed(text, expected):
+    assert [(n.output, n.low, n.high) for n in read_requirements(text)] == expected
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "message"),
+    [
+        ("constraints", "120*day <= 1,000", "without commas"),
+        ("constraints", "day <= 5, shift <= 3", "as a list"),
+        ("requirements", "wait <= 1,000", "without commas"),
+        ("requirements", "wait <= 5 min", "number alone"),
+        ("requirements", "wait == 5", "a range is"),
+        ("requirements", "quantile(wait, 90) <= 5", "between 0 and 1"),
+    ],
+)
+def test_a_refusal_has_a_remedy_that_works(kind, text, message):
+    with pytest.raises(ProblemError, match=message):
+        simopt.problem(ODD, objective="day", **{kind: text})(lambda x, streams: 0)
+
+
+VARIABLES = {
+    "a": Integer(0, 9),
+    "b": Real(0, 1, size=2),
+    "c": Choice([1, 2.5, 9]),
+    "o": Permutation(2),
+}
+WORDS = [
+    *"a b c o wait b[0] b[::0] b[1:] o[0] sum( share( mean( quantile( and if nan".split(),  # noqa: SIM905
+    *"** <= >= == != 0.9 1e308 1e-320 1e999".split(),  # noqa: SIM905
+    *'()[]{}+-*/<>=,;:.`%"01≤\\\x00²٣',
+]
+PIECES = st.sampled_from([*WORDS, " ", "\n", "\t", "9" * 400, "(" * 300, "a+" * 3000])
+TEXTS = st.one_of(
+    st.lists(PIECES, max_size=12).map("".join),
+    st.lists(PIECES, max_size=8).map(" ".join),
+    st.text(),
+)
+PLAIN = Space(VARIABLES)
+PARSERS = {
+    "constraint": lambda text: Space(VARIABLES, [text]),
+    "comparison": lambda text: Space(VARIABLES, [f"a + {text} <= 4"]),
+    "requirement": lambda text: [
+        read_measure(n.output, PLAIN) for n in read_requirements(f"{text} <= 1")
+    ],
+    "bare requirement": read_requirements,
+    "objective": lambda text: read_measure(text, PLAIN),
+    "table": lambda text: list(read_text(f"a,b[0],b[1],c,o\n{text}", PLAIN, "table")),
+    "bare table": lambda text: list(read_text(text, PLAIN, "table")),
+    "printed": lambda text: read_printed(text.encode(errors="replace")),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*was left out")
+@pytest.mark.parametrize("parser", PARSERS)
+@settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)), deadline=20_000)
+@given(text=TEXTS)
+def test_any_text_gives_a_result_or_a_problem_error(parser, text):
+    tracemalloc.start()
+    try:
+        with contextlib.suppress(ProblemError):
+            PARSERS[parser](text)
+        assert tracemalloc.get_traced_memory()[1] < 200e6
+    finally:
+        tracemalloc.stop()
