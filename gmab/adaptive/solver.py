@@ -30,6 +30,7 @@ _FIRST_SHARE, _FULL_SHARE, _FULL_AT = 0.35, 0.6, 4000
 _GLOBAL_PHASE = (0.25, 0.6, 0.7)
 # Where gradients serve, the shares at which the processes begin and end, and that of the check
 _SMOOTH_SHARES, _CHECK = (0.15, 0.4), 0.05
+_BEATEN = 2.5  # standard errors by which that check must speak against the gradients' answer
 _OWN_FROM = 0.5  # the share from which a frontier rests on its own replications, if it can
 _PENALTY = 4.0  # in standard deviations of the cost, for an excess as large as its usual one
 
@@ -115,9 +116,8 @@ def _keep_unless_beaten(
     ours, theirs = table[: len(table) // 2 * 2, 0].reshape(-1, 2).T
     with np.errstate(invalid="ignore"):
         lead = theirs - ours
-        beaten = np.isinf(ours).any() or (
-            len(lead) > 1 and lead.mean() < -lead.std() / len(lead) ** 0.5
-        )
+        clearly = len(lead) > 1 and lead.mean() < -_BEATEN * lead.std() / len(lead) ** 0.5
+    beaten = clearly or np.isinf(ours).any()
     task.recommend(other if beaten else own)
     while task.remaining <= 2 * _CHECK * task.budget:  # it stands, unless the run is extended
         yield from seen.simulate(

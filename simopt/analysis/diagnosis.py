@@ -1,6 +1,8 @@
 """A few replications that show whether a model is fit to optimize."""
 
+import contextlib
 import datetime
+import functools
 import math
 import random
 import sys
@@ -14,12 +16,11 @@ import numpy as np
 from .._text import Printed, aligned
 from ..arguments import whole
 from ..errors import ProblemError
-from ..execution.compared import LIKELY_CAUSE, difference
+from ..execution.compared import LIKELY_CAUSE, Compared
 from ..execution.pool import Pool
 from ..execution.replicator import Replicator
 from ..problems.definition import SimulationProblem
 from ..problems.global_generators import borrowed_globals, seed_globals
-from ..problems.return_values import Fault
 from ..problems.trials import Block
 from ..results.observations import Observations
 from ..stats.estimates import Estimate
@@ -148,7 +149,7 @@ def check(
         crn_ratio=ratio if reproducible else None,
         seconds_each=seconds,
         budget=budget,
-        replications=len(observations) + 2 * problem.seed_globals,
+        replications=len(observations) + 2 * problem.seed_globals + reproducible,
         findings=_findings(reproducible, varies, stateless, changed, reseeded)
         + [f"{elsewhere}, so workers would optimize another model. {LIKELY_CAUSE}"]
         * bool(elsewhere),
@@ -184,15 +185,12 @@ def _crn_ratio(
 
 def _elsewhere(replicator: Replicator, first: Block) -> str | None:
     """How the first replication differs in a new process. A model that cannot be sent passes."""
-    simulator = replicator.runner.simulator
-    try:
-        with Pool(simulator, 1) as pool:
-            ((_, theirs),) = pool.run(first)
-    except ProblemError:
-        return None
-    if isinstance(theirs, Fault):
-        return f"a replication that works here fails in a new process ({theirs.reason})"
-    return difference(simulator, first, theirs, replicator.observations.outcomes()[0])
+    workers = None
+    with contextlib.suppress(ProblemError):
+        workers = Compared(functools.partial(Pool, replicator.runner.simulator, 1), strict=True)
+        with workers:
+            list(workers.run(first))
+    return workers.difference if workers else None
 
 
 def _stateless(replicator: Replicator, block: Block, changed: list[str]) -> bool | None:

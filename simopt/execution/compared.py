@@ -5,62 +5,84 @@ import io
 import logging
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from .._tracebacks import users_stack_level
 from ..errors import ProblemError
-from ..problems.return_values import Fault, Outcome, agree
+from ..problems.return_values import Fault, Outcome, agree, safe_to_repeat
 from ..problems.trials import Block
 from .simulator import Finished, Runner, Simulator
 
 LIKELY_CAUSE = (
-    "The likely cause is something that a new process does not get: a setting changed in an "
-    "installed package, a cache that was filled before a change, or the order of a set of text, "
-    "which differs by process. Make such changes inside the model, and sort what comes from a set"
+    "The likely cause is something that a new process does not get: a cache that was filled before "
+    "a change, an object changed inside an installed package, or the order of a set of text, which "
+    "differs by process. Make such changes inside the model, and sort what comes from a set"
 )
 
 
 class Compared(Runner):
-    """Repeats here the first replication that succeeds in a worker, on top of the budget.
+    """Repeats a worker's first replication here, on top of the budget.
 
-    A cluster's machines may round differently, so unless it is `strict` it only warns.
+    If the two differ, the workers begin again with the settings of installed packages too. If they
+    still do, `difference` says how. A cluster's machines may round differently, so unless it is
+    `strict` it only warns.
     """
 
-    def __init__(self, runner: Runner, strict: bool) -> None:
-        super().__init__(runner.simulator)
-        self._runner, self._strict, self._compared = runner, strict, False
+    def __init__(self, open_workers: Callable[[bool], Runner], strict: bool) -> None:
+        self._runner, self._open, self._strict = open_workers(False), open_workers, strict
+        super().__init__(self._runner.simulator)
+        self._compared = self._failure_compared = self._reopened = False
+        self.difference: str | None = None
 
     @property
     def slots(self) -> int:  # type: ignore[override]
         return self._runner.slots
 
     def run(self, block: Block, deadline: float = math.inf) -> Finished:
-        finished = self._runner.run(block, deadline)
-        return finished if self._compared else self._comparing(finished, block)
+        return (
+            self._runner.run(block, deadline)
+            if self._compared
+            else self._comparing(block, deadline)
+        )
 
-    def _comparing(self, finished: Finished, block: Block) -> Finished:
-        with contextlib.closing(finished):
+    def _comparing(self, block: Block, deadline: float) -> Finished:
+        rows = dict.fromkeys(range(len(block)))
+        with contextlib.closing(self._runner.run(block, deadline)) as finished:
             for row, outcome in finished:
-                if not (self._compared or isinstance(outcome, Fault)):
-                    self._compared = True
-                    if getattr(self._runner, "is_elsewhere", True):
-                        self._compare(block[row : row + 1], outcome)
+                if self._differs(block[row : row + 1], outcome) and not self._reopened:
+                    break
+                del rows[row]
                 yield row, outcome
+            else:
+                return
+        self._runner.close()
+        self._runner, self._reopened = self._open(True), True
+        self._compared = self._failure_compared = False
+        left = list(rows)
+        with contextlib.closing(self._comparing(block[left], deadline)) as finished:
+            yield from ((left[row], outcome) for row, outcome in finished)
 
-    def _compare(self, one: Block, theirs: Outcome) -> None:
-        if (found := difference(self.simulator, one, theirs)) is None:
-            return
-        message = f"the model differs on the workers: {found}. {LIKELY_CAUSE}; or use workers=1"
-        if self._strict:
-            raise ProblemError(message)
-        warnings.warn(message, stacklevel=users_stack_level())
+    def _differs(self, one: Block, theirs: Outcome) -> bool:
+        """The first success is compared, and the first failure if it comes before that."""
+        failed = isinstance(theirs, Fault)
+        if self._compared or (failed and (self._failure_compared or not safe_to_repeat(theirs))):
+            return False
+        self._compared, self._failure_compared = not failed, True
+        elsewhere = self._runner.is_elsewhere and getattr(theirs, "kind", "") != "fatal"
+        self.difference = _difference(self.simulator, one, theirs) if elsewhere else None
+        if self.difference and self._reopened and not failed:
+            message = f"the model differs on the workers: {self.difference}. {LIKELY_CAUSE}"
+            if self._strict:
+                raise ProblemError(f"{message}; or use workers=1")
+            warnings.warn(message, stacklevel=users_stack_level())
+        return self.difference is not None
 
     def close(self) -> None:
         self._runner.close()
 
 
-def difference(simulator: Simulator, one: Block, theirs: Outcome, ours: Any = None) -> str | None:
+def _difference(simulator: Simulator, one: Block, theirs: Outcome) -> str | None:
     """None also if the model does not even repeat itself here, which is for `check` to explain."""
 
     def here() -> Any:
@@ -68,12 +90,12 @@ def difference(simulator: Simulator, one: Block, theirs: Outcome, ours: Any = No
             ((_, outcome),) = simulator.run(one)
         return _what_counts(outcome, simulator)
 
-    ours = here() if ours is None else _what_counts(ours, simulator)
-    theirs = _what_counts(theirs, simulator)
+    ours, theirs = here(), _what_counts(theirs, simulator)
     if isinstance(ours, Fault) or agree(ours, theirs) or not agree(ours, here()):
         return None
     x = simulator.definition.show(simulator.coding.decode(one.points[0]))
-    return f"one replication at {x} gives {ours!s:.200} here and {theirs!s:.200} in a new process"
+    there = f"fails ({theirs.reason})" if isinstance(theirs, Fault) else f"{theirs!s:.200}"
+    return f"one replication at {x} gives {ours!s:.200} here and {there} in a new process"
 
 
 def _what_counts(outcome: Outcome, simulator: Simulator) -> Outcome:

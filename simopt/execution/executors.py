@@ -27,7 +27,9 @@ class OnExecutor(Runner):
     The executor stays the user's: it is never shut down here.
     """
 
-    def __init__(self, simulator: Simulator, executor: Any, workers: int) -> None:
+    def __init__(
+        self, simulator: Simulator, executor: Any, workers: int, libraries: bool = False
+    ) -> None:
         super().__init__(simulator)
         if hasattr(executor, "get_executor"):  # a Dask client
             executor = executor.get_executor(pure=False)
@@ -39,7 +41,7 @@ class OnExecutor(Runner):
         self.workers = workers
         self.token = uuid.uuid4().hex
         in_process = isinstance(executor, ThreadPoolExecutor)
-        pickled = simulator if in_process else pack(simulator, simulator.problem)
+        pickled = simulator if in_process else pack(simulator, simulator.problem, libraries)
         self.parcel = Parcel(pickled, this_process(), relay.log_levels())
         self.is_elsewhere = self._warned = False
         self.chunker = Chunker(least_seconds=0.03)

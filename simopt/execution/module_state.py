@@ -15,6 +15,16 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
+_NO_SETTINGS = {
+    *sys.stdlib_module_names,
+    "__main__",
+    "simopt",
+    "gmab",
+    "numpy",
+    "scipy",
+    "pandas",
+    "numba",
+}
 _PLAIN = (bool, int, float, str, bytes, tuple, type(None))
 
 
@@ -93,6 +103,26 @@ def _is_a_librarys(name: str, value: Any) -> bool:
             if type(module) is ModuleType and key != "__mp_main__"
         )
     )
+
+
+def library_settings(modules: set[str]) -> Iterator[Setting]:
+    """The plain values in the installed packages that these modules belong to.
+
+    Such a value may only record that its package has set something up, which a worker has not. So
+    they are sent only if a worker has been seen to differ without them.
+    """
+    packages = {name.partition(".")[0] for name in modules} - _NO_SETTINGS
+    for name, module in sorted(sys.modules.items()):
+        if name.partition(".")[0] in packages and type(module) is ModuleType and not is_users(name):
+            plain = (item for item in _members(module, name, ()) if _is_plain(item[1]))
+            yield from (Setting(name, path, value) for path, value in plain)
+
+
+def _is_plain(value: Any, depth: int = 3) -> bool:
+    if type(value) in (list, tuple, dict) and depth:
+        items = value.items() if type(value) is dict else value
+        return len(value) <= 1000 and all(_is_plain(item, depth - 1) for item in items)
+    return type(value) in (bool, int, float, str, type(None))
 
 
 def apply(settings: list[Setting]) -> None:

@@ -63,6 +63,7 @@ def _imported_for(value: Any) -> Iterator[str]:
     elif inspect.ismodule(value):
         yield value.__name__
     elif callable(value):
+        yield from (base.__module__ for base in value.__mro__[1:]) if inspect.isclass(value) else ()
         with contextlib.suppress(Exception):
             if operator.attrgetter(value.__qualname__)(sys.modules[value.__module__]) is value:
                 yield value.__module__
@@ -83,7 +84,7 @@ def _load_code(marshalled: bytes, lines: list[str]) -> CodeType:
     return code
 
 
-def pack(value: Any, problem: Any) -> bytes:
+def pack(value: Any, problem: Any, libraries: bool = False) -> bytes:
     """Pickle `value`, which holds `problem`; on failure, name the part that is to blame.
 
     The settings of the user's modules follow in the same stream, so what they share stays shared.
@@ -97,12 +98,15 @@ def pack(value: Any, problem: Any) -> bytes:
             f"the model cannot be sent to a worker because of {_culprit('it', problem)} "
             f"({error}); create that inside the model, or use workers=1"
         ) from None
-    pickler.dump(list(_settings(pickler.modules)))
+    settings = list(_settings(pickler.modules))
+    pickler.dump(
+        settings + list(module_state.library_settings(pickler.modules) if libraries else ())
+    )
     return pickled.getvalue()
 
 
 def _settings(modules: set[str]) -> Iterator[module_state.Setting]:
-    """Those that can be pickled, of these modules and of all that they lead to."""
+    """Those that can be pickled, of these modules and of all that they lead to, which join them."""
     pending, done = set(modules), _by_value()
     while pending := {name for name in pending - done if module_state.is_users(name)}:
         done.add(name := min(pending))
@@ -113,6 +117,7 @@ def _settings(modules: set[str]) -> Iterator[module_state.Setting]:
             except Exception:
                 continue
             pending |= trial.modules
+            modules |= trial.modules
             yield setting
 
 

@@ -70,9 +70,9 @@ class Worker:
 class Pool(Runner):
     """Anything may stand in for the simulator that has its `problem`, `timeout` and `run`."""
 
-    def __init__(self, simulator: Any, size: int) -> None:
+    def __init__(self, simulator: Any, size: int, libraries: bool = False) -> None:
         super().__init__(simulator)
-        self.pickled = pack((simulator, _filters()), simulator.problem)
+        self.pickled = pack((simulator, _filters()), simulator.problem, libraries)
         self.surroundings = Surroundings()
         self.slots = size
         self.workers: list[Worker] = []

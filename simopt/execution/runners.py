@@ -1,5 +1,6 @@
 """Choosing where replications run."""
 
+from functools import partial
 from typing import Any
 
 from ..arguments import seconds, whole
@@ -26,11 +27,11 @@ def open_runner(
     if executor is not None:
         from .executors import OnExecutor
 
-        return Compared(OnExecutor(simulator, executor, workers), strict=False)
+        return Compared(partial(OnExecutor, simulator, executor, workers), strict=False)
     if workers == 1:
         return Serial(simulator)
     if workers > MAX_WORKERS:
         raise ProblemError(f"workers must be at most {MAX_WORKERS}; for more, use an executor")
     from .pool import Pool
 
-    return Compared(Pool(simulator, workers), strict=True)
+    return Compared(partial(Pool, simulator, workers), strict=True)

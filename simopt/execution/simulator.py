@@ -69,9 +69,9 @@ class Simulator:
 
 
 class Runner(ABC):
-    """`slots` replications can run at once."""
+    """`slots` replications can run at once, and `is_elsewhere` says if in other processes."""
 
-    slots = 1
+    slots, is_elsewhere = 1, True
 
     def __init__(self, simulator: Simulator) -> None:
         self.simulator = simulator

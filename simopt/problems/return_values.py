@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 import reprlib
 import subprocess
 from collections.abc import Mapping
@@ -188,3 +189,8 @@ def agree(then: Any, now: Any) -> bool:
     if not (isinstance(then, int | float) and isinstance(now, int | float)):
         return False
     return math.isclose(then, now, rel_tol=1e-9) or (math.isnan(then) and math.isnan(now))
+
+
+def safe_to_repeat(outcome: Outcome) -> bool:
+    """A failure, but not one that hung or killed its worker, which nothing may contain here."""
+    return isinstance(outcome, Fault) and not re.search("timeout|worker died", outcome.reason)

@@ -21,14 +21,18 @@ _NEAR = 0.002  # of a range, within which a real is on its bound
 _CLEAR = 3.0  # standard errors
 _MOST_VARIABLES, _MOST_REPLICATIONS = 40, 100_000
 _MANY_FAILURES = 0.02
+GO_ON = "To go on,"
 
 
 def advice(result: Findings, progress: Progress) -> list[str]:
     if result.x is None:
         return []
+    variables = list(_variables(result, progress))
+    # If a bound is why nothing is feasible, more replications would not help.
+    explained = result.feasible is False and any("bound" in sentence for sentence in variables)
     return [
-        *_variables(result, progress),
-        *_going_on(result, progress),
+        *variables,
+        *(() if explained else _going_on(result, progress)),
         *_unclear(result),
         *_failures(result),
     ]
@@ -91,19 +95,19 @@ def _going_on(result: Findings, progress: Progress) -> Iterator[str]:
     if result.feasible is False:
         far = "missed" in result.requirements.values()
         if far and result.estimate and math.isfinite(result.estimate.mean):
-            yield f"Loosen a target or widen the bounds, if you can. To go on, {again}"
+            yield f"Loosen a target or widen the bounds, if you can. {GO_ON} {again}"
         return
     size, gain = abs(result.history[-1].mean or 0), progress.lasting_gain()
     name = objective_name(result.definition)
     if gain is not None and gain.low > 0 and gain.mean > _GAIN * size:
         yield (
-            f"The search was still improving: doubling its replications last gained about "
-            f"{amount(gain.mean)} in {name}. To go on, {again}"
+            f"The search was still improving: its second half improved {name} by about "
+            f"{amount(gain.mean)}. {GO_ON} {again}"
         )
     elif progress.headroom > max(_HEADROOM * size, _noise(result)):
         yield (
             f"The search has not ruled out plans that are better by {amount(progress.headroom)} "
-            f"in {name}. To go on, {again}"
+            f"in {name}. {GO_ON} {again}"
         )
 
 

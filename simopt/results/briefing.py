@@ -7,10 +7,11 @@ from .._text import counted, cut, listing
 from ..problems.definition import Definition
 from ..problems.requirements import Requirement
 from ..stats.estimates import Estimate
+from .advice import GO_ON
 from .findings import Findings
 from .sections import Rows, Section
 from .trade_offs import trade_offs
-from .wording import STOPPED, briefly, changes, objective_name
+from .wording import STOPPED, amount, briefly, changes, objective_name
 
 MOST_OUTPUTS = 12
 
@@ -56,6 +57,11 @@ def _spent(result: Findings) -> str:
 
 def _warning(result: Findings) -> Iterator[str]:
     if result.feasible is not False:
+        unclear = [text for text, verdict in result.requirements.items() if verdict == "unclear"]
+        if unclear and result.estimate:
+            yield f"Provisional: it seems to meet {listing(unclear, 3)}, but that is not confirmed."
+        if any(GO_ON in sentence for sentence in result.advice):
+            yield "Provisional: a longer search may well find a better plan."
         return
     needs = result.definition.requirements
     if (
@@ -180,22 +186,34 @@ def _what_changes(result: Findings) -> Iterator[str]:
     yield f"Meeting the targets {moves}." if bought else f"The change {moves}."
 
 
+def _in_the_search(result: Findings) -> Iterator[str]:
+    row = result.solutions[0]
+    for need in result.definition.requirements[:MOST_OUTPUTS] if row.x == result.x else ():
+        mean = row.outputs.get(need.output)
+        if mean is not None and need.verdict(result.outputs[need.output]) == "unclear":
+            yield (
+                f"The search chose it on {counted(row.n, 'earlier replication')}, in which "
+                f"{cut(need.output, 60)} averaged {amount(mean)}."
+            )
+
+
 def _how_sure(result: Findings) -> Iterator[str]:
     estimate, verdicts = result.estimate, set(result.requirements.values())
     noisy = any(not own._is_exact for own in (estimate, *result.outputs.values()) if own)
-    if estimate is not None and noisy and (verdicts or len(result.outputs) > 1 or result.baseline):
+    if estimate is not None and noisy and (result.outputs or result.baseline):
         yield (
             f"This plan's figures are averages of {estimate.n:,} fresh replications (runs of the "
-            "model), with 95% intervals in brackets."
+            "model). The true average is very likely inside the 95% interval in brackets."
         )
     if estimate is not None and verdicts == {"met"} and noisy:
         yield "Each target is met with its whole interval inside the limit."
     elif estimate is not None and "unclear" in verdicts:
         yield "A target is unclear if its interval lies on both sides of the limit."
+        yield from _in_the_search(result)
     if result.stopped == "settled":
         yield (
             f"No plan seems likely to be better by more than {result.settings['tolerance']:g}. "
             "That is evidence and no proof, above all if quite different plans can be good."
         )
     elif verdicts and result.feasible is not False:
-        yield "This is the best plan that the search could vouch for; a better one may exist."
+        yield "This is the best plan that the search judged safe enough; a better one may exist."

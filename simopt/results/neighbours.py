@@ -61,7 +61,7 @@ class Neighbourhood:
         better = excess + np.hypot(margin, margin[self._chosen]) < excess[self._chosen]
         for other in self._needs:
             better &= other.excess(self._moments[other.output].mean) <= 0
-        found = self._nearest(better & (self._extra > 0) & (moments.n >= _FEWEST))
+        found = self._nearest(better & (self._extra > 0))
         return self._neighbour(found[0]) if found else None
 
     def _nearest(self, among: np.ndarray) -> list[int]:

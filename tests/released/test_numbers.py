@@ -38,9 +38,30 @@ def desks(x, streams):
     return {"cost": sum(x["staff"]), "wait": wait + (x["rule"] is None)}
 
 
+@simopt.problem(
+    {"share": simopt.Real(0.1, 1), "order": simopt.Permutation(["a", "b", "c"])},
+    objective="cost",
+    requirements="wait <= 5",
+)
+def shares(x, streams):
+    wait = streams["wait"].gamma(9, 0.25 / x["share"]) + x["order"].index("b")
+    return {"cost": 10 * x["share"], "wait": wait}
+
+
+def menu(front):
+    return [
+        [row.x["share"], "".join(row.x["order"]), row.outputs["wait"].mean]
+        for row in front.solutions
+    ]
+
+
 def run_desks(budget, store):
     start = {"staff": (9, 9), "rule": None}
     return simopt.optimize(desks, budget, seed=1, start=start, on_error="skip", store=store)
+
+
+def run_frontier(budget, store):
+    return simopt.frontier(shares, budget, seed=1, within="wait <= 30", points=4, store=store)
 
 
 def run_benchmark(runs, store):
@@ -69,6 +90,13 @@ def test_a_finished_run_of_the_default_solver_gives_its_result_and_goes_on(relea
         found = [list(result.x["staff"]), result.outputs["wait"].mean, len(result.failures)]
         assert found == released["desks"]
     assert run_desks(160, store).replications == 160
+
+
+def test_a_stored_frontier_gives_its_menu_and_goes_on(released, folder):
+    store = restored("run_store_2.sql")
+    for front in (simopt.load(store), run_frontier(80, store)):
+        assert menu(front) == released["menu"]
+    assert run_frontier(160, store).replications == 160
 
 
 def test_a_benchmark_store_serves_its_runs(released, folder):

@@ -1,6 +1,5 @@
 """Making sure that a store belongs to the call that wants to continue it."""
 
-import re
 import warnings
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 from ..._text import show
 from ..._tracebacks import users_stack_level
 from ...execution.simulator import Runner
-from ...problems.return_values import Fault, Outcome, agree
+from ...problems.return_values import Fault, Outcome, agree, safe_to_repeat
 from ..engine import Engine
 from ..saved_run import Row
 from . import schema
@@ -58,7 +57,7 @@ def model_changes(contents: Contents, engine: Engine, runner: Runner) -> Iterato
     """Run up to three stored replications again, one of them a failure if there is any."""
     rows = [row for row in contents.own_search() if not isinstance(row.outcome, Fault)]
     chosen = [rows[i] for i in dict.fromkeys([0, len(rows) - 1, len(rows) // 2])]
-    if failed := [row for row in contents.search.values() if _safe_to_repeat(row.outcome)]:
+    if failed := [row for row in contents.search.values() if safe_to_repeat(row.outcome)]:
         chosen = [*chosen[:2], failed[-1]]
     points, scenarios = (np.array(part) for part in list(zip(*chosen, strict=True))[:2])
     outcomes = dict(runner.run(engine.block("search", points, scenarios)))
@@ -73,11 +72,6 @@ def model_changes(contents: Contents, engine: Engine, runner: Runner) -> Iterato
                 "their solutions; if you mended the model, use a new store",
                 stacklevel=users_stack_level(),
             )
-
-
-def _safe_to_repeat(outcome: Outcome) -> bool:
-    """Not one that hung or killed its worker, as this run may have nothing to contain that."""
-    return isinstance(outcome, Fault) and not re.search("timeout|worker died", outcome.reason)
 
 
 def _describe(row: Row, outcome: Outcome, engine: Engine) -> str:

@@ -44,14 +44,16 @@ def figures(result: Result) -> list[Picture]:
         for need in needs[:_MOST_REQUIREMENTS]
     ]
     if len(result.history) > 1:
-        caption = "The best plan at each moment, as the search then saw it."
+        caption = "The best plan at each moment, as it then looked. More tests can undo a lead."
         planned.append(("Progress", caption, progress))
     if result.estimate and not result.estimate._is_exact and result.alternatives:
-        caption = "Averages with 95% intervals. The search's own tend to flatter a plan."
+        caption = (
+            "Only the fresh estimate is a fair one. The search's are rough, and may lead by luck."
+        )
         planned.append(("The leading plans", caption, functools.partial(leaders, count=6)))
     coding = Coding(result.definition.variables)
     if 1 <= np.count_nonzero(coding.upper) <= 2 and not coding.orders:
-        planned.append(("Where the replications went", "The search tried good plans most.", effort))
+        planned.append(("Where the replications went", "How often each plan was tested.", effort))
     return [Picture(title, caption, _address(plot, result)) for title, caption, plot in planned]
 
 
@@ -72,6 +74,8 @@ def _address(plot: Callable[..., Any], result: Result | Frontier) -> str:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure = Figure(figsize=(5.4, 3.7), layout="constrained")
-        plot(result, ax=figure.subplots())
+        ax = plot(result, ax=figure.subplots())
+        if ax.get_yscale() == "linear" and 1e5 < max(map(abs, ax.get_ylim())) < 1e13:
+            ax.yaxis.set_major_formatter("{x:,.0f}")
         figure.savefig(svg, format="svg", dpi=150, metadata={"Date": None, "Creator": None})
     return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()

@@ -40,13 +40,13 @@ def _render(result: Result | Frontier) -> str:
         "grouped": "{:,}".format,
         "cut": cut,
         "value": wording.value,
-        "domain": wording.domain,
     }
     several = isinstance(result, Frontier)
     return environment.get_template("frontier.html" if several else "page.html").render(
         result=result,
         definition=result.definition,
         running=result.stopped == "unfinished",
+        domains=wording.domains(result.definition.variables),
         failures=wording.failures(result),
         script=script(result),
         caveat=caveat(result),

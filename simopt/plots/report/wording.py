@@ -31,7 +31,13 @@ def value(value: Any, variable: Variable) -> str:
     return cut(value_text(shown)) if variable.size is None else ", ".join(map(value_text, shown))
 
 
-def domain(variable: Variable) -> str:
+def domains(variables: dict[str, Variable]) -> list[tuple[str, str]]:
+    """Variables in a row that have the same one are named together."""
+    groups = itertools.groupby(variables, key=lambda name: _domain(variables[name]))
+    return [(listing(list(names), 5), domain) for domain, names in groups]
+
+
+def _domain(variable: Variable) -> str:
     if isinstance(variable, Choice):
         return "one of " + listing([value_text(choice) for choice in variable.values])
     if isinstance(variable, Permutation):

@@ -210,3 +210,17 @@ def test_an_imported_function_of_the_global_generator_is_seeded_on_workers():
     assert simopt.evaluate(problem, X, 4, seed=1, workers=2) == simopt.evaluate(
         problem, X, 4, seed=1
     )
+
+
+@pytest.mark.parametrize("setting", [5, 0])
+def test_a_setting_in_an_installed_package_follows_if_it_matters(setting, folder, monkeypatch):
+    (folder / "site-packages").mkdir()
+    code = f"PACE = {setting}\ndef run(): return 60 / PACE\n"
+    (folder / "site-packages" / "bought.py").write_text(code)
+    monkeypatch.syspath_prepend(folder / "site-packages")
+    bought = importlib.import_module("bought")
+    monkeypatch.setitem(sys.modules, "bought", sys.modules.pop("bought"))
+    bought.PACE = 2
+    problem = decorate(lambda x, streams: bought.run() + streams["n"].random())
+    assert set(simopt.evaluate(problem, X, 6, workers=2).values.astype(int)) == {30}
+    assert simopt.check(problem).ok

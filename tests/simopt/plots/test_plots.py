@@ -145,7 +145,7 @@ def test_effects_cancel_shared_noise_and_mark_missed_requirements(ax):
     }
     assert list(drawn) == list(expected)
     for name, (change, marker) in expected.items():
-        assert drawn[name][:3] == pytest.approx([change] * 3)
+        assert drawn[name][:3] == (None, pytest.approx(change), None)  # no spread, so no bar
         assert drawn[name][3] == marker
 
 

@@ -46,43 +46,42 @@ def stored(tmp_path_factory):
     return result, written(result, folder), folder
 
 
-def test_it_leads_with_the_answer(stored):
+def test_it_leads_with_the_answer_and_ends_with_the_method(stored):
     result, page, _ = stored
     answer = section(page, "answer")
-    assert answer.startswith("Recommended tills 4 start: 7 layout snake start: lanes cost")
-    low, high = map(float, re.search(r"interval: (\S+) to (\S+)", answer).groups())
+    assert answer.startswith("Recommended cost")
+    assert "tills 4 layout snake Targets wait <= 3.5: met" in answer
+    low, high = map(float, re.search(r"(\d\S+) to ([\d.]+)", answer).groups())
     assert (low, high) == pytest.approx((result.estimate.low, result.estimate.high), abs=0.01)
-    assert section(page, "gain").startswith("Gain in cost over the start 34 ")
-    assert "Clearly better" in answer
-    assert re.search(r"wait <= 3.5 .* met$", answer)
-    order = ["answer", "alternatives", "plots", "outputs", "failures", "problem", "repeat"]
-    assert re.findall(r'<section id="(\w+)"', page) == order
+    assert "The change lowers cost by 34." in section(page, "today")
+    order = re.findall(r'<section id="(\w+)"', page)
+    assert order[:3] == ["answer", "today", "cheaper"]
+    assert order[-4:] == ["sure", "plots", "problem", "repeat"]
 
 
-def test_a_cheaper_solution_that_misses_the_requirement_is_no_near_tie(tmp_path):
+def test_a_cheaper_solution_is_shown_with_the_target_that_it_misses(tmp_path):
     result = simopt.optimize(shop(limit=1.6), 300, solver="random", seed=1)
-    table = section(written(result, tmp_path), "alternatives")
     assert result.x["tills"] == 8
-    assert re.search(r"tills=7 \S+ \(n = \d+\) -\S+ \(\S+ to \S+\) not feasible", table)
+    assert re.search(
+        r"tills=7.* but misses wait <= 1.6", section(written(result, tmp_path), "cheaper")
+    )
 
 
 def test_it_says_plainly_when_nothing_is_feasible(tmp_path):
     start = [{"tills": 8, "layout": "lanes"}]
     result = simopt.optimize(shop(limit=1), 300, solver="gmab", seed=1, start=start)
     page = written(result, tmp_path)
-    assert "Clearly better" not in page
     assert section(page, "answer").startswith("Not feasible No solution was found that meets")
-    assert section(page, "answer").endswith("missed")
+    assert "wait <= 1: missed" in section(page, "answer")
     plots = "".join(base64.b64decode(s).decode() for s in re.findall(r'base64,([^"]*)', page))
-    assert "not feasible" in plots
     assert "recommended" not in (page + plots).lower()
 
 
 def test_it_claims_no_estimate_or_verdict_without_fresh_replications(tmp_path):
     result = simopt.optimize(shop(), 100, solver="gmab", seed=1, validation=0)
     answer = section(written(result, tmp_path), "answer")
-    assert "No fresh estimate" in answer
-    assert answer.endswith("not measured unclear")
+    assert "no fresh estimate" in answer
+    assert answer.endswith("wait <= 3.5: unclear")
 
 
 def test_a_run_in_which_everything_failed(tmp_path):
@@ -202,7 +201,7 @@ def measured(chromium, stored, awkward):
 def test_it_fits_the_screen_and_needs_no_other_file(measured, name, device):
     page = measured[f"{name} {device}"]
     assert page["overflow"] == 0
-    assert len(page["images"]) == 4
+    assert len(page["images"]) == {"plain": 4, "awkward": 3}[name]
     assert min(page["images"]) >= 300
     assert all(address.startswith(("data:", "#")) for address in page["addresses"])
 
