@@ -11,7 +11,7 @@ from .advice import GO_ON
 from .findings import Findings
 from .sections import Rows, Section
 from .trade_offs import trade_offs
-from .wording import STOPPED, amount, briefly, changes, objective_name
+from .wording import STOPPED, amount, briefly, changes, objective_name, worth_showing
 
 MOST_OUTPUTS = 12
 
@@ -120,7 +120,8 @@ def _targets(result: Findings) -> Iterator[str | Rows]:
 def _other_outputs(result: Findings) -> list[str]:
     definition = result.definition
     told = {definition.objective, *(need.output for need in definition.requirements)}
-    return [name for name, estimate in result.outputs.items() if name not in told and estimate.n]
+    names = [name for name, estimate in result.outputs.items() if name not in told and estimate.n]
+    return worth_showing(names, result.outputs)
 
 
 def _is_compared(result: Findings) -> bool:

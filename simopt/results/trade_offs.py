@@ -12,6 +12,7 @@ from .sections import Section
 from .wording import amount, briefly, changes, objective_name
 
 _SHOWN, _ASKED = 3, 12
+_NONE_CHEAPER = "No plan that was tried did better, targets or not."
 _TIGHT = 0.1  # of a limit, within which a target binds whatever the cheaper plans do
 
 
@@ -27,8 +28,9 @@ def trade_offs(result: Findings) -> list[Section]:
     cheaper = around.cheaper(_ASKED)
     binding = _binding(result, cheaper)
     title = "Why not higher" if result.definition.maximize else "Why not cheaper"
+    reasons = [_why_not(result, other) for other in cheaper[:_SHOWN]] or [_NONE_CHEAPER]
     return [
-        Section("cheaper", title, [_why_not(result, other) for other in cheaper[:_SHOWN]]),
+        Section("cheaper", title, list(reasons)),
         Section("more", "A little more", list(_more(result, around, binding))),
         Section("binding", "What binds", list(_binds(result, binding))),
     ]

@@ -1,7 +1,7 @@
 """The words and figures that the printed forms of all results share."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .._text import cut, listing, value_text
@@ -49,11 +49,27 @@ def goal(definition: Definition) -> str:
     return f"{definition.objective or 'objective'} ({'max' if definition.maximize else 'min'})"
 
 
+def worth_showing(names: Iterable[str], outputs: Mapping[str, Estimate]) -> list[str]:
+    """Single outputs before the values of lists.
+
+    A long list whose length changes holds individuals, and their places in it mean nothing.
+    """
+    lists: dict[str, list[str]] = {}
+    for name in names:
+        lists.setdefault(name.partition("[")[0] if name.endswith("]") else name, []).append(name)
+    return [
+        name
+        for own in sorted(lists.values(), key=lambda own: len(own) > 1)
+        if len(own) <= _OUTPUTS_SHOWN or outputs[own[0]].n == outputs[own[-1]].n
+        for name in own
+    ]
+
+
 def estimate_lines(
     definition: Definition, estimate: Estimate, outputs: Mapping[str, Estimate]
 ) -> list[tuple[str, str]]:
     required = {need.output for need in definition.requirements}
-    others = [name for name in outputs if name != definition.objective]
+    others = worth_showing([name for name in outputs if name != definition.objective], outputs)
     shown = [name for i, name in enumerate(others) if i < _OUTPUTS_SHOWN or name in required]
     lines = [(goal(definition), str(estimate))]
     lines += [(f"  {name}", str(outputs[name])) for name in shown]

@@ -13,7 +13,7 @@ from simopt.problems.definition import examine
 from simopt.problems.goals import with_goals
 from simopt.solvers import SolutionIndex
 from simopt.stats.pareto import efficient, hypervolume
-from studies.problems.service import TUNING
+from studies.problems.service import HELD_OUT, TUNING
 
 
 class TwoGoals(simopt.SimulationProblem):
@@ -123,6 +123,12 @@ TRADE_OFFS = {
     "warehouse": TradeOff(
         models.Warehouse, _both("fill_rate_1", "cost <= 70", "fill_rate_1 >= 0.6")
     ),
+    "batches": TradeOff(
+        TUNING["batches"], _both("lead_time_1", "cost <= 760", "lead_time_1 <= 24")
+    ),
+    "appointments": TradeOff(HELD_OUT["appointments"], _both("wait", "cost <= 370", "wait <= 32")),
+    "microgrid": TradeOff(HELD_OUT["microgrid"], _both("diesel", "cost <= 1270", "diesel <= 0.4")),
+    "bikes": TradeOff(HELD_OUT["bikes"], _both("no_bike", "cost <= 1570", "no_bike <= 0.24")),
     "TPA": TradeOff(TPA, _BOTH | _within("g1 <= 16", "g2 <= 14"), {"x": (10, 15)}),
     "TPB": TradeOff(TPB, _BOTH | _within("g1 <= 4", "g2 <= 4"), {"x": (10, 20)}),
 }

@@ -128,3 +128,16 @@ def test_a_skewed_output_at_its_limit_is_seldom_called_met():
     problem.seed_globals = False
     verdicts = [simopt.evaluate(problem, {"n": 1}, 20, seed=k).requirements for k in range(1000)]
     assert np.mean(["met" in verdict.values() for verdict in verdicts]) <= 0.035  # Student's: 0.075
+
+
+def test_individuals_do_not_crowd_out_the_other_outputs():
+    @simopt.problem({"n": Integer(1, 3)}, objective="n", requirements="late <= 9")
+    def model(x, streams):
+        waits = streams["waits"].random(streams["count"].integers(20, 40))
+        return {"waits": waits, "fill": [0.5] * 14, "late": 1, "overtime": waits.sum()}
+
+    result = simopt.optimize(model, 60, seed=1)
+    assert "No plan that was tried did better" in str(result)
+    for text in (str(result), str(simopt.evaluate(model, {"n": 1}, 10, seed=1))):
+        assert text.index("overtime") < text.index("fill[0]")
+        assert "waits[" not in text
