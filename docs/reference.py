@@ -38,6 +38,8 @@ MODULES = {
     "Arguments": arguments,
     "GMAB": gmab,
 }
+# Members that the toolkit's own modules share, and that are no promise to users
+INTERNAL = {"checked", "level", "printed", "numbers", "labels", "of_chance", "rounded"}
 ROWS = {"Frontier": MenuRow, "Selection": Candidate}
 
 
@@ -100,7 +102,8 @@ def members(kind: type) -> Iterator[str]:
         own = getattr(own, "__func__", own)
         is_method = inspect.isfunction(own)
         known = is_method or isinstance(own, property) or hasattr(own, "attrname")
-        if name[0] != "_" and known and own.__doc__ and (name != "search" or kind is simopt.Solver):
+        known = known and name[0] != "_" and name not in INTERNAL
+        if known and own.__doc__ and (name != "search" or kind is simopt.Solver):
             call = name + (signature(own) if is_method else "")
             yield f"- `{call}`: {' '.join(own.__doc__.split())}"
 

@@ -15,6 +15,7 @@ from simopt.solvers import Steps
 from .ablation import Parts
 from .bayesian.frontier_search import FrontierSearch
 from .bayesian.search import BayesianSearch
+from .breeding import order_share
 from .genetic_search import GeneticSearch
 from .orders.search import OrderSearch
 from .pareto_local_search import ParetoLocalSearch
@@ -22,6 +23,8 @@ from .replications import Design, Replications
 from .stochastic_approximation import StochasticApproximation, suits
 
 _SMALL = 200  # budgets below this go to the Gaussian processes alone
+_MOST_ITEMS = 64  # of an order, for them to be of use
+_MANY = 20  # variables
 _RACED = 1000  # from this one on, a race has the last word on one objective
 _LARGE = 4000  # and from this one, GMAB also serves requirements
 # With one objective, GMAB has a share that grows with the budget before any handing over.
@@ -67,7 +70,7 @@ def _threads() -> ThreadpoolController:
 def _alone(task: Task, seen: Replications, parts: Parts) -> Steps:
     """One objective. Every choice reads the budget afresh, so that an extended run replans."""
     if task.space.orders and task.space.size > 1:
-        yield from OrderSearch(task, seen).run()
+        yield from _with_an_order(task, seen)
     if parts.bayesian and 3 * task.space.dimensions < task.budget < _SMALL:
         yield from _bayesian(task, seen, BayesianSearch(task, seen), lambda: task.budget < _SMALL)
     genetic = GeneticSearch(task, seen, parts)
@@ -81,6 +84,21 @@ def _alone(task: Task, seen: Replications, parts: Parts) -> Steps:
             yield from _approximate(task, seen, genetic)
         elif due and (shared or genetic.memory.noise_grows()):
             yield from _refine(task, seen, genetic)
+
+
+def _with_an_order(task: Task, seen: Replications) -> Steps:
+    """The model of orders needs a few hundred replications, and is crude in other variables.
+
+    So the processes have a small budget to themselves, and they place any other variables first.
+    """
+    centre, mixed = None, order_share(task.space) < 1
+    if (mixed or task.budget < _SMALL) and task.space.dimensions <= min(
+        task.budget // 2, _MOST_ITEMS
+    ):
+        search = BayesianSearch(task, seen)
+        yield from _bayesian(task, seen, search, lambda: task.spent < _SMALL)
+        centre = search.answer
+    yield from OrderSearch(task, seen, centre).run()
 
 
 def _is_smooth(task: Task, genetic: GeneticSearch) -> bool:
@@ -127,7 +145,9 @@ def _keep_unless_beaten(
 
 def _is_refining(task: Task) -> bool:
     share = np.clip(_FULL_SHARE * task.budget / _FULL_AT, _FIRST_SHARE, _FULL_SHARE)
-    return task.spent >= share * task.budget
+    # The processes see few solutions at once; with many variables, a long search's models see more.
+    outgrown = task.space.dimensions > _MANY and task.budget >= _RACED
+    return task.spent >= share * task.budget and not outgrown
 
 
 def _refine(task: Task, seen: Replications, genetic: GeneticSearch) -> Steps:

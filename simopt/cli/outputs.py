@@ -14,6 +14,11 @@ from ..optimization.storage.database import is_database
 
 _FIRST_PAGE, _NEXT_PAGE = 3.0, 10.0  # seconds
 _PAGE_SHARE = 0.1  # of the run's time, at most
+_OTHER_FORMATS = (".xlsx", ".xls", ".pdf", ".docx")
+_IN_THESE_TERMS = {
+    "start=result": "Here start=result is --start STORE, for a run that was made with --store.",
+    "simopt.evaluate": "Here that call is: simopt evaluate MODEL NAME=VALUE... --replications N",
+}
 
 
 class Outputs:
@@ -30,6 +35,9 @@ class Outputs:
             raise ProblemError("the store and each output need a file of their own; rename one")
         for path in filter(None, (self.csv, self.report)):
             _try_writing(path)
+        for file, kind in ((self.csv, "CSV"), (self.report, "HTML")):
+            if file and file.suffix.lower() in _OTHER_FORMATS:
+                print(f"Warning: {file.name} will hold {kind}, whatever its name", file=sys.stderr)
         self._page_due = time.monotonic() + _FIRST_PAGE
 
     def refresh(self, so_far: Callable[[], Any]) -> None:
@@ -45,6 +53,9 @@ class Outputs:
             print(answer.to_json() if hasattr(answer, "to_json") else write_json(answer))
         else:
             print(answer)
+            for python, own in _IN_THESE_TERMS.items():
+                if any(python in sentence for sentence in getattr(answer, "advice", ())):
+                    print(own, file=sys.stderr)
         errors = []
         for path, method in ((self.csv, "to_csv"), (self.report, "report")):
             try:

@@ -40,6 +40,11 @@ def read_start(text: str) -> Any:
     """The result in a store, or else the text of a solution."""
     path = os.path.expanduser(text)
     named = "=" not in text and not text.lstrip().startswith("{") and "." in text
+    if named and path.lower().endswith((".csv", ".xlsx")):
+        raise ProblemError(
+            f'--start takes a solution, as in "beds=4 staff=2", or a store; not the table {text}. '
+            "To choose among a table's rows, use simopt select"
+        )
     return load(path) if named or (os.path.isfile(path) and is_database(path)) else text
 
 

@@ -38,8 +38,8 @@ class Budget:
         self.width = (
             1 if width is None else int(number(whole(width, "width", 1), "width", high=MAX_WIDTH))
         )
-        self._sunk = self.extended_from = self.inherited = 0
-        self._has_start = has_start
+        self._sunk = self._least_final = self.extended_from = self.inherited = 0
+        self.has_start = has_start
         self._ceiling = self.total or MAX_TIMED + (self.validation or 0)
         self._expected = self._ceiling
         self.start_clock(0)
@@ -60,16 +60,21 @@ class Budget:
         if n is None:
             n = min(max(20, total // 20), max(new // 5, 2 * (self.extended_from > 0)), 1000)
             n = self._widened(n, new)
-        baseline = min(n, (new - n) // 8) if self._has_start else 0
+        baseline = min(n, (new - n) // 8) if self.has_start else 0
         return (n if n > 1 else 0), (baseline if baseline > 1 else 0)
 
     def _widened(self, n: int, new: int) -> int:
         """Whole batches, as the workers that would sit idle cost no time."""
         return max(n, min(-(-n // self.width) * self.width, new // 4))
 
-    def settle(self, spent: int) -> None:
-        """The search has ended early, so the estimate is sized as for a budget of about that."""
-        self._expected = min(self._ceiling, (spent - self.inherited) * 5 // 4 + self._sunk)
+    def settle(self, spent: int, for_a_verdict: float) -> None:
+        """The search has ended early, so the estimate is sized as for a budget of about that.
+
+        Where a clear verdict on the targets needs more, it may take as many as the search did.
+        """
+        own = spent - self.inherited
+        self._expected = min(self._ceiling, own * 5 // 4 + self._sunk)
+        self._least_final = int(min(for_a_verdict, own)) if self.validation is None else 0
 
     @property
     def cap(self) -> int:
@@ -83,6 +88,7 @@ class Budget:
     def final_counts(self, spent: int) -> tuple[int, int]:
         left = max(0, self._ceiling + self.inherited - self._sunk - spent)
         n, baseline = self.reserve(self._ceiling if spent >= self.cap else self._expected)
+        n = max(n, min(self._least_final, left - baseline))
         return min(n, left), min(baseline, max(0, left - n))
 
     def deadline(self, phase: str) -> float:

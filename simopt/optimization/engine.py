@@ -22,7 +22,7 @@ from ..solvers.registry import find_solver
 from ..solvers.starting import start_solver
 from .budget import Budget
 from .saved_run import Plan, Row, SavedRun, enter
-from .settling import Settling
+from .settling import Settling, for_a_verdict
 from .start import read_start
 
 _FAILURES_BEFORE_GIVING_UP = 50
@@ -75,6 +75,10 @@ class Engine:
         self.budget.start_clock(len(inherited))
         self._planned = self.budget.first_limit
         self._restart(self._staged(self._planned))
+
+    def keep_start(self, points: np.ndarray) -> None:
+        """That of a stored run, in place of the one given."""
+        self.start, self.budget.has_start = points, len(points) > 0
 
     def _staged(self, limit: int) -> int:
         if self.settling is None:
@@ -166,7 +170,9 @@ class Engine:
     def pending(self) -> Block | None:
         """The replications to run next, or None when the run is over."""
         if self.stopped is None and self._is_settled():
-            self.budget.settle(len(self.search))
+            self.budget.settle(
+                len(self.search), for_a_verdict(self.search, self.checkpoints[-1][1])
+            )
             self.stop("settled")
         if self.stopped is None:
             self._planned = self.budget.limit(len(self.search), self._planned)

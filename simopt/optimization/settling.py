@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arguments import number
+from ..results.intervals import estimate_of
 from ..results.observations import Observations
 from ..results.progress import Progress
 
@@ -38,3 +39,10 @@ class Settling:
         known = [room for room in lately if not math.isnan(room)]
         headroom = max(float(np.median(known)), known[-1]) if known else math.nan
         return Progress(search, checkpoints, headroom).is_settled(self.tolerance)
+
+
+def for_a_verdict(search: Observations, point: np.ndarray) -> float:
+    """The fresh replications that would probably show the point to meet all its targets."""
+    needs = search.definition.requirements
+    counts = (n.replications_to_settle(estimate_of(search, point, n.output)) for n in needs)
+    return max(filter(math.isfinite, counts), default=0)

@@ -20,6 +20,8 @@ from ..results.frontier import Frontier
 from ..results.result import Result
 from .saved_run import Row
 
+_NO_INDIVIDUALS = "they do not answer the new question: individuals are not stored, only counts"
+
 
 @dataclass(frozen=True)
 class Start:
@@ -109,9 +111,8 @@ def _inheriting(
             continue
         outcome = read_outcome(stored, space.decode(point), definition)
         if isinstance(outcome, Fault) and outcome.kind == "mistake":
-            _not_reused(
-                f"they do not have all that is asked now: {outcome.reason.partition(';')[0]}"
-            )
+            lacking = f"they do not have all that is asked now: {outcome.reason.partition(';')[0]}"
+            _not_reused(_NO_INDIVIDUALS if definition.pooled else lacking)
             return Start(start)
         if isinstance(outcome, Fault):
             continue

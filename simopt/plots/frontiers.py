@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from ..arguments import one_of
 from ..errors import ProblemError
 from ..results.frontier import Frontier, MenuRow, labelled, remark
+from ..results.wording import goal_names
 from . import canvas, text
 from .canvas import BLACK, BLUE, GREY, RED, Kind
 
@@ -49,8 +50,11 @@ def frontier(
                 handles[f"target: {need.text}"] = draw(limit, color=BLACK, ls="--", lw=1)
     for axis, name in ((ax.xaxis, across), (ax.yaxis, up)):
         better = "higher" if goals[name].maximize else "lower"
-        text.label(axis, f"{text.shortened(name, 24)} ({better} is better)")
-        _widen_if_crowded(ax, axis.axis_name, [row.mean(name) for _, row in rows])  # type: ignore[attr-defined]
+        text.label(
+            axis, f"{text.shortened(goal_names(front.definition)[name], 24)} ({better} is better)"
+        )
+        if not goals[name].maximize:
+            _widen_if_crowded(ax, axis.axis_name, [row.mean(name) for _, row in rows])  # type: ignore[attr-defined]
     text.legend(ax, handles, above=True)
     return ax
 

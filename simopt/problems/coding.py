@@ -77,6 +77,8 @@ class Coding:
 
     def encode(self, x: Any) -> np.ndarray:
         if not isinstance(x, Mapping):
+            if hasattr(x, "x"):
+                raise ProblemError(f"give the solution of this {type(x).__name__}, which is its .x")
             raise ProblemError(
                 f"a solution must be a dict such as {self.decode(self.upper)}, not {x!r}"
             )

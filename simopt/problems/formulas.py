@@ -114,6 +114,11 @@ def _measure(tree: ast.expr, coding: Coding) -> Measure:
                 "a quantile over all individuals can only be limited, as in the requirement "
                 '"quantile(wait, 0.9) <= 20"; as a goal, use "share(wait <= 20)"'
             )
+        case ast.Call(func=ast.Name(id=name)) if name != "sum":
+            raise ProblemError(
+                f"{name}() is not known; besides sum(), there are these over all individuals: "
+                'mean(wait), share(wait <= 4) and, in a requirement, "quantile(wait, 0.9) <= 20"'
+            )
         case ast.BinOp(left=left, op=ast.Div(), right=right):
             below = Formula.of(read_sum(right, coding), coding)
             if below.outputs or below.known:

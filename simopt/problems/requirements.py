@@ -25,6 +25,7 @@ _PATTERN = re.compile(
     rf"(?:\s*(?P<after>{_RELATION})\s*(?P<right>{_NUMBER}))?"
 )
 _QUANTILE = re.compile(rf"quantile\((.+),\s*({_NUMBER})\s*\)|median\((.+)\)")
+_SHARE = re.compile(r"share\([^()]*[<>=][^()]*\)")
 _EXAMPLES = 'such as "wait <= 5" or "fill_rate >= 0.95"'
 
 
@@ -80,6 +81,12 @@ class Requirement:
         if self.holds(estimate.low) and self.holds(estimate.high):
             return "met"
         return "missed" if estimate.high < self.low or estimate.low > self.high else "unclear"
+
+    def replications_to_settle(self, estimate: Estimate) -> float:
+        """For the interval to shrink to two thirds of the way from the mean to the limit."""
+        room = abs(float(self.excess(np.array(estimate.mean))))
+        reach = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
+        return estimate.n * min(1.5 * reach / (room or 1e-300), 1e6) ** 2
 
 
 def verdicts_by_text(
@@ -144,6 +151,8 @@ def _comparison(piece: str, text: str) -> Iterator[Requirement]:
             high = min(high, math.nextafter(value, -math.inf) if strict else value)
     if low > high:
         raise ProblemError(f"requirement {text!r} cannot be met; swap its limits")
+    if _SHARE.fullmatch(found["output"]) and any(1 < end < math.inf for end in (low, high)):
+        raise ProblemError(f"requirement {text!r}: a share lies from 0 to 1; write 0.9, or 90%")
     need = Requirement(text, found["output"], low, high)
     quantile = _QUANTILE.fullmatch(need.output)
     yield from _as_shares(need, quantile) if quantile else [need]

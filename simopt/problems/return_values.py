@@ -1,5 +1,6 @@
 """Reading what a model returned."""
 
+import difflib
 import inspect
 import math
 import re
@@ -127,7 +128,7 @@ def _compute(
     if measure is None:
         numbers[name] = _plain_output(name, outputs, definition)
     elif isinstance(measure, Formula):
-        numbers[name] = measure.value(x, outputs)
+        numbers[name] = _formula_value(measure, x, outputs)
     else:
         above, below = measure.parts(x, outputs)
         if below < 0:
@@ -135,6 +136,16 @@ def _compute(
         numbers.update(zip(part_names(name), (above, below), strict=True))
         return list(part_names(name))
     return [name]
+
+
+def _formula_value(formula: Formula, x: Mapping[str, Any], outputs: Outputs) -> float:
+    try:
+        return formula.value(x, outputs)
+    except Missing as missing:
+        typos = (difflib.get_close_matches(name, x, 1) for name in formula.outputs)
+        if near := next(filter(None, typos), None):
+            raise Missing(f"{missing}. Did you mean the variable {near[0]!r}?") from None
+        raise
 
 
 def _plain_output(name: str, outputs: Outputs, definition: Definition) -> float:

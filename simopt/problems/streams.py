@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import operator
 from hashlib import blake2b
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.random.bit_generator import ISpawnableSeedSequence
@@ -45,6 +45,11 @@ class Streams:
             generator = np.random.Generator(np.random.PCG64(_HashedSeed(key)))  # type: ignore[arg-type]
             self._generators[name] = generator
         return generator
+
+    def __getattr__(self, name: str) -> NoReturn:
+        is_draw = name[0] != "_" and hasattr(np.random.Generator, name)
+        remedy = f'; draw from a named stream, as in streams["arrivals"].{name}(...)' * is_draw
+        raise AttributeError(f"Streams has no attribute {name!r}{remedy}")
 
     # Without this, `for stream in streams` would count through the integers for ever.
     __iter__ = None

@@ -142,13 +142,9 @@ def _unclear(result: Findings) -> Iterator[str]:
 
 
 def _replications_to_settle(need: Requirement, estimate: Estimate) -> int:
-    """For the interval to shrink to two thirds of the way from the mean to the limit."""
-    room = abs(float(need.excess(np.array(estimate.mean))))
-    reach = max(estimate.high - estimate.mean, estimate.mean - estimate.low)
-    if not math.isfinite(reach):
+    if not math.isfinite(estimate.high - estimate.low):
         return 100
-    factor = min(1.5 * reach / (room or 1e-300), _MOST_REPLICATIONS) ** 2
-    return _round_up(estimate.n * max(factor, 2))
+    return _round_up(max(need.replications_to_settle(estimate), 2 * estimate.n))
 
 
 def _failures(result: Findings) -> Iterator[str]:

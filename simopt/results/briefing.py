@@ -8,6 +8,7 @@ from ..problems.definition import Definition
 from ..problems.requirements import Requirement
 from ..stats.estimates import Estimate
 from .advice import GO_ON
+from .evaluation import notes
 from .findings import Findings
 from .sections import Rows, Section
 from .trade_offs import trade_offs
@@ -22,12 +23,17 @@ def brief(result: Findings, most_outputs: int = MOST_OUTPUTS) -> list[Section]:
         none = Section("answer", "No solution", ["no replication succeeded"])
         return [none, *_the_run(result)]
     title = "Not feasible" if result.feasible is False else "Recommended"
+    search = result._search
     sections = [
         Section("answer", title, [result.definition.show(result.x), *_warning(result)]),
         Section(
             "estimate", _goal(result.definition), [_objective(result) + _formula(result.definition)]
         ),
-        Section("targets", "Targets", list(_targets(result))),
+        Section(
+            "targets",
+            "Targets",
+            [*_targets(result), *(notes(search.observations) if search else ())],
+        ),
         Section("today", "Against today", list(_today(result, most_outputs))),
         Section("outputs", "Other outputs", list(_outputs(result, most_outputs))),
         *trade_offs(result),

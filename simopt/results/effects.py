@@ -8,6 +8,7 @@ from .observations import Observations
 _MOST_ROWS = 5000
 _FEWEST_PAIRS, _FEWEST_ROWS = 5, 40
 _SLIGHT = 0.75  # standard deviations of noise, over a variable's whole range
+_UNNOTICED = 0.03  # of an output's size
 
 
 class Effects:
@@ -30,6 +31,7 @@ class Effects:
         """Whether replications that differ in this coordinate alone, and widely, look alike."""
         others = np.delete(self._points, j, axis=1)
         shares = self._points[:, j] / self._coding.upper[j]
+        alike = True
         if self._scenarios is not None:
             groups = _numbered(np.column_stack([others, self._scenarios]))
             spans = _spans(groups, shares)
@@ -44,7 +46,10 @@ class Effects:
         curves = [shares[rows], shares[rows] ** 2][: self._coding.upper[j]]
         if not self._coding.ordered[j]:
             curves = [levels == level for level in np.unique(levels)[1:]]
-        return _is_flat(np.column_stack(curves).astype(float), self._table[rows], groups[rows])
+        design, table = np.column_stack(curves).astype(float), self._table[rows]
+        # The model does use it, so a large noise must not hide an effect that matters.
+        most = np.inf if alike else _UNNOTICED * abs(np.median(table, axis=0))
+        return _is_flat(design, table, groups[rows], most)
 
     def slope(self, j: int, best: np.ndarray) -> float:
         """In standard errors, how the objective rises with the coordinate near the best point."""
@@ -91,8 +96,10 @@ def _fit(
     return coefficients, inverse, np.sqrt(squares / freedom) if freedom > 2 else squares + np.inf
 
 
-def _is_flat(design: np.ndarray, table: np.ndarray, groups: np.ndarray) -> bool:
-    """No effect shows, and one of any size would have."""
+def _is_flat(
+    design: np.ndarray, table: np.ndarray, groups: np.ndarray, most: float | np.ndarray
+) -> bool:
+    """No effect shows, and one of the noise's size would have, or one of `most`."""
     coefficients, inverse, sd = _fit(design, table, groups)
     places = np.unique(design, axis=0)
     places -= places[0]
@@ -101,6 +108,7 @@ def _is_flat(design: np.ndarray, table: np.ndarray, groups: np.ndarray) -> bool:
     return bool(
         np.isfinite(sd).all()
         and 2 * errors.max() < _SLIGHT
+        and (2 * errors.max() * sd <= most).all()
         and (sizes <= 2.5 * errors * sd + 1e-300).all()
     )
 

@@ -9,6 +9,7 @@ import numpy as np
 from .._text import Printed, aligned
 from ..problems.coding import Coding
 from ..problems.definition import Definition
+from ..problems.formulas import Pooled
 from ..problems.requirements import Verdict, verdicts_by_text
 from ..stats.estimates import Estimate
 from .intervals import estimate_of
@@ -31,6 +32,7 @@ class Evaluation(Printed):
     seed: int
     values: np.ndarray = field(compare=False)
     definition: Definition = field(compare=False)
+    _notes: tuple[str, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return aligned(
@@ -38,6 +40,7 @@ class Evaluation(Printed):
                 ("Solution", self.definition.show(self.x)),
                 *estimate_lines(self.definition, self.estimate, self.outputs),
                 *verdict_lines(self.requirements),
+                *(("Note", note) for note in self._notes),
                 ("Seed", str(self.seed)),
             ]
         )
@@ -59,4 +62,23 @@ def evaluation_of(
         fresh.values()[fresh.rows(fresh.find(point))],
     )
     verdicts = verdicts_by_text(needs, outputs)
-    return Evaluation(x, estimate, outputs, feasible, verdicts, seed, values, definition)
+    return Evaluation(
+        x, estimate, outputs, feasible, verdicts, seed, values, definition, notes(fresh)
+    )
+
+
+def notes(seen: Observations) -> tuple[str, ...]:
+    """A model that returns its mean wait turns a target on patients into one on days."""
+    names = (
+        measure.output
+        for name, ratio in seen.ratios.items()
+        if isinstance(measure := seen.definition.needed.get(name), Pooled)
+        and measure.tests
+        and len(seen) > 1
+        and (np.nan_to_num(np.array(ratio.parts[1]), nan=1) == 1).all()
+    )
+    return tuple(
+        f"{name} is one number in each replication, so this counts replications. For a target on "
+        "individuals, return a list of them."
+        for name in dict.fromkeys(names)
+    )

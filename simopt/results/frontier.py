@@ -19,7 +19,7 @@ from ..stats.estimates import Estimate
 from .export import Table
 from .findings import Failure, Searched
 from .result import write_report
-from .wording import STOPPED, briefly
+from .wording import STOPPED, briefly, goal_names
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,12 @@ def _figures(row: MenuRow, name: str) -> list[float | None]:
 
 
 def headline(front: Frontier) -> str:
-    goals = [f"{'most' if g.maximize else 'least'} {g.name}" for g in front.definition.goals]
+    goals = [
+        f"{'most' if goal.maximize else 'least'} {short}" + f" ({goal.name})" * (short != goal.name)
+        for goal, short in zip(
+            front.definition.goals, goal_names(front.definition).values(), strict=True
+        )
+    ]
     if not front.solutions:
         if front.closest is None:
             return "none: no replication succeeded"
@@ -155,6 +160,8 @@ def target_lines(front: Frontier) -> list[str]:
             sure = "meets it" if row.requirements[need.text] == "met" else "seems to meet it"
             lines.append(
                 f"{need.text}: plan {front.solutions.index(row) + 1} is the first that {sure}"
+                + "; optimize looks for a better one between the plans"
+                * (row is not front.solutions[0])
             )
     return lines
 
@@ -179,10 +186,10 @@ def figure(row: MenuRow, name: str) -> str:
 
 
 def menu_table(front: Frontier) -> list[list[str]]:
-    names = [goal.name for goal in front.definition.goals]
-    rows = [["Plan", *names, "To the next", "Solution"]]
+    names = goal_names(front.definition)
+    rows = [["Plan", *names.values(), "To the next", "Solution"]]
     for label, row in labelled(front):
-        step = ", ".join(f"{name} {briefly(change, '+')}" for name, change in row.step.items())
+        step = ", ".join(f"{names[n]} {briefly(change, '+')}" for n, change in row.step.items())
         note = f"  ({remark(row)})" if remark(row) else ""
         rows.append(
             [

@@ -38,7 +38,7 @@ def estimate_of(
         estimate = skew_adjusted(values, floored=required)
     else:
         return plain
-    return _possible(estimate, fresh, name)
+    return possible(estimate, fresh, name)
 
 
 def is_chance(seen: list[Observations], name: str | None, values: np.ndarray) -> bool:
@@ -84,7 +84,7 @@ def _with_the_unseen(
     return dataclasses.replace(plain, low=min(plain.mean, reach), high=max(plain.mean, reach))
 
 
-def _possible(estimate: Estimate, fresh: Observations, name: str | None) -> Estimate:
+def possible(estimate: Estimate, fresh: Observations, name: str | None) -> Estimate:
     """A share lies from 0 to 1. If all individuals were alike, it is as sure as their number."""
     measure = fresh.definition.needed.get(name or "")
     if name not in fresh.ratios:

@@ -9,7 +9,7 @@ from ..problems.coding import Coding
 from ..problems.definition import Definition
 from ..stats.estimates import Estimate
 
-_OUTPUTS_SHOWN, _LONGEST_FORMULA = 12, 12
+_OUTPUTS_SHOWN, _LONGEST_FORMULA, _WHOLE_ORDER = 12, 12, 8
 
 
 STOPPED = {
@@ -25,10 +25,23 @@ STOPPED = {
 
 
 def objective_name(definition: Definition) -> str:
-    """A long formula would make a sentence unreadable."""
     name = definition.objective or ""
-    formula = len(name) > _LONGEST_FORMULA and definition.needed[name] is not None and "+" in name
-    return "the total" if formula else cut(name, 60) or "the objective"
+    return "the total" if name in _long_sums(definition) else cut(name, 60) or "the objective"
+
+
+def goal_names(definition: Definition) -> dict[str, str]:
+    """What to call each goal. A long sum would make a sentence or a table unreadable."""
+    sums = _long_sums(definition)
+    totals = {name: f"total {k}" if sums[1:] else "total" for k, name in enumerate(sums, 1)}
+    return {goal.name: totals.get(goal.name, goal.name) for goal in definition.goals}
+
+
+def _long_sums(definition: Definition) -> list[str]:
+    return [
+        name
+        for name in (goal.name or "" for goal in definition.goals)
+        if len(name) > _LONGEST_FORMULA and "+" in name and definition.needed[name] is not None
+    ]
 
 
 def amount(value: float) -> str:
@@ -40,7 +53,12 @@ def changes(definition: Definition, before: Mapping[str, Any], after: Mapping[st
     """Such as "beds from 24 to 31"."""
     coding = Coding(definition.variables)
     old, new = (map(value_text, coding.flatten(definition.printed(x))) for x in (before, after))
-    values = zip(coding.labels, old, new, strict=True)
+    values = list(zip(coding.labels, old, new, strict=True))
+    for order in reversed(coding.orders):
+        names, *items = zip(*values[order], strict=True)
+        if len(names) <= _WHOLE_ORDER:
+            was, now = (f"({', '.join(own)})" for own in items)
+            values[order] = [(names[0].rpartition("[")[0], was, now)]
     changed = [f"{name} from {a} to {b}" for name, a, b in values if a != b]
     return listing(changed, 6) or "a change too slight to print"
 

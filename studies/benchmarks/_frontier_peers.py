@@ -21,7 +21,9 @@ class _SamplePath(Solver):
     def _means(self, task: Task, points: Any) -> Generator[Batch, np.ndarray, Any]:
         """The goals, and how far beyond each bound of interest and each requirement they lie."""
         assert task.observed is not None
-        n, first = self.scenarios, task.spent
+        n, first, space = self.scenarios, task.spent, task.space
+        if space.constrained:
+            points = space.repair(np.array(points), space.sample(len(points), task.rng), task.rng)
         yield Batch(np.repeat(points, n, axis=0), np.tile(np.arange(n), len(points)))
         _, _, goals, outputs = task.observed(first)
         goals, outputs = (

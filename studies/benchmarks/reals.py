@@ -13,13 +13,13 @@ from studies.harness.study import Study
 from studies.problems.reals import REALS
 from studies.problems.suites import Case
 
-CASES = [Case(label, make, budget, 12) for label, make in REALS.items() for budget in (300, 2000)]
+CASES = [Case(label, make, budget, 24) for label, make in REALS.items() for budget in (300, 2000)]
 
 
 def entries(case: Case) -> Iterator[tuple[dict[str, Any], int]]:
     cma = {f"cma with {n}": RealCMA(n) for n in (1, 4)}
-    yield {"adaptive": "adaptive", **cma}, case.runs
-    yield {f"Py-BOBYQA with {n}": BOBYQA(n) for n in (60, 250)}, case.runs // 2
+    bobyqa = {f"Py-BOBYQA with {n}": BOBYQA(n) for n in (60, 250)}
+    yield {"adaptive": "adaptive", **cma, **bobyqa}, case.runs
 
 
 def measure(study: Study) -> None:

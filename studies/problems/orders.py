@@ -69,7 +69,8 @@ class Tour(SolvedProblem):
         return best_known(self._lengths, len(self.distances) - 1)
 
 
-def order_problems(seed: int) -> dict[str, Callable[[], SolvedProblem]]:
-    """The seed draws the instances."""
-    jobs = {f"{n} jobs": functools.partial(Jobs, n, seed) for n in (10, 20, 40)}
-    return {**jobs, "round of 20 stops": functools.partial(Tour, 20, seed)}
+# Each takes the seed that draws its instance.
+ORDERS: dict[str, Callable[[int], SolvedProblem]] = {
+    **{f"{n} jobs": functools.partial(Jobs, n) for n in (10, 20, 40)},
+    "round of 20 stops": functools.partial(Tour, 20),
+}

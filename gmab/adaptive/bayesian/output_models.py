@@ -22,7 +22,7 @@ _DWARFED = 100  # scenario effects count as noise up to so many times the rest o
 _EXCESS_UNIT, _CHANCE_UNIT = 1.5, 1.05  # times the depth of the lowest value
 _EXCESS_NOISE = 0.01  # a few values at their floor must not pass for no noise
 _SKEWNESS = 0.8  # an output that cannot fall below its floor is the more skewed the noisier it is
-_CHANCE_STEEPNESS = 6.0
+_CHANCE_STEEPNESS, _CHANCE_SKEW = 15.0, 0.5
 
 
 class Link(NamedTuple):
@@ -224,8 +224,11 @@ class ExcessModel(OutputModel):
     def predict(self, inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
         """A skewed output looks calm just when it looks good, so its level gets more doubt."""
         means, variances = super().predict(inputs)
-        if self.noise is None or self._is_chance:
+        if self.noise is None:
             return means, variances
+        if self._is_chance:
+            # No events bound a chance from above only, so its log has more room below its mode.
+            return means - _CHANCE_SKEW * variances, variances
         noise = self.noise.total
         return means, variances + (1 + _SKEWNESS * noise) * noise / self._region.scenarios
 

@@ -35,7 +35,7 @@ def _of_order(orders: np.ndarray) -> list[np.ndarray]:
     groups: list[np.ndarray] = [
         shares,
         shares**2,
-        _bumps(np.linspace(0, 1, n)[:, None]).astype(np.float32)[places].reshape(rows, -1),
+        _bumps(np.linspace(0, 1, n)[:, None]).astype(np.float32)[places].reshape(rows, n * _BUMPS),
     ]
     if n > _PAIRED:
         return groups

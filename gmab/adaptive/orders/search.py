@@ -29,13 +29,13 @@ _TAIL = 40.0  # median deviations, beyond which a value counts by its logarithm
 class OrderSearch:
     """Each round runs the centre and its children on shared scenarios, then moves the centre."""
 
-    def __init__(self, task: Task, seen: Replications) -> None:
+    def __init__(self, task: Task, seen: Replications, centre: np.ndarray | None) -> None:
         self._task, self._seen, self._model = task, seen, LinearModel()
         self._features, self._breeder = (
             Features(task.space, task.rng),
             Breeder(task.space, task.rng),
         )
-        self._centre: np.ndarray | None = None
+        self._centre = centre
         self._challenger: np.ndarray | None = None
         self._leaders, self._former = task.start[:0], list[np.ndarray]()
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...results.intervals import possible
 from ...stats.confidence_sequences import ConfidenceSequence
 from ...stats.estimates import Estimate
 from .feasibility import Feasibility
@@ -34,7 +35,9 @@ class Comparison:
         seen = self.samples.observations
         rows = seen.rows(self.winner)
         return {
-            name: self.samples.interval(self.singles, name, seen.values(name)[rows])
+            name: possible(
+                self.samples.interval(self.singles, name, seen.values(name)[rows]), seen, name
+            )
             for name in seen.output_names
         }
 
@@ -42,12 +45,14 @@ class Comparison:
         """In the order given."""
         eligible = set(feasibility.eligible().tolist())
         xs = self.samples.replicator.space.decode_all(self.samples.points)
-        rows = []
+        seen, rows = self.samples.observations, []
+        means = {need.output: seen.moments(need.output).mean for need in feasibility.needs}
         for i, (label, x, estimate) in enumerate(zip(labels, xs, self.estimates, strict=True)):
             gap = self._difference(i)
             tied = min(self.sign * gap.low, self.sign * gap.high) <= 0
             verdicts = feasibility.verdicts(i)
-            rows.append(Candidate(label, x, estimate, gap, tied, i in eligible, verdicts))
+            required = {name: float(own[i]) for name, own in means.items()}
+            rows.append(Candidate(label, x, estimate, gap, tied, i in eligible, verdicts, required))
         return rows
 
     def _difference(self, i: int) -> Estimate:

@@ -9,11 +9,11 @@ from ..._text import Printed, aligned
 from ...problems.definition import Definition
 from ...problems.requirements import Verdict
 from ...results.export import Table
-from ...results.wording import estimate_lines, verdict_lines
+from ...results.wording import amount, estimate_lines, verdict_lines
 from ...stats.estimates import Estimate
 
 _NAMES = {"kn": "KN", "rinott": "screening and Rinott", "ocba": "OCBA"}
-_ROWS_SHOWN = 20
+_ROWS_SHOWN, _OUTPUTS_SHOWN = 20, 3
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Candidate:
     tied: bool
     feasible: bool
     requirements: dict[str, Verdict]
+    _required: dict[str, float] = field(default_factory=dict, compare=False)  # their means
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,11 +72,15 @@ class Selection(Printed):
         return f"{aligned(head)}\n\n{self._table()}"
 
     def _table(self) -> str:
-        rows = [["Candidate", "n", "Mean", "Less the winner (95%)", "Verdict", "Solution"]]
+        outputs = list(self.candidates[0]._required)[:_OUTPUTS_SHOWN]
+        rows = [
+            ["Candidate", "n", "Mean", "Less the winner (95%)", *outputs, "Verdict", "Solution"]
+        ]
         for place, candidate in enumerate(self.candidates[:_ROWS_SHOWN]):
             estimate = candidate.estimate
             figures = [f"{estimate.n:,}", self.estimate.rounded(estimate.mean)]
             figures.append(_interval(candidate.difference) if place else "")
+            figures += [amount(candidate._required[name]) for name in outputs]
             solution = self.definition.show(candidate.x)
             rows.append([candidate.label, *figures, _verdict(candidate, place), solution])
         hidden = len(self.candidates) - _ROWS_SHOWN
@@ -100,7 +105,7 @@ def _interval(difference: Estimate) -> str:
     if not math.isfinite(difference.mean):
         return ""
     mean, low, high = map(difference.rounded, (difference.mean, difference.low, difference.high))
-    return f"{mean} ({low} to {high})"
+    return mean if difference.low == difference.high else f"{mean} ({low} to {high})"
 
 
 def _verdict(candidate: Candidate, place: int) -> str:

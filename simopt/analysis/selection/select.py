@@ -180,7 +180,10 @@ def _obstacle(
             return "none: every candidate gave an infinite value"
         return "none: no candidate was found to meet the requirements; this one came closest"
     if matter := [candidate.label for candidate in doubtful if candidate.tied]:
-        return f"none: it is unclear whether the requirements are met by {', '.join(matter[:5])}"
+        return (
+            f"none: it is unclear whether the requirements are met by "
+            f"{', '.join(matter[:5])} among the candidates; a larger budget may tell"
+        )
     if plan.delta is None:
         return "none, as the budget was fixed; give delta for one"
     if not finished:

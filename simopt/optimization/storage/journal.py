@@ -4,6 +4,8 @@ import itertools
 import math
 from typing import Any
 
+import numpy as np
+
 from ...errors import StoreError
 from ...execution.simulator import Runner
 from ...problems.return_values import Fault, Outcome
@@ -79,6 +81,9 @@ class Journal:
 
     def _resume(self, runner: Runner) -> None:
         stored, engine, name = self._stored, self.engine, self.database.name
+        if not len(engine.start) or _is_its_own_result(stored, engine):
+            starts = stored.meta["settings"]["start"]
+            engine.keep_start(np.array(starts, dtype=np.int64) if starts else engine.start[:0])
         # Both are lazy, so the model runs only if the arguments agree.
         changes = itertools.chain(
             differences(stored, engine), model_changes(stored, engine, runner)
@@ -139,6 +144,13 @@ class Journal:
 
     def close(self) -> None:
         self.database.close()
+
+
+def _is_its_own_result(stored: Contents, engine: Engine) -> bool:
+    """Whether `start` is the stored run itself, which then simply goes on."""
+    rows = (row for _, row in sorted(stored.search.items()) if not isinstance(row.outcome, Fault))
+    same = [row[:2] for row in engine.earlier.rows] == [row[:2] for row in rows]
+    return same and engine.earlier.seed == stored.meta["seed"]
 
 
 def _is_same(stored: Contents, settings: dict[str, Any]) -> bool:

@@ -12,7 +12,7 @@ from ...errors import ProblemError
 from ...results.briefing import brief
 from ...results.frontier import Frontier, headline, spent, target_lines
 from ...results.result import Result
-from ...results.wording import objective_name
+from ...results.wording import goal_names, objective_name
 from . import wording
 from .figures import figures, frontier_figures
 from .repeat_call import caveat, script
@@ -59,7 +59,7 @@ def _frontier_parts(front: Frontier) -> dict[str, Any]:
         "headline": headline(front).removeprefix("none: "),
         "targets": target_lines(front),
         "spent": spent(front),
-        "goals": [goal.name for goal in front.definition.goals],
+        "goals": list(goal_names(front.definition).values()),
         "plans": wording.plans(front),
         "steps": wording.steps(front),
         "figures": frontier_figures(front),

@@ -47,11 +47,11 @@ def _question(definition: FrontierDefinition) -> dict[str, str]:
     return {name: repr(value) for name, value in named.items() if value}
 
 
-def caveat(result: Result | Frontier) -> str | None:
+def caveat(result: Result | Frontier) -> str:
     if result._search and result._search.inherited:
         return "This run began from an earlier one: give that result as start."
     if result.settings["time_limit"] is not None:
         return "A run with a time limit depends on the machine's speed, so a repeat may differ."
     if result.stopped not in ("budget", "solver", "settled"):
         return "This run ended early, so a repeat may go further."
-    return None
+    return "If this run was extended in a store, repeat it with each of its budgets in turn."

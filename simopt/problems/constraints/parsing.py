@@ -128,6 +128,8 @@ class _Reader:
                 return [_combine(*((1, form) for part in parts for form in self.read(part)))]
             case ast.Subscript(value=ast.Name(id=name), slice=index):
                 return self.indexed(name, index)
+            case ast.Call(func=ast.Name(id="share" | "mean" | "quantile" | "median" as name)):
+                raise ProblemError(f"{name}() is of an output, and stands alone in a requirement")
         raise _not_linear(node)
 
     def arithmetic(self, node: ast.BinOp, a: Form, b: Form) -> Form:

@@ -34,8 +34,8 @@ def test_it_comes_near_the_known_best(problem, budget, share):
     assert problem.true_value(result.x) == pytest.approx(problem.optimum, rel=share)
 
 
-@pytest.mark.parametrize("budget", [1, 2, 17, 60])
-@pytest.mark.parametrize("items", [1, 2, 70])
+@pytest.mark.parametrize("budget", [1, 2, 17, 60, 220])
+@pytest.mark.parametrize("items", [1, 2, 4, 70])
 def test_an_order_of_any_size_spends_any_budget_despite_failures(items, budget):
     @simopt.problem({"order": simopt.Permutation(items)})
     def model(x, streams):
@@ -48,3 +48,15 @@ def test_a_narrow_well_is_on_the_frontier():
     case = TRADE_OFFS["TPB"]
     front = simopt.frontier(case.make(), 5000, **case.question, points=50, validation=0, seed=0)
     assert sum(row.x["x"][1] == 20 for row in front.solutions) >= 20
+
+
+def test_a_small_budget_places_the_variables_beside_an_order():
+    @simopt.problem({"order": simopt.Permutation(6), "n": simopt.Integer(0, 30, size=2)})
+    def model(x, streams):
+        disorder = sum(abs(place - item) for place, item in enumerate(x["order"]))
+        size = 1 + ((x["n"][0] - 9) / 4) ** 2 + ((x["n"][1] - 22) / 4) ** 2
+        return (20 + disorder) * size * streams["day"].gamma(20, 0.05)
+
+    for seed in range(3):
+        x = simopt.optimize(model, 100, seed=seed, validation=0).x
+        assert x["n"] == pytest.approx((9, 22), abs=1)

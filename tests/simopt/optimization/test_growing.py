@@ -172,3 +172,20 @@ def test_outputs_stay_where_they_were_named_and_fail_one_by_one(blocked, folder,
         main(["run", str(folder / "wanderer.py"), "--budget=30", f"--start={folder / 'run.db'}"])
         == 0
     )
+
+
+def test_a_store_keeps_its_start_and_takes_its_own_result_as_one(folder):
+    first = simopt.optimize(desk(), 60, seed=1, start=[{"n": 9}], store="run.db")
+    longer = simopt.optimize(desk(), 120, start=first, store="run.db")
+    longest = simopt.optimize(desk(), 180, store="run.db")
+    assert (longer.replications, longest.replications) == (120, 180)
+    assert longer.baseline.x == longest.baseline.x == {"n": 9}
+    with pytest.raises(simopt.StoreError, match="start changed from n=9"):
+        simopt.optimize(desk(), 240, start=first, store="run.db")
+
+
+def test_a_settled_run_spends_more_on_a_close_verdict():
+    """The best plan's wait is 7.78."""
+    easy, close = (simopt.optimize(desk(limit=n), 9000, tolerance=0.5, seed=1) for n in (12, 8.2))
+    assert easy.x == close.x == {"n": 4} and easy.stopped == close.stopped == "settled"
+    assert easy.estimate.n <= 20 < close.estimate.n <= close.replications / 2

@@ -144,3 +144,33 @@ def test_individuals_are_not_kept(folder):
 def test_a_quantile_cannot_be_a_goal():
     with pytest.raises(ProblemError, match="as a goal, use"):
         simopt.problem(N, objective="quantile(wait, 0.9)")(clinic)
+
+
+def test_one_number_for_a_pooled_target_is_pointed_out():
+    def printed(model):
+        problem = simopt.problem(
+            {"n": simopt.Integer(1, 3)}, objective="n", requirements="quantile(wait, 0.9) <= 1"
+        )(model)
+        return [str(simopt.evaluate(problem, {"n": 1}, 5)), str(simopt.optimize(problem, 30))]
+
+    one = printed(lambda x, streams: {"wait": streams["wait"].exponential(0.3)})
+    many = printed(lambda x, streams: {"wait": streams["wait"].exponential(0.3, 9)})
+    assert ["counts replications" in text for text in one + many] == [True, True, False, False]
+
+
+@pytest.mark.parametrize(
+    ("settings", "remedy"),
+    [
+        ({"requirements": "share(wait < 10) >= 90"}, "write 0.9, or 90%"),
+        ({"requirements": "percentile(wait, 90) <= 10"}, r"quantile\(wait, 0.9\)"),
+        ({"requirements": "P(wait < 10) >= 0.9"}, r"share\(wait <= 4\)"),
+        ({"constraints": "share(wait < 10) >= 0.9"}, "in a requirement"),
+        ({"objective": "100*nurse + 5"}, "mean the variable 'nurses'"),
+    ],
+)
+def test_a_natural_slip_gets_its_remedy(settings, remedy):
+    with pytest.raises((simopt.ProblemError, simopt.SimulationError), match=remedy):
+        problem = simopt.problem(
+            {"nurses": simopt.Integer(1, 3)}, **{"objective": "nurses", **settings}
+        )
+        simopt.evaluate(problem(lambda x, streams: {"wait": [1, 2]}), {"nurses": 1}, 2)

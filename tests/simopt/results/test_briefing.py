@@ -141,3 +141,28 @@ def test_individuals_do_not_crowd_out_the_other_outputs():
     for text in (str(result), str(simopt.evaluate(model, {"n": 1}, 10, seed=1))):
         assert text.index("overtime") < text.index("fill[0]")
         assert "waits[" not in text
+
+
+def test_a_variable_whose_effect_the_noise_hides_is_not_called_idle():
+    @simopt.problem({"n": Integer(1, 3), "van": simopt.Choice(["own", "hired"])})
+    def model(x, streams):
+        day = streams["day"].normal(0, 400)
+        return 1000 + 900 * (x["n"] - 2) ** 2 + 60 * (x["van"] == "hired") + day
+
+    assert "no difference" not in advice(model)
+
+
+def test_a_long_sum_and_a_short_order_are_put_in_words():
+    variables = {"nurses": Integer(1, 6), "route": simopt.Permutation(["a", "b", "c"])}
+
+    @simopt.problem(variables, objective="100*nurses + 20*stops", requirements="wait <= 3")
+    def model(x, streams):
+        stops = x["route"].index("c") + 2 * x["route"].index("b")
+        return {"stops": stops, "wait": streams["w"].normal(10 / x["nurses"], 0.1)}
+
+    today = {"nurses": 4, "route": ("a", "b", "c")}
+    assert "route from (a, b, c) to (b, c, a)" in str(
+        simopt.optimize(model, 150, seed=1, start=today)
+    )
+    menu = str(simopt.frontier(model, 150, seed=1))
+    assert menu.count("100*nurses + 20*stops") == 1 and "total +100" in menu

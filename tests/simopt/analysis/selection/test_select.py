@@ -201,3 +201,12 @@ def test_the_command(tmp_path, capsys):
     table.write_text("s,q\n17,360\n")
     assert main(command) == 2
     assert capsys.readouterr().err.endswith("row 2: q must be from 1 to 100, not 360\n")
+
+
+def test_the_table_shows_the_output_that_the_choice_turns_on():
+    @simopt.problem({"n": simopt.Integer(1, 3)}, objective="n", requirements="wait <= 5")
+    def model(x, streams):
+        return {"wait": 8.5 / x["n"] + streams["wait"].normal(0, 1e-4)}
+
+    rows = str(simopt.select(model, [{"n": 1}, {"n": 2}], seed=1)).splitlines()[-3:]
+    assert "wait" in rows[0] and "4.25" in rows[1] and "8.5" in rows[2]
