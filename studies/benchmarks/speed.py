@@ -6,7 +6,7 @@ median over the turns is reported, so that a drift in the machine's speed cancel
 
 import argparse
 import importlib.util
-import resource
+import math
 import statistics
 import sys
 import tempfile
@@ -113,6 +113,10 @@ def scaling(turns: int) -> Iterator[Figure]:
 
 
 def peak_gigabytes() -> float:
+    if sys.platform == "win32":  # which has no `resource`
+        return math.nan
+    import resource
+
     simopt.optimize(models.TwinWells(dimensions=20), 10**6, solver="gmab", seed=1)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)

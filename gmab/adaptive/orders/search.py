@@ -15,7 +15,8 @@ from .model import LinearModel
 from .moves import moved
 
 _ROUNDS, _GROUP, _MOST_CHILDREN = 100, 8, 48
-_ROWS = 400
+_ROWS, _ROWS_EACH = (400, 750), 20  # of the model: so many for each variable, within these limits
+_RECENT = 10_000  # replications that it looks back on
 _RACE, _FINALISTS = 0.12, 8
 # After a share of the budget for each item, a new centre needs more and more scenarios.
 # An order that is mostly better may be far worse on a rare bad day.
@@ -61,7 +62,8 @@ class OrderSearch:
         solutions, scenarios, table = self._seen.usable()
         if not len(solutions):
             return False
-        solutions, scenarios, values = _latest(solutions, scenarios, table[:, 0])
+        size = int(np.clip(_ROWS_EACH * self._task.space.dimensions, *_ROWS))
+        solutions, scenarios, values = _latest(solutions, scenarios, table[:, 0], size)
         points = self._seen.points[solutions]
         if self._centre is None or self._seen.barred()[self._seen.number(self._centre)[0]]:
             self._centre = points[values.argmin()]
@@ -84,7 +86,7 @@ class OrderSearch:
 
     def _promote(self, points: np.ndarray, numbers: np.ndarray) -> None:
         """A favourite of the model becomes the centre only once it has beaten that beside it."""
-        solutions, scenarios, table = (column[-25 * _ROWS :] for column in self._seen.usable())
+        solutions, scenarios, table = (column[-_RECENT:] for column in self._seen.usable())
         assert self._centre is not None
         own = solutions == self._seen.number(self._centre)[0]
         values = dict(zip(scenarios[own].tolist(), table[own, 0].tolist(), strict=True))
@@ -181,17 +183,17 @@ class OrderSearch:
 
 
 def _latest(
-    solutions: np.ndarray, scenarios: np.ndarray, values: np.ndarray
+    solutions: np.ndarray, scenarios: np.ndarray, values: np.ndarray, size: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The last rows. Scenarios on which the same solutions ran, as a round's laps, become one."""
-    recent = slice(-25 * _ROWS, None)
+    recent = slice(-_RECENT, None)
     solutions, values = solutions[recent], values[recent]
     scenarios = np.unique(scenarios[recent], return_inverse=True)[1]
     company = np.bincount(scenarios, np.sin(solutions + 1.0)).round(9)[scenarios]
     keys = np.column_stack([company, solutions])[::-1]
     _, last, rows = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     means = np.bincount(rows.ravel(), values[::-1]) / np.bincount(rows.ravel())
-    kept = np.argsort(last, kind="stable")[:_ROWS]
+    kept = np.argsort(last, kind="stable")[:size]
     return keys[last[kept], 1].astype(np.int64), keys[last[kept], 0], means[kept]
 
 

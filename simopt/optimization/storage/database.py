@@ -183,8 +183,9 @@ class Database:
                 "What was stored is safe; close it there, and run again"
             )
         return StoreError(
-            f"cannot write to {self.name} ({error}): the disk may be full, or the file or its "
-            "folder read-only. What was stored is safe; make room or allow writing, and run again"
+            f"cannot write to {self.name} ({error}): the disk may be full, the file or its folder "
+            "read-only, or its name not allowed here. What was stored is safe; mend that, and run "
+            "again"
         )
 
     def close(self) -> None:

@@ -149,7 +149,7 @@ def test_other_files_are_refused_untouched():
 
 
 def test_during_a_run_the_store_can_be_read_but_not_written():
-    path, seen = "a run?#%20.db", []
+    path, seen = "a run#%20.db" if os.name == "nt" else "a run?#%20.db", []
 
     def look(search):
         with pytest.raises(StoreError, match="another run"):
