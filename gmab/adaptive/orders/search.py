@@ -14,7 +14,7 @@ from .features import Features
 from .model import LinearModel
 from .moves import moved
 
-_ROUNDS, _GROUP, _MOST_CHILDREN = 100, 8, 48
+_ROUNDS, _GROUP, _MOST_CHILDREN = 130, 8, 48
 _ROWS, _ROWS_EACH = (400, 750), 20  # of the model: so many for each variable, within these limits
 _RECENT = 10_000  # replications that it looks back on
 _RACE, _FINALISTS = 0.12, 8
