@@ -160,8 +160,7 @@ def target_lines(front: Frontier) -> list[str]:
             sure = "meets it" if row.requirements[need.text] == "met" else "seems to meet it"
             lines.append(
                 f"{need.text}: plan {front.solutions.index(row) + 1} is the first that {sure}"
-                + "; optimize looks for a better one between the plans"
-                * (row is not front.solutions[0])
+                + "; a better one may lie between the plans" * (row is not front.solutions[0])
             )
     return lines
 
