@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,6 +10,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from .._tracebacks import users_stack_level
 from ..errors import ProblemError
 from ..stats.estimates import Estimate
 from .constraints.classifying import listed
@@ -151,8 +153,11 @@ def _comparison(piece: str, text: str) -> Iterator[Requirement]:
             high = min(high, math.nextafter(value, -math.inf) if strict else value)
     if low > high:
         raise ProblemError(f"requirement {text!r} cannot be met; swap its limits")
-    if _SHARE.fullmatch(found["output"]) and any(1 < end < math.inf for end in (low, high)):
-        raise ProblemError(f"requirement {text!r}: a share lies from 0 to 1; write 0.9, or 90%")
+    if _SHARE.fullmatch(found["output"]) and (low > 1 or 1 < high < 100):
+        slip = f"requirement {text!r}: a share lies from 0 to 1; write 0.9, or 90%"
+        if low > 1:
+            raise ProblemError(slip)
+        warnings.warn(f"{slip}. As it stands, it is always met", stacklevel=users_stack_level())
     need = Requirement(text, found["output"], low, high)
     quantile = _QUANTILE.fullmatch(need.output)
     yield from _as_shares(need, quantile) if quantile else [need]

@@ -93,9 +93,13 @@ def _going_on(result: Findings, progress: Progress) -> Iterator[str]:
         return
     again = f"run again with start=result and a budget of {_round_up(2 * result.replications):,}."
     if result.feasible is False:
-        far = "missed" in result.requirements.values()
-        if far and result.estimate and math.isfinite(result.estimate.mean):
+        verdicts = result.requirements.values()
+        if not (result.estimate and math.isfinite(result.estimate.mean)):
+            return
+        if "missed" in verdicts:
             yield f"Loosen a target or widen the bounds, if you can. {GO_ON} {again}"
+        elif "unclear" in verdicts:
+            yield f"A longer search would judge the targets better. {GO_ON} {again}"
         return
     size, gain = abs(result.history[-1].mean or 0), progress.lasting_gain()
     name = objective_name(result.definition)

@@ -21,7 +21,7 @@ DAYS = np.array([[0.4, 10, 1.5, 0.02], [0.35, 80, 2.5, 0.05], [0.25, 400, 4, 0.1
 
 
 @simopt.problem(
-    {"x": simopt.Integer(0, 0)}, objective="x", requirements=[f"{p} <= 9" for p in POOLED]
+    {"x": simopt.Integer(0, 0)}, objective="x", requirements=[f"{p} >= 0" for p in POOLED]
 )
 def days(_: dict[str, Any], streams: simopt.Streams) -> dict[str, Any]:
     """Busy days have forty times the calls of quiet ones, and worse service."""

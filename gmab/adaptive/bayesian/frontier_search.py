@@ -25,6 +25,8 @@ _REDRAWN = 0.4  # the share of children with one variable drawn afresh
 _LIKELY, _CAUTION, _DOUBT = 0.8, 0.3, 2.0
 _GRAIN = 12  # standard deviations, below which a goal's differences are not magnified
 _BASES = 200
+# Solutions to a scenario, without limits and with: only many scenarios can show a level.
+_GROUP, _PAIR = 4, 2
 
 
 class FrontierSearch:
@@ -135,7 +137,9 @@ class FrontierSearch:
         laps = (
             max(laps * _WIDTH // width, 1) if task.width == 1 else max(task.width // 2 // width, 1)
         )
-        rows, groups = np.tile(points, (laps, 1)), np.repeat(np.arange(laps), len(points))
+        mates = task.rng.permutation(len(points)) // (_PAIR if self._excesses else _GROUP)
+        rows = np.tile(points, (laps, 1))
+        groups = (mates * laps + np.arange(laps)[:, None]).ravel()
         jumps = self._jumps(
             points,
             int(

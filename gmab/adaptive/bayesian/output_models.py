@@ -170,7 +170,9 @@ class GoalModel(OutputModel):
         low = believed.min()
         variance = 0.0 if last is None else min(last.noise.total, _DWARFED * last.noise.unshared)
         deviation = np.sqrt(variance) * self.link.unit
-        spread = np.median(believed) - low
+        # With generous bounds most solutions can lie on a floor, such as no lost calls.
+        above = believed[believed > low]
+        spread = np.median(believed) - low or (np.median(above) - low if len(above) else 0.0)
         unit = max(self._spreads * spread, _GOAL_DEVIATIONS * deviation, 1e-30 * np.ptp(means))
         unit = unit or np.ptp(values) or abs(low) or 1.0
         # The noise may double well within a unit, or a noisier region would pass for this one's.

@@ -60,3 +60,18 @@ def test_a_small_budget_places_the_variables_beside_an_order():
     for seed in range(3):
         x = simopt.optimize(model, 100, seed=seed, validation=0).x
         assert x["n"] == pytest.approx((9, 22), abs=1)
+
+
+def test_a_frontier_is_found_although_most_plans_have_perfect_service():
+    @simopt.problem({"stock": simopt.Integer(0, 400, size=2)}, objective="sum(stock)")
+    def model(x, streams):
+        return {"lost": np.maximum(streams["demand"].poisson(20, 2) - x["stock"], 0).sum()}
+
+    for seed in range(3):
+        question = {
+            "minimize": ["sum(stock)", "lost"],
+            "within": ["sum(stock) <= 60", "lost <= 10"],
+        }
+        front = simopt.frontier(model, 400, **question, validation=0, seed=seed)
+        near = [row for row in front.solutions if 13 <= min(row.x["stock"]) <= 30]
+        assert len(near) >= 6
