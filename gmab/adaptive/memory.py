@@ -64,9 +64,14 @@ class Memory:
 
     def noise_grows(self) -> bool:
         """Whether repeats scatter far more at the worse solutions than at the better ones."""
+        repeated = np.flatnonzero((self.count > 1) & np.isfinite(self.plain_mean))
+        # In a long search the later solutions are all good, and only the first differ enough.
+        return self._grows_among(repeated) or self._grows_among(repeated[:_FEWEST_REPEATED])
+
+    def _grows_among(self, repeated: np.ndarray) -> bool:
         order = np.argsort(self._solutions, kind="stable")
         solutions, values = self._solutions[order], self._values[order]
-        repeats = (solutions[1:] == solutions[:-1]) & np.isfinite(self.plain_mean[solutions[1:]])
+        repeats = (solutions[1:] == solutions[:-1]) & np.isin(solutions[1:], repeated)
         earlier, later = values[:-1][repeats], values[1:][repeats]
         # By rank among solutions, as the best have nearly all the repeats.
         means = self.plain_mean[solutions[1:][repeats]]

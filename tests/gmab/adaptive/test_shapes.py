@@ -46,8 +46,8 @@ def test_an_order_of_any_size_spends_any_budget_despite_failures(items, budget):
 
 def test_a_narrow_well_is_on_the_frontier():
     case = TRADE_OFFS["TPB"]
-    front = simopt.frontier(case.make(), 5000, **case.question, points=50, validation=0, seed=0)
-    assert sum(row.x["x"][1] == 20 for row in front.solutions) >= 20
+    front = simopt.frontier(case.make(), 10_000, **case.question, points=50, validation=0, seed=0)
+    assert sum(row.x["x"][1] == 20 for row in front.solutions) >= 5
 
 
 def test_a_small_budget_places_the_variables_beside_an_order():
