@@ -16,7 +16,7 @@ from .race import Finalists, Race
 from .replications import Design, Replications
 
 _OPENING = 0.06  # the share of the budget for random solutions
-_RACE = 0.14  # the race's share
+_RACE, _LONG_RACE = 0.14, 0.3  # the race's share
 _GROWTH = 0.2  # a race is called off if the budget grows so that this much more of it is left
 _NARROWEST, _WIDEST = 16, 1000
 _WIDTH = 0.7  # times the root of the budget
@@ -35,6 +35,7 @@ class GeneticSearch:
         self._finalists: list[Finalists] = []
         # The budget at which the run decided against any more descents.
         self._settled_at = 0
+        self._race_share = _RACE
 
     @property
     def memory(self) -> Memory:
@@ -81,8 +82,12 @@ class GeneticSearch:
     def is_racing(self) -> bool:
         return 0 < self._task.remaining <= self._race_budget()
 
+    def lengthen_race(self) -> None:
+        """For close solutions in shared scenarios, which a race tells apart better than a model."""
+        self._race_share = _LONG_RACE
+
     def _race_budget(self) -> float:
-        return self._parts.race * _RACE * self._task.budget
+        return self._parts.race * self._race_share * self._task.budget
 
     def _best_descent(self) -> Descent:
         if self._champion is not None and self._champion.leader()[0] <= self._descent.leader()[0]:
@@ -161,7 +166,7 @@ class GeneticSearch:
     def race(self, entrants: np.ndarray) -> Steps:
         """Spend what is left on the finalists of all descents, and on the `entrants`."""
         self._keep_best_descent()
-        task, descent, limit = self._task, self._descent, _RACE + _GROWTH
+        task, descent, limit = self._task, self._descent, self._race_share + _GROWTH
         size = int(np.clip(math.sqrt(task.remaining), 2, _MOST_FINALISTS))
         # The race is recorded in this descent, which thereby learns of the others.
         entries = [

@@ -157,6 +157,8 @@ def _refine(task: Task, seen: Replications, genetic: GeneticSearch) -> Steps:
     def goes_on() -> bool:
         return _is_refining(task) and not (task.budget >= _RACED and genetic.is_racing)
 
+    if task.budget >= _RACED and genetic.memory.has_scenario_effects:
+        genetic.lengthen_race()
     search, first = BayesianSearch(task, seen, leader), len(seen)
     yield from _bayesian(task, seen, search, goes_on)
     genetic.catch_up(first)

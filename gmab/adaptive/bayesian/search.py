@@ -30,7 +30,7 @@ _RISKS = ((30, 0.15), (100, 0.125), (300, 0.013), (1000, 0.008))  # by budget
 _LEEWAY, _SHORTFALL = 0.08, 0.35
 _MOST_LEEWAY, _MOST_TWIN_RISK = 5, 30  # as multiples of the allowance
 _SURE, _SLIGHT, _TWIN_REPLICATIONS, _PROVEN = 0.98, 0.25, 5, 10
-_LEADERS = 6
+_LEADERS = 14
 _REVISITS, _ELITE, _SHORTLIST = 60, 20, 100
 
 
