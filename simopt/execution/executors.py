@@ -97,18 +97,32 @@ class OnExecutor(Runner):
         if not self.running:
             self.alone = [self.suspects.popleft()] if self.suspects else []
             if self.alone:
-                self._submit(self.alone, block, self.parcel)
-        while waiting and not (self.alone or self.suspects) and len(self.running) < self.slots:
+                self._submit([self.alone], block, self.parcel)
+        chunks: list[list[int]] = []
+        free = 0 if self.alone or self.suspects else self.slots - len(self.running)
+        while waiting and len(chunks) < free:
             size = min(len(waiting), self.chunker.size(len(waiting), len(block), self.slots))
-            self._submit([waiting.popleft() for _ in range(size)], block, None)
+            chunks.append([waiting.popleft() for _ in range(size)])
+        self._submit(chunks, block, None)
 
-    def _submit(self, rows: list[int], block: Block, parcel: Parcel | None) -> None:
+    def _submit(self, chunks: list[list[int]], block: Block, parcel: Parcel | None) -> None:
         try:
-            future = self.executor.submit(run_chunk, self.token, parcel, block[rows])
+            futures = self._futures([block[rows] for rows in chunks], parcel)
         except Exception as error:  # broken, or shut down
-            future = Future()
-            future.set_exception(error)
-        self.running[future] = rows
+            futures = [Future() for _ in chunks]
+            for future in futures:
+                future.set_exception(error)
+        self.running.update(zip(futures, chunks, strict=True))
+
+    def _futures(self, blocks: list[Block], parcel: Parcel | None) -> list[Future[Any]]:
+        executor, n = self.executor, len(blocks)
+        if n < 2 or not hasattr(executor, "_wrap_future"):
+            return [executor.submit(run_chunk, self.token, parcel, one) for one in blocks]
+        # Dask's scheduler is much quicker to take many tasks in one message.
+        tasks = executor._client.map(
+            run_chunk, [self.token] * n, [parcel] * n, blocks, **executor._kwargs
+        )
+        return [executor._wrap_future(task) for task in tasks]
 
     def _collect(self, future: Future[Any], block: Block) -> Finished:
         rows = self.running.pop(future)
@@ -118,7 +132,7 @@ class OnExecutor(Runner):
             yield from self._after_loss(error, rows, block)
             return
         if answer is None:
-            self._submit(rows, block, self.parcel)
+            self._submit([rows], block, self.parcel)
         elif isinstance(answer, str):
             raise unpacking_error(answer)
         else:
