@@ -192,9 +192,9 @@ def store(turns: int) -> Iterator[Figure]:
 
 
 def classics(_: int) -> Iterator[Figure]:
-    for solver, name, budget in (("gmia", "tp1", 2000), ("gps", "tp3", 3000)):
+    for solver, name, budget in (("gmia", "inventory", 2000), ("gps", "peaks", 3000)):
         seconds = max(run.seconds for run in simopt.benchmark(name, solver, budget, 3).runs)
-        label = f"Seconds for {solver.upper()} on {name.upper()}, budget {budget:,}"
+        label = f"Seconds for {solver.upper()} on {name}, budget {budget:,}"
         yield Figure(label, "slowest of 3 runs", seconds)
 
 
