@@ -5,7 +5,6 @@ import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path, PureWindowsPath
 
-import numpy as np
 import pytest
 
 import simopt
@@ -107,7 +106,12 @@ def test_wide_batches_keep_256_workers_busy(requirements):
         sizes.append(len(trials := search.ask()))
         search.tell([model.simulate(*trial) for trial in trials])
     assert min(sizes) >= 256 and 10_000 / sum(math.ceil(n / 256) for n in sizes) >= 200
-    assert np.abs(np.subtract(search.x["a"], 10)).sum() <= 2
+    staff, wait = sum(search.x["a"]), sum(10 / a for a in search.x["a"])
+    if requirements:
+        # The one plan of 30 lies exactly on the limit, so 31 is the least that can be shown safe.
+        assert staff <= 31 and wait <= 3
+    else:
+        assert staff + 10 * wait == pytest.approx(60, abs=0.5)
 
 
 def test_idle_workers_are_told_the_width_to_use():
