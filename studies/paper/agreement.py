@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from studies.harness.markdown import number, plus_minus
-from studies.harness.summaries import Row, read
+from studies.harness.summaries import Row, read, where
 from studies.paper import PAPER
 
 PAPER_RUNS = 400
@@ -39,11 +39,24 @@ class Comparison(NamedTuple):
         return [paper, plus_minus(self.ours), f"{verdict} ({z})"]
 
 
-def compare(ours: Row, paper: float | None) -> Comparison:
+def spread(table: str, ours: Row, *keys: str) -> float:
+    """The `sd` of a run, from the committed summary of the same cell if that had more runs.
+
+    A few runs often end alike, and their own `sd` would call any difference significant.
+    """
+    committed = where(read(PAPER.data / f"{table}.csv"), **{key: ours[key] for key in keys})
+    sd: float = max([ours, *committed], key=lambda row: row["runs"])["sd"]
+    return sd
+
+
+def compare(ours: Row, paper: float | None, sd: float | None = None) -> Comparison:
     """The paper gives no spread, so its sampling error is taken to be our `sd` over 400 runs."""
     if paper is None or ours["runs"] < 2:
         return Comparison(paper, ours, None)
-    error = math.hypot(ours["stderr"], ours["sd"] / math.sqrt(PAPER_RUNS), ROUNDING / math.sqrt(3))
+    sd = ours["sd"] if sd is None else sd
+    # Only the runs' part of `stderr` is replaced: it may hold a reference's error too.
+    variance = ours["stderr"] ** 2 + (sd**2 - ours["sd"] ** 2) / ours["runs"]
+    error = math.sqrt(variance + sd**2 / PAPER_RUNS + ROUNDING**2 / 3)
     return Comparison(paper, ours, (ours["mean"] - paper) / error)
 
 

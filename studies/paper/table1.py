@@ -25,7 +25,8 @@ def comparisons(source: Path) -> dict[tuple[str, int], list[agreement.Comparison
     for row in shared or rows:
         key = row["criterion"], row["replications"]
         value = paper.get(key, {}).get(row["quantity"])
-        found.setdefault(key, []).append(agreement.compare(row, value))
+        sd = agreement.spread("table1", row, "criterion", "replications", "quantity")
+        found.setdefault(key, []).append(agreement.compare(row, value, sd))
     return found
 
 

@@ -11,6 +11,7 @@ from studies.paper import PAPER, agreement, tp4_runs
 
 HEAD = ["Noise", "Problem", "m", "Optimum: paper", "ours", "Value: paper", "ours"]
 HEAD += ["Gap: paper", "ours", "agree"]
+CELL = ("noise", "problem", "m", "replications")
 
 
 def measure(study: Study) -> None:
@@ -34,13 +35,13 @@ def measure(study: Study) -> None:
 def comparisons(source: Path) -> list[agreement.Comparison]:
     """Of the gaps; a value is the optimum plus the gap, so it would be the same test again."""
     return [
-        agreement.compare(row, _paper(row).get("gap"))
+        agreement.compare(row, _paper(row).get("gap"), agreement.spread("table2", row, *CELL))
         for row in summaries.read(source / "table2.csv")
     ]
 
 
 def _paper(row: Row) -> Row:
-    key = {name: row[name] for name in ("noise", "problem", "m", "replications")}
+    key = {name: row[name] for name in CELL}
     return next(iter(summaries.where(agreement.quoted("table2"), **key)), {})
 
 

@@ -59,7 +59,8 @@ def report(source: Path) -> str:
             agreement.quoted("table3"), problem=problem, replications=seconds["replications"]
         )
         paper = same[0] if same else {}
-        found.append(agreement.compare(iterations, paper.get("iterations")))
+        sd = agreement.spread("table3", iterations, "problem", "solver", "replications", "quantity")
+        found.append(agreement.compare(iterations, paper.get("iterations"), sd))
         times = ["–", markdown.plus_minus(seconds), "–"]
         if paper:
             times[::2] = map(

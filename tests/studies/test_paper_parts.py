@@ -33,6 +33,18 @@ def test_a_comparison_counts_both_sampling_errors():
     assert not agreement.compare(ours, 16.6).agrees
 
 
+def test_two_runs_that_end_alike_are_judged_by_the_spread_of_many():
+    cell = {"noise": "1", "problem": "TP4_D10", "m": 50, "replications": 100_000}
+
+    def agrees(gaps):
+        row = {**cell, **summaries.summary(gaps)}
+        return agreement.compare(row, 57.03, agreement.spread("table2", row, *cell)).agrees
+
+    assert agrees([0.0, 0.0])
+    assert not agrees([600.0, 600.0])
+    assert not agrees([0.0] * 400)
+
+
 def test_means_of_one_distribution_give_standard_normal_scores():
     rng = np.random.default_rng(1)
     scores = [

@@ -108,8 +108,8 @@ def test_wide_batches_keep_256_workers_busy(requirements):
     assert min(sizes) >= 256 and 10_000 / sum(math.ceil(n / 256) for n in sizes) >= 200
     staff, wait = sum(search.x["a"]), sum(10 / a for a in search.x["a"])
     if requirements:
-        # The one plan of 30 lies exactly on the limit, so 31 is the least that can be shown safe.
-        assert staff <= 31 and wait <= 3
+        # The one plan of 30 lies exactly on the limit, and those of 31 only 0.1 sd inside it.
+        assert staff <= 32 and wait <= 3
     else:
         assert staff + 10 * wait == pytest.approx(60, abs=0.5)
 
