@@ -106,12 +106,12 @@ def test_wide_batches_keep_256_workers_busy(requirements):
         sizes.append(len(trials := search.ask()))
         search.tell([model.simulate(*trial) for trial in trials])
     assert min(sizes) >= 256 and 10_000 / sum(math.ceil(n / 256) for n in sizes) >= 200
-    staff, wait = sum(search.x["a"]), sum(10 / a for a in search.x["a"])
+    plan = search.x["a"]
     if requirements:
         # The one plan of 30 lies exactly on the limit, and those of 31 only 0.1 sd inside it.
-        assert staff <= 32 and wait <= 3
+        assert sum(plan) <= 32 and sum(10 / a for a in plan) <= 3
     else:
-        assert staff + 10 * wait == pytest.approx(60, abs=0.5)
+        assert sum(abs(a - 10) for a in plan) <= 2
 
 
 def test_idle_workers_are_told_the_width_to_use():
