@@ -17,6 +17,7 @@ from .outputs import elements_of
 from .requirements import Requirement, read_requirements, texts
 from .space import Space
 from .streams import Streams
+from .units import checked_units, units_of
 from .variables.kinds import Variable, bounds_of, checked_variables, printed
 
 Constraint = str | Callable[[dict[str, Any]], bool]
@@ -44,6 +45,7 @@ class SimulationProblem:
     requirements: Sequence[str] = ()
     common_streams: bool = True
     seed_globals: bool = True
+    units: Mapping[str, str] = {}
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -111,6 +113,7 @@ def problem(
     constraints: Sequence[Constraint] = (),
     requirements: Sequence[str] = (),
     common_streams: bool = True,
+    units: Mapping[str, str] | None = None,
 ) -> Callable[[Model], SimulationProblem]:
     """Make a problem from a function `model(x, streams)` that runs one replication.
 
@@ -124,6 +127,7 @@ def problem(
     - `requirements`: limits on the means of outputs, such as "wait <= 5".
     - `common_streams`: with False, solutions never share random numbers. That is for added noise,
       which would otherwise cancel.
+    - `units`: a label for any output, decision or parameter, such as {"wait": "min"}.
     """
     attributes = {
         "variables": checked_variables(variables),
@@ -132,6 +136,7 @@ def problem(
         "constraints": tuple(listed(constraints, "constraints")),
         "requirements": tuple(listed(requirements, "requirements")),
         "common_streams": common_streams,
+        "units": checked_units(units),
     }
 
     def decorate(model: Model) -> SimulationProblem:
@@ -164,6 +169,8 @@ class Definition:
     constraints: tuple[str, ...]
     requirements: tuple[Requirement, ...]
     common_streams: bool
+    # Only labels, so a change of them does not make another problem.
+    units: dict[str, str] = dataclasses.field(default_factory=dict, kw_only=True, compare=False)
 
     @property
     def sign(self) -> int:
@@ -252,6 +259,7 @@ def examine(problem: Any) -> tuple[Definition, Space]:
         tuple(map(label, constraints)),
         read_requirements(problem.requirements),
         bool(problem.common_streams),
+        units=units_of(problem),
     )
     if definition.requirements and definition.objective is None:
         raise ProblemError(
