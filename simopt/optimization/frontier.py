@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable
-from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ..results.menu import best_by_means, build_frontier
 from ..solvers.base import Solver
 from .budget import Budget, MenuBudget
 from .engine import Engine
-from .run import Run
+from .stepping import open_store, run_to_the_end
 
 
 def frontier(
@@ -58,12 +57,12 @@ def frontier(
     The rest is as for `optimize`. The first start solution is estimated with the menu, as today's.
     """
     question = (minimize, maximize, within, points)
-    with closing(Run(store, seed)) as run:
-        arguments = (problem, budget, solver, run.seed, time_limit, validation, start, on_error)
+    with open_store(store, seed) as (journal, seed):
+        arguments = (problem, budget, solver, seed, time_limit, validation, start, on_error)
         engine = FrontierEngine(question, *arguments, width)
-        run.open(engine, problem, workers, executor, timeout, progress)
-        run.finish(callback, engine.result)
-    return run.result()
+        return run_to_the_end(
+            engine, journal, problem, workers, executor, timeout, progress, callback, engine.result
+        )
 
 
 class FrontierEngine(Engine):

@@ -3,14 +3,13 @@
 import os
 import sys
 from collections.abc import Callable
-from contextlib import closing
 from typing import Any
 
 from ..problems.definition import SimulationProblem
 from ..results.result import Result
 from ..solvers.base import Solver
-from .run import Run
 from .search import Search
+from .stepping import open_store, run_to_the_end
 
 
 def optimize(
@@ -57,12 +56,12 @@ def optimize(
     - `progress`: a bar on standard error; by default on a terminal and in a notebook.
     - `callback`: gets the `Search` after each iteration, to read. True ends the search.
     """
-    with closing(Run(store, seed)) as run:
+    with open_store(store, seed) as (journal, seed):
         search = Search(
             problem,
             budget,
             solver=solver,
-            seed=run.seed,
+            seed=seed,
             time_limit=time_limit,
             validation=validation,
             start=start,
@@ -70,9 +69,9 @@ def optimize(
             tolerance=tolerance,
             width=width,
         )
-        run.open(search._engine, problem, workers, executor, timeout, progress)
-        run.finish(callback, search)
-    result = run.result()
+        result = run_to_the_end(
+            search._engine, journal, problem, workers, executor, timeout, progress, callback, search
+        )
     if result.stopped == "interrupted" and result.x is not None and progress is not False:
         print(f"Interrupted. Best so far: {result.definition.show(result.x)}", file=sys.stderr)
     return result
