@@ -48,6 +48,41 @@ class CMA(Solver):
 
 
 @dataclass(frozen=True)
+class LogCMA(Solver):
+    """CMA-ES on log(1 + level), with one scenario to a generation and its mean as the answer.
+
+    It ranks by the logarithm of the cost, plus `penalty` times each relative shortfall.
+    """
+
+    penalty: float = 1.0
+    handles_requirements = True
+
+    def search(self, task: Task) -> Steps:
+        import cma
+
+        assert task.observed is not None
+        upper = np.log1p(task.space.upper)
+        options = {
+            "bounds": [[0] * len(upper), upper.tolist()],
+            "CMA_stds": upper,
+            "popsize": 10,
+            "seed": int(task.rng.integers(1, 2**31)),
+            "verbose": -9,
+        }
+        strategy = cma.CMAEvolutionStrategy(0.7 * upper, 0.2, options)
+        low, high = task.limits.T
+        sizes = abs(np.where(np.isfinite(high), high, low))
+        while True:
+            asked, first = strategy.ask(), task.spent
+            costs = yield Batch(np.rint(np.expm1(asked)), strategy.countiter)
+            outputs = task.observed(first).outputs
+            shortfall = np.maximum(np.maximum(outputs - high, low - outputs), 0) / sizes
+            merits = np.log(np.maximum(costs, 1e-300)) + self.penalty * shortfall.sum(axis=1)
+            strategy.tell(asked, merits.tolist())
+            task.recommend(np.rint(np.expm1(strategy.result.xfavorite)))
+
+
+@dataclass(frozen=True)
 class TPE(Solver):
     """Optuna's default sampler on means of several replications, with its best trial as answer.
 

@@ -1,0 +1,54 @@
+"""Solvers on generated problems, by family and by way of typing: the median and the bad runs.
+
+A user runs once, so each instance gets one run. Another --seed gives other instances.
+"""
+
+import itertools
+from pathlib import Path
+
+from studies.benchmarks import BENCHMARKS, _generated_runs
+from studies.benchmarks._peer_solvers import LogCMA
+from studies.harness import markdown, summaries
+from studies.harness.command import main
+from studies.harness.study import Runs, Study
+from studies.harness.summaries import Row
+from studies.problems.generated import FAMILIES, HELD_OUT, NETWORKS, TYPINGS
+
+SOLVERS = {"default": "adaptive", "CMA-ES on logarithms": LogCMA()}
+_BUDGET, _INSTANCES = 300, Runs(3, 1)
+# The networks are typed generously as they are. They are the hardest, so they get more runs.
+_NETWORK_BUDGETS, _MORE_NETWORKS = (300, 1000), 4
+
+
+def measure(study: Study) -> None:
+    families, instances = study.among(FAMILIES), study.count(_INSTANCES)
+    networks = [(family, "as is") for family in families if family in NETWORKS]
+    others = itertools.product([family for family in families if family not in NETWORKS], TYPINGS)
+    rows = list(_generated_runs.rows(study, "judge", SOLVERS, others, _BUDGET, instances))
+    for budget in _NETWORK_BUDGETS:
+        more = _MORE_NETWORKS * instances
+        rows += _generated_runs.rows(study, "judge", SOLVERS, networks, budget, more)
+    summaries.write(study.out / "judge.csv", rows)
+
+
+def report(source: Path) -> str:
+    rows = summaries.read(source / "judge.csv")
+    for row in rows:
+        mark = " †" if row["family"] in HELD_OUT else ""
+        row["Family and budget"] = f"{row['family']}{mark}, {row['budget']:,}"
+        row["Typing"] = row["typing"]
+    retyped = [row for row in rows if row["family"] not in NETWORKS]
+    return f"{_table(rows, 'Family and budget')}\n\n{_table(retyped, 'Typing')}"
+
+
+def _table(rows: list[Row], group: str) -> str:
+    lines = (
+        [label, solver, *_generated_runs.figures(runs)]
+        for label, of_group in summaries.by(rows, group).items()
+        for solver, runs in summaries.by(of_group, "solver").items()
+    )
+    return markdown.table([group, "Solver", *_generated_runs.HEAD], lines)
+
+
+if __name__ == "__main__":
+    main(BENCHMARKS, "judge")

@@ -1,0 +1,53 @@
+"""A seeded generator of problems with a known truth, each of which can be typed in several ways.
+
+Tune a solver on the families in `TUNING` only, and judge it on other seeds. `HELD_OUT` is for
+judging it afterwards.
+"""
+
+import functools
+import zlib
+from collections.abc import Callable
+
+import numpy as np
+
+from studies.problems.generated import landscapes, networks, sites, staffing
+from studies.problems.generated.instance import Instance
+from studies.problems.generated.typings import TYPINGS, Typed
+
+__all__ = ["FAMILIES", "HELD_OUT", "TUNING", "TYPINGS", "Typed", "generate"]
+
+Family = Callable[[np.random.Generator], Instance]
+TUNING: dict[str, Family] = {
+    "queues": staffing.Queues,
+    "rotas": staffing.Rota,
+    "substitutes": staffing.Substitutes,
+    "thresholds": staffing.Thresholds,
+    "plateaus": staffing.Plateau,
+    "priced queues": staffing.PricedQueues,
+    "priced rotas": staffing.PricedRota,
+}
+HELD_OUT: dict[str, Family] = {
+    "bands": sites.Bands,
+    "noisy costs": sites.Items,
+    "valleys": landscapes.Valley,
+    "basins": landscapes.Basin,
+}
+# These have no formula, so their best plans are kept in a table, by the instance's number.
+NETWORKS = {"networks": False, "priced networks": True}
+FAMILIES = (*NETWORKS, *TUNING, *HELD_OUT)
+
+
+def generate(family: str, seed: int, typing: str = "as is") -> Typed:
+    """The same instance for a family and a seed, however it is typed."""
+    return Typed(_instance(family, seed), TYPINGS[typing], _generator(typing, seed))
+
+
+@functools.lru_cache(maxsize=256)
+def _instance(family: str, seed: int) -> Instance:
+    if family in NETWORKS:
+        return networks.Network(seed % networks.INSTANCES, priced=NETWORKS[family])
+    return (TUNING | HELD_OUT)[family](_generator(family, seed))
+
+
+def _generator(name: str, seed: int) -> np.random.Generator:
+    return np.random.default_rng([zlib.crc32(name.encode()), seed])

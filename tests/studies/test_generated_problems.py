@@ -1,0 +1,53 @@
+"""The generated problems' truths, against their own replications and against their neighbours."""
+
+import numpy as np
+import pytest
+
+import simopt
+from simopt.solvers import Space
+from studies.benchmarks import BENCHMARKS
+from studies.harness import summaries
+from studies.harness.command import main
+from studies.problems.generated import FAMILIES, NETWORKS, TYPINGS, generate, staffing
+
+
+def meets(instance, plan):
+    outputs = instance.truth(plan)[1]
+    return ((instance.limits[:, 0] <= outputs) & (outputs <= instance.limits[:, 1])).all()
+
+
+def test_the_wait_is_erlangs_well_below_the_longest():
+    # For M/M/3 at a load of 1, the chance of waiting is 1/11 and the mean wait half of that.
+    assert 1 / staffing.mean_wait(np.array(3.0), np.array(1.0)) == pytest.approx(22 + 1 / 3)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_replications_average_to_the_truth(family):
+    problem = generate(family, 1, "other units")
+    found = simopt.evaluate(problem, problem.optimal_x, 300, seed=1).outputs
+    for name, truth in problem.true_outputs(problem.optimal_x).items():
+        assert found[name].mean == pytest.approx(truth, abs=4.5 * found[name].stderr + 1e-9)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_the_best_plan_meets_its_limits_and_no_neighbour_is_much_cheaper(family):
+    instance = generate(family, 2).instance
+    assert meets(instance, instance.best)
+    space = Space({f"x{j}": simopt.Integer(0, int(high)) for j, high in enumerate(instance.high)})
+    costs = [instance.truth(x)[0] for x in space.neighbours(instance.best) if meets(instance, x)]
+    slack = 0.01 if family in NETWORKS else 0.003
+    assert min(costs) >= (1 - slack) * instance.truth(instance.best)[0]
+
+
+@pytest.mark.parametrize("typing", TYPINGS)
+def test_no_way_of_typing_changes_the_best_cost(typing):
+    plain, typed = generate("thresholds", 3), generate("thresholds", 3, typing)
+    assert typed.optimum == pytest.approx(plain.optimum * TYPINGS[typing].cost_unit)
+
+
+def test_the_judge_has_a_row_for_each_typing(tmp_path, monkeypatch):
+    monkeypatch.setattr("studies.benchmarks.judge.SOLVERS", {"random": "random"})
+    main(BENCHMARKS, "judge", argv=["--only=valleys", "--runs=1", f"--out={tmp_path}"])
+    rows = summaries.read(tmp_path / "judge.csv")
+    assert [row["typing"] for row in rows] == list(TYPINGS)
+    assert all(row["excess"] > 0 for row in rows)
