@@ -11,23 +11,25 @@ from typing import Any
 from .._files import write_json
 from ..errors import ProblemError
 from ..optimization.storage.database import is_database
+from ..results.answer import Answer
 
 _FIRST_PAGE, _NEXT_PAGE = 3.0, 10.0  # seconds
 _PAGE_SHARE = 0.1  # of the run's time, at most
 _OTHER_FORMATS = (".xlsx", ".xls", ".pdf", ".docx")
-_IN_THESE_TERMS = {
-    "start=result": "Here start=result is --start STORE, for a run that was made with --store.",
-    "simopt.evaluate": "Here that call is: simopt evaluate MODEL NAME=VALUE... --replications N",
-}
 
 
 class Outputs:
     """Its paths are fixed at once, as a model may change the folder."""
 
     def __init__(
-        self, as_json: bool, csv: Path | None = None, report: Path | None = None, store: Any = None
+        self,
+        as_json: bool,
+        csv: Path | None = None,
+        report: Path | None = None,
+        store: Any = None,
+        title: str | None = None,
     ) -> None:
-        self._as_json = as_json
+        self._as_json, self._title = as_json, title
         self.csv, self.report = (path and path.expanduser().absolute() for path in (csv, report))
         self.store = store and fixed(store)
         given = [Path(path) for path in (self.store, self.csv, self.report) if path is not None]
@@ -44,23 +46,25 @@ class Outputs:
         """Keep the report up to date during a run. A failure here must not end that."""
         if self.report is not None and (began := time.monotonic()) > self._page_due:
             with contextlib.suppress(ProblemError):
-                so_far().report(self.report)
+                so_far()._for_the_command_line().report(self.report, self._title)
             self._page_due = began + max(_NEXT_PAGE, (time.monotonic() - began) / _PAGE_SHARE)
 
     def deliver(self, answer: Any) -> None:
         """One export that fails costs no other."""
+        if isinstance(answer, Answer):
+            answer = answer._for_the_command_line()
         if self._as_json:
             print(answer.to_json() if hasattr(answer, "to_json") else write_json(answer))
         else:
             print(answer)
-            for python, own in _IN_THESE_TERMS.items():
-                if any(python in sentence for sentence in getattr(answer, "advice", ())):
-                    print(own, file=sys.stderr)
         errors = []
-        for path, method in ((self.csv, "to_csv"), (self.report, "report")):
+        for path, method, extra in (
+            (self.csv, "to_csv", ()),
+            (self.report, "report", [self._title]),
+        ):
             try:
                 if path is not None:
-                    getattr(answer, method)(path)
+                    getattr(answer, method)(path, *extra)
             except ProblemError as error:
                 errors.append(str(error))
         if errors:

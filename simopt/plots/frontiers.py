@@ -49,10 +49,8 @@ def frontier(
             for limit in filter(canvas.finite, (need.low, need.high)):
                 handles[f"target: {need.text}"] = draw(limit, color=BLACK, ls="--", lw=1)
     for axis, name in ((ax.xaxis, across), (ax.yaxis, up)):
-        better = "higher" if goals[name].maximize else "lower"
-        text.label(
-            axis, f"{text.shortened(goal_names(front.definition)[name], 24)} ({better} is better)"
-        )
+        shown = text.shortened(goal_names(front.definition)[name], 24)
+        text.label(axis, text.better(front.definition, name, shown, goals[name].maximize))
         if not goals[name].maximize:
             _widen_if_crowded(ax, axis.axis_name, [row.mean(name) for _, row in rows])  # type: ignore[attr-defined]
     text.legend(ax, handles, above=True)

@@ -12,6 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.ft2font import FT2Font
 
 from ..problems.definition import Definition
+from ..results.units import unit_of
 
 _WIDTH = 44
 
@@ -80,4 +81,10 @@ def legend(ax: Axes, handles: Mapping[str, Any], above: bool = False) -> None:
 
 def objective(definition: Definition, template: str = "{}") -> str:
     name = template.format(shortened(definition.objective or "objective", 24))
-    return f"{name} ({'higher' if definition.maximize else 'lower'} is better)"
+    return better(definition, definition.objective, name, definition.maximize)
+
+
+def better(definition: Definition, name: str | None, shown: str, maximize: bool) -> str:
+    """Such as "cost (£, lower is better)"."""
+    unit, side = unit_of(definition, name), "higher" if maximize else "lower"
+    return f"{shown} ({f'{unit}, ' if unit else ''}{side} is better)"

@@ -7,38 +7,39 @@ import numpy as np
 
 from .._text import counted, listing
 from ..problems.coding import Coding
-from ..problems.requirements import Requirement
 from ..problems.variables.choice import Choice
-from ..stats.estimates import Estimate
 from .effects import Effects
-from .findings import Findings
+from .evaluation import notes, replications_to_settle, settling_advice
+from .findings import Failure, Findings
 from .progress import Progress
-from .wording import amount, objective_name
+from .sentences import Advice
+from .wording import amount, objective_name, round_up
 
 # Shares of the objective that are worth going on for: gained lately, and thought to be left
 _GAIN, _HEADROOM = 0.03, 0.04
 _NEAR = 0.002  # of a range, within which a real is on its bound
 _CLEAR = 3.0  # standard errors
-_MOST_VARIABLES, _MOST_REPLICATIONS = 40, 100_000
+_MOST_VARIABLES = 40
 _MANY_FAILURES = 0.02
-GO_ON = "To go on,"
 
 
-def advice(result: Findings, progress: Progress) -> list[str]:
+def advice(result: Findings, progress: Progress) -> list[Advice]:
     if result.x is None:
         return []
     variables = list(_variables(result, progress))
     # If a bound is why nothing is feasible, more replications would not help.
-    explained = result.feasible is False and any("bound" in sentence for sentence in variables)
+    explained = result.feasible is False and any(line.kind == "bound" for line in variables)
+    own_failures = sum(failure.x == result.x for failure in result.failures)
     return [
         *variables,
         *(() if explained else _going_on(result, progress)),
         *_unclear(result),
-        *_failures(result),
+        *failure_advice(result.failures, result.replications, own_failures),
+        *notes(progress.search),
     ]
 
 
-def _variables(result: Findings, progress: Progress) -> Iterator[str]:
+def _variables(result: Findings, progress: Progress) -> Iterator[Advice]:
     coding, best = Coding(result.definition.variables), progress.checkpoints[-1][1]
     effects, free = Effects(progress.search, coding), coding.upper > 0
     for order in coding.orders:
@@ -60,14 +61,14 @@ def _variables(result: Findings, progress: Progress) -> Iterator[str]:
             where = (
                 f"is at its {name} bound of {bound:.12g}" if one else f"are at their {name} bounds"
             )
-            yield (
-                f"{listing([coding.labels[j] for j in held], 5)} {where}, which may hold the "
-                "answer back. If you can, widen that and run again with start=result."
-            )
+            names = listing([coding.labels[j] for j in held], 5)
+            said = f"{names} {where}. If you can, widen that and run again"
+            yield Advice("bound", f"{said} with start=result.", f"{said}.")
     if idle:
-        yield (
+        yield Advice(
+            "idle",
             f"{listing([coding.labels[j] for j in idle], 5)} made no difference that the search "
-            "could see. Check that the model uses it, or choose it on other grounds."
+            "could see. Check that the model uses it.",
         )
 
 
@@ -88,31 +89,33 @@ def _is_held(result: Findings, effects: Effects, j: int, best: np.ndarray, side:
     return slope < -_CLEAR or (bool(result.requirements) and slope > _CLEAR)
 
 
-def _going_on(result: Findings, progress: Progress) -> Iterator[str]:
+def _going_on(result: Findings, progress: Progress) -> Iterator[Advice]:
     if result.stopped in ("settled", "error", "unfinished"):
         return
-    again = f"run again with start=result and a budget of {_round_up(2 * result.replications):,}."
     if result.feasible is False:
         verdicts = result.requirements.values()
         if not (result.estimate and math.isfinite(result.estimate.mean)):
             return
         if "missed" in verdicts:
-            yield f"Loosen a target or widen the bounds, if you can. {GO_ON} {again}"
+            yield go_on(result, "Loosen a target or widen the bounds, if you can.")
         elif "unclear" in verdicts:
-            yield f"A longer search would judge the targets better. {GO_ON} {again}"
+            yield go_on(result, "A longer search would judge the targets better.")
         return
     size, gain = abs(result.history[-1].mean or 0), progress.lasting_gain()
     name = objective_name(result.definition)
     if gain is not None and gain.low > 0 and gain.mean > _GAIN * size:
-        yield (
-            f"The search was still improving: its second half improved {name} by about "
-            f"{amount(gain.mean)}. {GO_ON} {again}"
-        )
+        yield go_on(result, f"The search was still improving {name}, by about {amount(gain.mean)}.")
     elif progress.headroom > max(_HEADROOM * size, _noise(result)):
-        yield (
-            f"The search has not ruled out plans that are better by {amount(progress.headroom)} "
-            f"in {name}. {GO_ON} {again}"
-        )
+        yield go_on(result, f"Plans better by {amount(progress.headroom)} are not ruled out.")
+
+
+def go_on(result: Findings, reason: str) -> Advice:
+    more = round_up(2 * result.replications)
+    return Advice(
+        "go_on",
+        f"{reason} To go on, run again with start=result and budget={more}.",
+        f"{reason} To go on, run again with --budget {result.replications + more}.",
+    )
 
 
 def _noise(result: Findings) -> float:
@@ -121,47 +124,21 @@ def _noise(result: Findings) -> float:
     return rows[0].stderr or 0
 
 
-def _unclear(result: Findings) -> Iterator[str]:
-    if result.estimate is None or result.x is None:
-        return
-    needs = result.definition.requirements
-    counts = {
-        need.label: _replications_to_settle(need, result.outputs[need.output])
-        for need in needs
-        if need.verdict(result.outputs[need.output]) == "unclear"
-    }
-    if not counts or "missed" in result.requirements.values():
-        return
-    doubt, n = (
-        f"It is unclear whether the plan meets {listing(list(counts), 3)}",
-        max(counts.values()),
-    )
-    if n > _MOST_REPLICATIONS:
-        yield f"{doubt}, and it is too near the limit for replications to tell. Allow a margin."
-    else:
-        yield (
-            f"{doubt}. About {n:,} replications would settle that: "
-            f"simopt.evaluate(problem, result.x, {n})."
-        )
+def _unclear(result: Findings) -> Iterator[Advice]:
+    n = replications_to_settle(result.definition, result.outputs, result.requirements)
+    if n is not None:
+        call = f"use simopt.evaluate(problem, result.x, {n})"
+        command = f"use simopt evaluate on this plan with --replications {n}"
+        yield settling_advice(result.requirements, n, call, command)
 
 
-def _replications_to_settle(need: Requirement, estimate: Estimate) -> int:
-    if not math.isfinite(estimate.high - estimate.low):
-        return 100
-    return _round_up(max(need.replications_to_settle(estimate), 2 * estimate.n))
-
-
-def _failures(result: Findings) -> Iterator[str]:
-    own = sum(failure.x == result.x for failure in result.failures)
-    if own or len(result.failures) > _MANY_FAILURES * result.replications:
+def failure_advice(failures: list[Failure], replications: int, own: int = 0) -> Iterator[Advice]:
+    """`own` counts those of the recommended plan."""
+    if own or len(failures) > _MANY_FAILURES * replications:
         where = f", {own:,} of them of this plan" if own else ""
-        yield (
-            f"{counted(len(result.failures), 'replication')} failed{where}, which may bias the "
-            f"answer, as they count in no mean. "
-            "Mend the cause; result.failures shows how to replay each."
+        said = f"{counted(len(failures), 'replication')} failed{where}, which may bias the answer."
+        yield Advice(
+            "failures",
+            f"{said} Mend the cause; .failures shows how to replay each.",
+            f"{said} Mend the cause; --report shows how to replay them.",
         )
-
-
-def _round_up(n: float) -> int:
-    unit = 10 ** max(math.floor(math.log10(max(n, 1))) - (n >= 1000), 1)
-    return math.ceil(n / unit) * unit

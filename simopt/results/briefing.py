@@ -4,17 +4,53 @@ import math
 from collections.abc import Iterator
 
 from .._text import counted, cut, listing
+from ..problems.coding import Coding
 from ..problems.definition import Definition
 from ..problems.requirements import Requirement
 from ..stats.estimates import Estimate
-from .advice import GO_ON
-from .evaluation import notes
 from .findings import Findings
-from .sections import Rows, Section
+from .sections import Plot, Rows, Section
 from .trade_offs import trade_offs
 from .wording import STOPPED, amount, briefly, changes, objective_name, worth_showing
 
 MOST_OUTPUTS = 12
+
+
+def glance(result: Findings) -> list[Section]:
+    return brief(result)
+
+
+def details(result: Findings) -> list[Section]:
+    sections = [section for section in brief(result, 60) if section.key != "failures"]
+    return [*sections, Section("plots", "How it was found", list(_plots(result)))]
+
+
+def _plots(result: Findings) -> Iterator[Plot]:
+    if result.x is None:
+        return
+    for need in result.definition.requirements[:4]:
+        yield Plot(
+            f"What {cut(need.label, 60)} costs",
+            "Each mark is a plan that was tried. Those on the shaded side miss the target.",
+            "landscape:tradeoff",
+            {"requirement": need.label, "count": 60},
+        )
+    if len(result.history) > 1:
+        caption = "The best plan at each moment, as it then looked. More tests can undo a lead."
+        yield Plot("Progress", caption, "runs:progress")
+    if result.estimate and not result.estimate._is_exact and result.alternatives:
+        caption = "Only the fresh estimate is fair. The search's are rough, and may lead by luck."
+        yield Plot("The leading plans", caption, "runs:leaders", {"count": 6})
+    coding = Coding(result.definition.variables)
+    if 1 <= (coding.upper > 0).sum() <= 2 and not coding.orders:
+        caption = "How often each plan was tested."
+        yield Plot("Where the replications went", caption, "landscape:effort")
+
+
+def question(definition: Definition) -> str:
+    best = "highest" if definition.maximize else "lowest"
+    targets = " and meets every target" if definition.requirements else ""
+    return f"Which plan makes {objective_name(definition)} {best}{targets}?"
 
 
 def brief(result: Findings, most_outputs: int = MOST_OUTPUTS) -> list[Section]:
@@ -23,7 +59,6 @@ def brief(result: Findings, most_outputs: int = MOST_OUTPUTS) -> list[Section]:
         none = Section("answer", "No solution", ["no replication succeeded"])
         return [none, *_the_run(result)]
     title = "Not feasible" if result.feasible is False else "Recommended"
-    search = result._search
     sections = [
         Section("answer", title, [result.definition.show(result.x), *_warning(result)]),
         Section(
@@ -32,7 +67,7 @@ def brief(result: Findings, most_outputs: int = MOST_OUTPUTS) -> list[Section]:
         Section(
             "targets",
             "Targets",
-            [*_targets(result), *(notes(search.observations) if search else ())],
+            list(_targets(result)),
         ),
         Section("today", "Against today", list(_today(result, most_outputs))),
         Section("outputs", "Other outputs", list(_outputs(result, most_outputs))),
@@ -66,7 +101,7 @@ def _warning(result: Findings) -> Iterator[str]:
         unclear = [text for text, verdict in result.requirements.items() if verdict == "unclear"]
         if unclear and result.estimate:
             yield f"Provisional: it seems to meet {listing(unclear, 3)}, but that is not confirmed."
-        if any(GO_ON in sentence for sentence in result.advice):
+        if any(line.kind == "go_on" for line in result.advice):
             yield "Provisional: a longer search may well find a better plan."
         return
     needs = result.definition.requirements

@@ -1,27 +1,40 @@
 """One solution, estimated on fresh replications."""
 
+import functools
 import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from .._text import Printed, aligned
+from .._text import counted, cut
 from ..problems.coding import Coding
 from ..problems.definition import Definition
 from ..problems.formulas import Pooled
-from ..problems.requirements import Verdict, verdicts_by_text
+from ..problems.goals import PLAIN
+from ..problems.requirements import Requirement, Verdict, verdicts_by_text
 from ..stats.estimates import Estimate
+from . import parts
+from .answer import Answer
+from .export import Table
 from .intervals import estimate_of
 from .observations import Observations
-from .wording import estimate_lines, verdict_lines
+from .sections import Plot, Section
+from .sentences import Advice
+from .units import unit_of
+from .wording import briefly, objective_name, round_up
+
+_MOST_REPLICATIONS = 100_000  # that are worth advising
 
 
 @dataclass(frozen=True, repr=False)
-class Evaluation(Printed):
+class Evaluation(Answer):
     """The `estimate` of one solution `x`, its `outputs`, and the verdicts on its `requirements`.
 
     It is `feasible` if its means meet them. `values` has the objective of each replication.
+    `agreement` has the model's mean less the real one, for each output that was `observed`.
+    Its table has a row for each output.
     """
 
     x: dict[str, Any]
@@ -32,18 +45,114 @@ class Evaluation(Printed):
     seed: int
     values: np.ndarray = field(compare=False)
     definition: Definition = field(compare=False)
-    _notes: tuple[str, ...] = field(default=(), compare=False)
+    _notes: tuple[Advice, ...] = field(default=(), compare=False)
+    # The fresh replications of a search have streams of their own, which `evaluate` cannot repeat.
+    _of_a_search: bool = field(default=False, compare=False)
+    agreement: dict[str, Estimate] = field(default_factory=dict)
 
-    def __repr__(self) -> str:
-        return aligned(
-            [
-                ("Solution", self.definition.show(self.x)),
-                *estimate_lines(self.definition, self.estimate, self.outputs),
-                *verdict_lines(self.requirements),
-                *(("Note", note) for note in self._notes),
-                ("Seed", str(self.seed)),
-            ]
+    @functools.cached_property
+    def advice(self) -> list[Advice]:  # type: ignore[override]
+        """Sentences that say what to do next, each with a `kind`."""
+        n = replications_to_settle(self.definition, self.outputs, self.requirements)
+        if n is None:
+            return list(self._notes)
+        how = f"evaluate with replications={n}", f"use --replications {n}"
+        return [*self._notes, settling_advice(self.requirements, n, *how)]
+
+    def _glance(self) -> Iterator[Section]:
+        definition, n = self.definition, self.estimate.n
+        yield Section("answer", "Verdict", list(self._verdict()))
+        yield Section("plan", "Solution", [parts.plan_line(definition, self.x, ".x")])
+        yield parts.objective_section(definition, self._objective())
+        yield parts.targets_section(definition, self.outputs, self.requirements, 5)
+        yield parts.outputs_section(definition, self.outputs, 8, n)
+        yield Section("agreement", "Model - real", self._agreement())
+        yield parts.advice_section(self.advice)
+        yield Section("run", "Run", [f"{self._spent()}; brackets hold 95% intervals"])
+
+    def _details(self) -> Iterator[Section]:
+        definition, name = self.definition, objective_name(self.definition)
+        targets = parts.targets_section(definition, self.outputs, self.requirements, 60)
+        shown = [parts.plan_tiles(definition, self.x), f"{name}: {self._objective()}"]
+        tone = parts.tone_of(self.feasible, self.requirements)
+        yield Section("answer", "The plan", [*self._verdict(), *shown, *targets.parts], tone)
+        yield parts.advice_section(self.advice)
+        yield Section("agreement", "The model less what was observed", self._agreement())
+        yield parts.outputs_section(definition, self.outputs, 60, self.estimate.n)
+        caption = "Single replications vary far more than their average is in doubt."
+        plot = Plot(f"How {name} varies", caption, "spread:replications")
+        varies = self.estimate.n > 1 and 0 < self.estimate.stderr < math.inf
+        how = [f"{self._spent()}.", parts.HOW_TO_READ, *([plot] if varies else [])]
+        yield Section("run", "How it was found", how)
+        arguments = {"x": self.x, "replications": len(self.values), "seed": self.seed}
+        if not self._of_a_search:
+            yield parts.repeat_section(definition, "evaluation = simopt.evaluate", arguments)
+
+    def _question(self) -> str:
+        return "How does this plan do?"
+
+    def _verdict(self) -> Iterator[str]:
+        verdicts = self.requirements
+        if not math.isfinite(self.estimate.mean):
+            yield "This plan is not feasible: it gave an infinite value."
+        elif "missed" in verdicts.values():
+            yield f"This plan misses {parts.with_verdict(verdicts, 'missed')}."
+        elif "unclear" in verdicts.values():
+            unclear = parts.with_verdict(verdicts, "unclear")
+            if self.feasible:
+                yield f"This plan seems to meet {unclear}, but is not shown to."
+            else:
+                yield f"This plan may well miss {unclear}."
+        elif verdicts:
+            yield f"This plan is shown to meet {parts.the_targets(self.definition)}."
+
+    def _objective(self) -> str:
+        return parts.figure(self.definition, self.definition.objective, self.estimate)
+
+    def _agreement(self) -> list[str]:
+        return [
+            f"{cut(name, 50)}: {briefly(gap, '+', unit_of(self.definition, name))}"
+            for name, gap in self.agreement.items()
+        ]
+
+    def _spent(self) -> str:
+        return f"{counted(self.estimate.n, 'replication')}, seed {self.seed}"
+
+    def _table(self) -> Table:
+        outputs = {self.definition.objective or PLAIN: self.estimate, **self.outputs}
+        rows = (
+            [name, own.mean, own.stderr, own.low, own.high, own.n, unit_of(self.definition, name)]
+            for name, own in outputs.items()
         )
+        return Table(["output", "mean", "stderr", "low", "high", "n", "unit"], rows)
+
+
+def replications_to_settle(
+    definition: Definition, outputs: Mapping[str, Estimate], verdicts: Mapping[str, Verdict]
+) -> int | None:
+    """For all unclear verdicts. None if there is none, or if another target is missed anyway."""
+    if "missed" in verdicts.values():
+        return None
+    counts = [
+        _count(need, outputs[need.output])
+        for need in definition.requirements
+        if need.output in outputs and parts.verdict_on(need, outputs, verdicts) == "unclear"
+    ]
+    return max(counts, default=None)
+
+
+def _count(need: Requirement, estimate: Estimate) -> int:
+    if not math.isfinite(estimate.high - estimate.low):
+        return 100
+    return round_up(max(need.replications_to_settle(estimate), 2 * estimate.n))
+
+
+def settling_advice(verdicts: Mapping[str, Verdict], n: int, call: str, command: str) -> Advice:
+    unclear = parts.with_verdict(verdicts, "unclear")
+    if n > _MOST_REPLICATIONS:
+        near = f"The plan is too near the limit of {unclear} for replications to tell."
+        return Advice("unclear", f"{near} Allow a margin.")
+    return Advice("unclear", f"To settle {unclear}, {call}.", f"To settle {unclear}, {command}.")
 
 
 def evaluation_of(
@@ -63,11 +172,20 @@ def evaluation_of(
     )
     verdicts = verdicts_by_text(needs, outputs)
     return Evaluation(
-        x, estimate, outputs, feasible, verdicts, seed, values, definition, notes(fresh)
+        x,
+        estimate,
+        outputs,
+        feasible,
+        verdicts,
+        seed,
+        values,
+        definition,
+        _notes=notes(fresh),
+        _of_a_search=search is not None,
     )
 
 
-def notes(seen: Observations) -> tuple[str, ...]:
+def notes(seen: Observations) -> tuple[Advice, ...]:
     """A model that returns its mean wait turns a target on patients into one on days."""
     names = (
         measure.output
@@ -78,7 +196,10 @@ def notes(seen: Observations) -> tuple[str, ...]:
         and (np.nan_to_num(np.array(ratio.parts[1]), nan=1) == 1).all()
     )
     return tuple(
-        f"{name} is one number in each replication, so this counts replications. For a target on "
-        "individuals, return a list of them."
+        Advice(
+            "individuals",
+            f"{name} is one number in each replication, so this counts replications. For a target "
+            "on individuals, return a list of them.",
+        )
         for name in dict.fromkeys(names)
     )

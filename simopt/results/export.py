@@ -1,8 +1,8 @@
-"""Tables with a row for each solution: its variables, then figures about it."""
+"""An answer's table, for a spreadsheet or for pandas."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from .._files import Destination, write_csv
 from ..errors import ProblemError
@@ -12,33 +12,43 @@ from ..problems.definition import Definition
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` pairs each solution with its figures, of which `columns` has the names."""
+    """The first `decisions` columns hold the values of variables, and the others figures."""
 
-    definition: Definition
     columns: Sequence[str]
-    rows: Iterable[tuple[Mapping[str, Any], list[Any]]]
+    rows: Iterable[Sequence[Any]]
+    decisions: int = 0
+
+    @classmethod
+    def of_solutions(
+        cls,
+        definition: Definition,
+        columns: Sequence[str],
+        rows: Iterable[tuple[Mapping[str, Any], Sequence[Any]]],
+    ) -> Self:
+        """`rows` pairs each solution with its figures, of which `columns` has the names."""
+        coding = Coding(definition.variables)
+        header = list(coding.labels)
+        taken = set(map(str.casefold, header))
+        for name in columns:
+            # Variables keep their names, so that the table can be read back.
+            while name.casefold() in taken:
+                name += "_"
+            header.append(name)
+            taken.add(name.casefold())
+        cells = ([*coding.flatten(x), *figures] for x, figures in rows)
+        return cls(header, cells, len(coding.labels))
 
     def to_csv(self, path: Destination) -> str:
-        # None is an empty cell among the figures, but a value when it is one of a Choice's.
-        return write_csv(*self._cells(none="None"), path)
+        return write_csv(self.columns, map(self._with_none_spelt_out, self.rows), path)
+
+    def _with_none_spelt_out(self, row: Sequence[Any]) -> list[Any]:
+        """None is an empty cell among the figures, but a value when it is one of a Choice's."""
+        values = ["None" if value is None else value for value in row[: self.decisions]]
+        return [*values, *row[self.decisions :]]
 
     def to_frame(self) -> Any:
         try:
             import pandas
         except ImportError:
             raise ProblemError("a frame needs pandas; install it, or use to_csv") from None
-        header, cells = self._cells(none=None)
-        return pandas.DataFrame(list(cells), columns=header)
-
-    def _cells(self, none: Any) -> tuple[list[str], Iterator[list[Any]]]:
-        coding = Coding(self.definition.variables)
-        header = list(coding.labels)
-        for name in self.columns:
-            # Variables keep their names, so that the table can be read back.
-            while name.casefold() in map(str.casefold, header):
-                name += "_"
-            header.append(name)
-        return header, (
-            [none if value is None else value for value in coding.flatten(x)] + figures
-            for x, figures in self.rows
-        )
+        return pandas.DataFrame(list(self.rows), columns=list(self.columns))

@@ -11,6 +11,7 @@ from ..problems.streams import Streams
 from ..stats.estimates import Estimate
 from .evaluation import Evaluation
 from .observations import Observations
+from .sentences import Advice
 from .solutions import Alternative, Solution
 
 
@@ -73,8 +74,9 @@ class Findings:
     settings: dict[str, Any]
     definition: Definition = field(compare=False)
     baseline: Evaluation | None = None
-    advice: list[str] = field(default_factory=list)
+    advice: list[Advice] = field(default_factory=list)
     _search: Searched | None = field(default=None, compare=False)
+    safe: Evaluation | None = None
 
 
 def checkpoints_at(history: list[Checkpoint], marks: Iterable[int]) -> list[Checkpoint | None]:

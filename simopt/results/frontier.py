@@ -1,14 +1,13 @@
 """What a run with several goals found: a menu of plans."""
 
+import functools
+import itertools
 import math
-import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-from .._files import Destination, write_json
-from .._text import Printed, aligned, counted
+from .._text import counted, cut
 from ..arguments import one_of
 from ..problems.coding import Coding
 from ..problems.formulas import Formula, measure_of
@@ -16,10 +15,15 @@ from ..problems.goals import FrontierDefinition
 from ..problems.outputs import Outputs, elements_of
 from ..problems.requirements import Requirement, Verdict, read_requirements
 from ..stats.estimates import Estimate
+from . import parts
+from .advice import failure_advice
+from .answer import Answer
 from .export import Table
 from .findings import Failure, Searched
-from .result import write_report
-from .wording import STOPPED, briefly, goal_names
+from .sections import Plot, Rows, Section
+from .sentences import Advice, Aside
+from .units import heading
+from .wording import STOPPED, briefly, changes, goal_names
 
 
 @dataclass(frozen=True)
@@ -47,10 +51,11 @@ class MenuRow:
 
 
 @dataclass(frozen=True, repr=False)
-class Frontier(Printed):
+class Frontier(Answer):
     """`solutions` is the menu, best first by the first goal. `baseline` is the first start.
 
     If no plan is of interest, the menu is empty and `closest` is the one that came closest.
+    Its table is the menu, with the mean and the 95% interval of each output.
     """
 
     solutions: list[MenuRow]
@@ -81,26 +86,38 @@ class Frontier(Printed):
                 return all(need.holds(means[name]) for name in each)
         return need.holds(means[one_of(need.output, "an output", means)])
 
-    def __repr__(self) -> str:
-        lines = [("Frontier", headline(self))]
-        lines += [("Target", line) for line in target_lines(self)]
-        if self.failures:
-            lines.append(("Failures", f"{len(self.failures):,}, first {self.failures[0].reason}"))
-        lines.append(("Run", spent(self)))
-        rows = menu_table(self)
-        return aligned(lines) + (f"\n\n{aligned(rows)}" if len(rows) > 1 else "")
+    @functools.cached_property
+    def advice(self) -> list[Advice]:  # type: ignore[override]
+        """Sentences that say what to do next, each with a `kind`."""
+        return [*_menu_advice(self), *failure_advice(self.failures, self.replications)]
 
-    def to_json(self, path: Destination = None) -> str:
-        """All fields as strict JSON, in which a number that is not finite is null."""
-        return write_json(self, path)
+    def _glance(self) -> Iterator[Section]:
+        yield Section("answer", "Frontier", [headline(self)])
+        yield Section("targets", "Target", target_lines(self))
+        yield parts.advice_section(self.advice)
+        yield parts.failures_line(self.failures)
+        yield Section("run", "Run", [spent(self)])
+        yield Section("menu", "", [menu_table(self)] if labelled(self) else [])
 
-    def to_csv(self, path: Destination = None) -> str:
-        """The menu, with the mean and the 95% interval of each output."""
-        return self._table().to_csv(path)
+    def _details(self) -> Iterator[Section]:
+        targets = [f"Target {line}." for line in target_lines(self)]
+        title, tone = ("The plans to choose from", "good") if self.solutions else ("No plan", "bad")
+        yield Section("answer", title, [headline(self), *targets], tone)  # type: ignore[arg-type]
+        yield parts.advice_section(self.advice)
+        if labelled(self):
+            yield Section("plots", "", _plots(self))
+            note = Aside("A dominated plan is clearly no better than another in any goal.")
+            yield Section("menu", "The plans", [parts.HOW_TO_READ, note, _plans(self)])
+        if len(steps := _steps(self)) > 1:
+            note = Aside(
+                "Both plans met the same scenarios, so a step is usually known better than either "
+                "of its ends."
+            )
+            yield Section("steps", "The price of each step", [note, steps])
+        yield Section("run", "How it was found", [f"{spent(self)}."])
 
-    def to_frame(self) -> Any:
-        """The menu as a pandas DataFrame."""
-        return self._table().to_frame()
+    def _question(self) -> str:
+        return "What does it cost in one goal to do better in another?"
 
     def _table(self) -> Table:
         fresh = dict.fromkeys(name for row in self.solutions for name in row.outputs)
@@ -111,11 +128,12 @@ class Frontier(Printed):
             (row.x, [*(v for n in names for v in _figures(row, n)), row.feasible, row.dominated])
             for row in self.solutions
         )
-        return Table(self.definition, [*columns, "feasible", "dominated"], rows)
+        return Table.of_solutions(self.definition, [*columns, "feasible", "dominated"], rows)
 
-    def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write one HTML file, with plots, that opens offline and prints well."""
-        return write_report(self, path)
+
+def _menu_advice(front: Frontier) -> Iterator[Advice]:
+    if front.closest is not None:
+        yield Advice("infeasible", "Loosen a limit or widen the variables' bounds, if you can.")
 
 
 def _figures(row: MenuRow, name: str) -> list[float | None]:
@@ -134,19 +152,19 @@ def headline(front: Frontier) -> str:
     ]
     if not front.solutions:
         if front.closest is None:
-            return "none: no replication succeeded"
+            return "There is none, as no replication succeeded."
         needs = dict.fromkeys(
             n.text for n in front.definition.within + front.definition.requirements
         )
         wanted = " and ".join(needs) or "finite goals"
-        return f"none: no plan was found with {wanted}; the closest is below"
+        return f"There is none, as no plan was found with {wanted}. The closest is below."
     n = max((estimate.n for estimate in front.solutions[0].outputs.values()), default=0)
     basis = f"means and 95% intervals from {n:,} fresh replications each"
     basis = basis if n else "there were no fresh replications, and the search's means flatter"
     alone = ", as no other was better in any" * (
         len(front.solutions) == 1 < front.definition.points
     )
-    return f"{counted(len(front.solutions), 'plan')} for {' and '.join(goals)}{alone}; {basis}"
+    return f"{counted(len(front.solutions), 'plan')} for {' and '.join(goals)}{alone}; {basis}."
 
 
 def target_lines(front: Frontier) -> list[str]:
@@ -184,18 +202,51 @@ def figure(row: MenuRow, name: str) -> str:
     return briefly(row.outputs[name]) if row.outputs else f"{row.mean(name):.6g}"
 
 
-def menu_table(front: Frontier) -> list[list[str]]:
+def _headings(front: Frontier) -> list[str]:
     names = goal_names(front.definition)
-    rows = [["Plan", *names.values(), "To the next", "Solution"]]
+    return [heading(front.definition, name, cut(short, 60)) for name, short in names.items()]
+
+
+def menu_table(front: Frontier) -> Rows:
+    """For the console. The report has each step with its interval, and long plans in full."""
+    names, rows = goal_names(front.definition), labelled(front)
+    table = [["Plan", *_headings(front), "", "Solution"]]
+    for label, row in rows:
+        figures = (figure(row, name) for name in names)
+        note = f"({remark(row)})" if remark(row) else ""
+        table.append([label, *figures, note, front.definition.show(row.x)])
+    remarked = any(remark(row) for _, row in rows)
+    return table if remarked else [[*cells[:-2], cells[-1]] for cells in table]
+
+
+def _plans(front: Frontier) -> Rows:
+    names, variables = goal_names(front.definition), front.definition.variables
+    table = [["Plan", *_headings(front), "Decisions"]]
     for label, row in labelled(front):
-        step = ", ".join(f"{names[n]} {briefly(change, '+')}" for n, change in row.step.items())
-        note = f"  ({remark(row)})" if remark(row) else ""
-        rows.append(
-            [
-                label,
-                *(figure(row, name) for name in names),
-                step,
-                front.definition.show(row.x) + note,
-            ]
+        values = "; ".join(f"{n} {parts.value_of(row.x[n], v)}" for n, v in variables.items())
+        note = f" ({remark(row)})" if remark(row) else ""
+        table.append([label + note, *(figure(row, name) for name in names), cut(values, 2000)])
+    return table
+
+
+def _steps(front: Frontier) -> Rows:
+    names = goal_names(front.definition)
+    table = [["Plans", *(f"Change in {name}" for name in _headings(front)), "What changes"]]
+    for number, (row, following) in enumerate(itertools.pairwise(front.solutions), 1):
+        if row.step:
+            figures = (briefly(row.step[n], "+") if n in row.step else "" for n in names)
+            what = changes(front.definition, row.x, following.x)
+            table.append([f"{number} → {number + 1}", *figures, what])
+    return table
+
+
+def _plots(front: Frontier) -> list[Plot]:
+    """One for each pair of goals."""
+    names = goal_names(front.definition)
+    size = (7.0, 4.2) if len(names) == 2 else (5.4, 3.7)
+    return [
+        Plot(
+            f"{names[a]} against {names[b]}", "", "frontiers:frontier", {"up": a, "across": b}, size
         )
-    return rows
+        for a, b in itertools.combinations(names, 2)
+    ]

@@ -1,26 +1,25 @@
 """What a run found."""
 
-import os
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
-from .._files import Destination, write_json
-from .._text import Printed
-from .briefing import brief
+from .answer import Answer
+from .briefing import details, glance, question
 from .export import Table
 from .findings import Findings
-from .sections import as_html, as_text
+from .sections import Section
 
 
 @dataclass(frozen=True, repr=False)
-class Result(Findings, Printed):
+class Result(Findings, Answer):
     """The recommendation `x`, how good it is, and how sure that is.
 
     From fresh replications, which played no part in the choice:
 
     - `estimate`: an `Estimate` of the objective, or None without any. `outputs` has one for each.
     - `requirements`: "met", "missed" or "unclear" for each. `feasible`: whether the means meet all.
+    - `safe`: an `Evaluation` of the cheapest plan that was shown to meet every requirement, which
+      may be `x` itself. None without requirements, or if no plan was.
     - `baseline`: an `Evaluation` of the first start solution, and `gain` how much better `x` is.
 
     From the search, whose means flatter the leaders:
@@ -34,32 +33,23 @@ class Result(Findings, Printed):
 
     Of the run:
 
-    - `advice`: sentences that say what to do next; none after a clean run.
+    - `advice`: sentences that say what to do next, each with a `kind`; none after a clean run.
     - `failures`: `x`, `reason`, `traceback`, `streams` and a `replay` line for each.
     - `replications`, `iterations`, `seed`, `settings`, and the problem's `definition`.
     - `stopped`: "budget", "settled", "time_limit", "solver", "callback", "interrupted", "error" or
       "unfinished".
 
-    `x` is None only if no replication succeeded.
+    `x` is None only if no replication succeeded. Its table has the `solutions`.
     """
 
-    def __repr__(self) -> str:
-        return as_text(brief(self))
+    def _glance(self) -> Iterable[Section]:
+        return glance(self)
 
-    def _repr_html_(self) -> str:
-        return as_html(brief(self))
+    def _details(self) -> Iterable[Section]:
+        return details(self)
 
-    def to_json(self, path: Destination = None) -> str:
-        """All fields as strict JSON, in which a number that is not finite is null."""
-        return write_json(self, path)
-
-    def to_csv(self, path: Destination = None) -> str:
-        """The table of solutions, best first."""
-        return self._table().to_csv(path)
-
-    def to_frame(self) -> Any:
-        """The table of solutions as a pandas DataFrame."""
-        return self._table().to_frame()
+    def _question(self) -> str:
+        return question(self.definition)
 
     def _table(self) -> Table:
         fields = ["n", "mean", "stderr", "feasible", "failures"]
@@ -69,14 +59,4 @@ class Result(Findings, Printed):
             (row.x, [getattr(row, name) for name in fields] + [row.outputs[o] for o in outputs])
             for row in self.solutions
         )
-        return Table(self.definition, fields + outputs, rows)
-
-    def report(self, path: str | os.PathLike[str]) -> Path:
-        """Write one HTML file, with plots, that opens offline and prints well."""
-        return write_report(self, path)
-
-
-def write_report(answer: Any, path: str | os.PathLike[str]) -> Path:
-    from ..plots.report.page import write
-
-    return write(answer, path)
+        return Table.of_solutions(self.definition, fields + outputs, rows)

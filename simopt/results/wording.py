@@ -8,6 +8,7 @@ from .._text import cut, listing, value_text
 from ..problems.coding import Coding
 from ..problems.definition import Definition
 from ..stats.estimates import Estimate
+from .units import with_unit
 
 _OUTPUTS_SHOWN, _LONGEST_FORMULA, _WHOLE_ORDER = 12, 12, 8
 
@@ -44,9 +45,15 @@ def _long_sums(definition: Definition) -> list[str]:
     ]
 
 
-def amount(value: float) -> str:
+def amount(value: float, unit: str = "") -> str:
     """To three digits, or as a whole number."""
-    return f"{value:z,.0f}" if 100 <= abs(value) < 1e15 else f"{value:z.3g}"
+    return with_unit(f"{value:z,.0f}" if 100 <= abs(value) < 1e15 else f"{value:z.3g}", unit)
+
+
+def round_up(n: float) -> int:
+    """A count to advise, such as 40, 300 or 2,600."""
+    unit = 10 ** max(math.floor(math.log10(max(n, 1))) - (n >= 1000), 1)
+    return math.ceil(n / unit) * unit
 
 
 def changes(definition: Definition, before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
@@ -61,10 +68,6 @@ def changes(definition: Definition, before: Mapping[str, Any], after: Mapping[st
             values[order] = [(names[0].rpartition("[")[0], was, now)]
     changed = [f"{name} from {a} to {b}" for name, a, b in values if a != b]
     return listing(changed, 6) or "a change too slight to print"
-
-
-def goal(definition: Definition) -> str:
-    return f"{definition.objective or 'objective'} ({'max' if definition.maximize else 'min'})"
 
 
 def worth_showing(names: Iterable[str], outputs: Mapping[str, Estimate]) -> list[str]:
@@ -83,33 +86,13 @@ def worth_showing(names: Iterable[str], outputs: Mapping[str, Estimate]) -> list
     ]
 
 
-def estimate_lines(
-    definition: Definition, estimate: Estimate, outputs: Mapping[str, Estimate]
-) -> list[tuple[str, str]]:
-    required = {need.output for need in definition.requirements}
-    others = worth_showing([name for name in outputs if name != definition.objective], outputs)
-    shown = [name for i, name in enumerate(others) if i < _OUTPUTS_SHOWN or name in required]
-    lines = [(goal(definition), str(estimate))]
-    lines += [(f"  {name}", str(outputs[name])) for name in shown]
-    if len(shown) < len(others):
-        lines.append(("  ...", f"{len(others) - len(shown)} more outputs"))
-    return lines
-
-
-def verdict_lines(verdicts: Mapping[str, str]) -> list[tuple[str, str]]:
-    return [("Requirement", f"{text}: {verdict}") for text, verdict in verdicts.items()]
-
-
-def briefly(estimate: Estimate, plus: str = "") -> str:
+def briefly(estimate: Estimate, plus: str = "", unit: str = "") -> str:
     """The mean, with `plus` before it if it is above 0, and its interval if it has one."""
-    width, sign = estimate.high - estimate.low, plus if estimate.mean > 0 else ""
-    if not math.isfinite(width):
-        return sign + amount(estimate.mean)
+    sign = plus if estimate.mean > 0 else ""
+    if not math.isfinite(estimate.high - estimate.low):
+        return with_unit(sign + amount(estimate.mean), unit)
     if estimate._is_exact:
-        return (
-            f"{sign}{estimate.mean:z,.7g}"
-            if abs(estimate.mean) < 1e7
-            else sign + amount(estimate.mean)
-        )
+        mean = f"{estimate.mean:z,.7g}" if abs(estimate.mean) < 1e7 else amount(estimate.mean)
+        return with_unit(sign + mean, unit)
     mean, low, high = map(estimate.rounded, (estimate.mean, estimate.low, estimate.high))
-    return f"{sign}{mean} ({low} to {high})"
+    return f"{with_unit(sign + mean, unit)} ({low} to {high})"

@@ -1,1 +1,1 @@
-"""A run as one HTML page that needs no other file."""
+"""An answer as one HTML page that needs no other file."""

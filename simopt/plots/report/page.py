@@ -1,34 +1,37 @@
 """Filling in the page. The template escapes every value, so users' text stays text."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
 from ..._files import saved
 from ..._text import cut
 from ...errors import ProblemError
-from ...results.briefing import brief
-from ...results.frontier import Frontier, headline, spent, target_lines
+from ...results.answer import Answer
+from ...results.frontier import Frontier
+from ...results.parts import problem_section
 from ...results.result import Result
-from ...results.wording import goal_names, objective_name
-from . import wording
-from .figures import figures, frontier_figures
-from .repeat_call import caveat, script
+from ...results.sections import Plot, Section, Tiles
+from ...results.sentences import Aside, Code
+from .figures import Picture, drawn
+from .runs import failures_section, repeat_run_section
 
-_MOST_OUTPUTS = 60
+_KINDS = {"code": Code, "aside": Aside, "tiles": Tiles, "picture": Picture}
 
 
-def write(result: Result | Frontier, path: str | os.PathLike[str]) -> Path:
+def write(answer: Answer, path: str | os.PathLike[str], title: str | None) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise ProblemError(f'path must be the name of a file, such as "run.html", not {path!r}')
+    if not isinstance(title, str | None):
+        raise ProblemError(f'title must be text, such as "Beds for the winter", not {title!r}')
     # A name read from a file system can hold code points that UTF-8 cannot.
-    saved(_render(result).encode(errors="replace").decode(), path, "utf-8")
+    saved(render(answer, title).encode(errors="replace").decode(), path, "utf-8")
     return Path(path)
 
 
-def _render(result: Result | Frontier) -> str:
+def render(answer: Answer, title: str | None = None) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, ""),
         autoescape=True,
@@ -36,39 +39,27 @@ def _render(result: Result | Frontier) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {
-        "grouped": "{:,}".format,
-        "cut": cut,
-        "value": wording.value,
-    }
-    several = isinstance(result, Frontier)
-    return environment.get_template("frontier.html" if several else "page.html").render(
-        result=result,
-        definition=result.definition,
-        running=result.stopped == "unfinished",
-        domains=wording.domains(result.definition.variables),
-        failures=wording.failures(result),
-        script=script(result),
-        caveat=caveat(result),
-        **(_frontier_parts(result) if isinstance(result, Frontier) else _result_parts(result)),
+    for name, kind in _KINDS.items():
+        environment.tests[name] = lambda part, kind=kind: isinstance(part, kind)
+    return environment.get_template("page.html").render(
+        title=cut(title or answer._title()),
+        question=answer._question(),
+        running=getattr(answer, "stopped", None) == "unfinished",
+        sections=[_with_pictures(answer, own) for own in answer._shown(_sections(answer))],
     )
 
 
-def _frontier_parts(front: Frontier) -> dict[str, Any]:
-    return {
-        "headline": headline(front).removeprefix("none: "),
-        "targets": target_lines(front),
-        "spent": spent(front),
-        "goals": list(goal_names(front.definition).values()),
-        "plans": wording.plans(front),
-        "steps": wording.steps(front),
-        "figures": frontier_figures(front),
-    }
+def _sections(answer: Answer) -> Iterator[Section]:
+    """The answer's own, with the problem before the call that repeats it."""
+    own = list(answer._details())
+    if isinstance(answer, Result | Frontier):
+        own += [failures_section(answer), repeat_run_section(answer)]
+    yield from (section for section in own if section.key != "repeat")
+    if hasattr(answer, "definition"):
+        yield problem_section(answer.definition)
+    yield from (section for section in own if section.key == "repeat")
 
 
-def _result_parts(result: Result) -> dict[str, Any]:
-    return {
-        "sections": {section.key: section for section in brief(result, _MOST_OUTPUTS)},
-        "objective": objective_name(result.definition),
-        "figures": figures(result),
-    }
+def _with_pictures(answer: Answer, section: Section) -> Section:
+    parts = [drawn(part, answer) if isinstance(part, Plot) else part for part in section.parts]
+    return section._replace(parts=parts)  # type: ignore[arg-type]

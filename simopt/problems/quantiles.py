@@ -1,0 +1,77 @@
+"""What a replication keeps of its individuals, so that a limited quantile can be shown.
+
+A target on a quantile is judged by a share, for which two counts are enough. The quantile itself
+needs more: the individuals' number, and their values at a few ranks.
+"""
+
+import operator
+from typing import NamedTuple
+
+import numpy as np
+
+from .definition import Definition
+from .formulas import Pooled
+from .outputs import Outputs, Unreadable
+from .requirements import Requirement
+
+# Denser toward both ends, where targets lie and where values lie far apart.
+_UPPER_LEVELS = np.array([0.65, 0.75, 0.83, 0.9, 0.93, 0.95, 0.975, 0.99, 0.997, 1.0])
+_LEVELS = np.concatenate([1 - _UPPER_LEVELS[::-1], [0.5], _UPPER_LEVELS])
+_MARK = ": order statistic "
+
+
+class Quantile(NamedTuple):
+    """It must be at most `limit` if that is an `upper` one, and else at least."""
+
+    output: str
+    level: float
+    limit: float
+    upper: bool
+
+    @property
+    def name(self) -> str:
+        return f"quantile({self.output}, {self.level:.10g})"
+
+
+def quantile_of(definition: Definition, need: Requirement) -> Quantile | None:
+    """None unless the requirement was typed as a quantile, and then turned into a share."""
+    measure = definition.needed.get(need.output)
+    if not isinstance(measure, Pooled) or len(measure.tests) != 1 or need.output in need.text:
+        return None
+    relation, limit, limit_first = measure.tests[0]
+    if limit_first or relation in (operator.eq, operator.ne) or not 0 < need.low < 1:
+        return None
+    upper = relation in (operator.le, operator.lt)
+    return Quantile(measure.output, need.low if upper else 1 - need.low, limit, upper)
+
+
+def ranks_kept(count: int) -> np.ndarray:
+    """Counted from 1. Of a few individuals, all are kept."""
+    if count <= len(_LEVELS):
+        return np.minimum(np.arange(1, len(_LEVELS) + 1), count)
+    return np.clip(np.ceil(_LEVELS * count - 1e-9), 1, count).astype(np.int64)
+
+
+def sketch_names(output: str) -> list[str]:
+    """The first is that of the individuals' number."""
+    return [f"{output}{_MARK}{k}" for k in range(len(_LEVELS) + 1)]
+
+
+def is_sketch(name: str) -> bool:
+    """Such a number is stored like an output, but is none."""
+    return _MARK in name
+
+
+def sketches(definition: Definition, outputs: Outputs) -> dict[str, float]:
+    if not definition.pooled:
+        return {}
+    limited = (quantile_of(definition, need) for need in definition.requirements)
+    numbers: dict[str, float] = {}
+    for output in dict.fromkeys(quantile.output for quantile in limited if quantile):
+        try:
+            values = np.sort(outputs.individuals(output))
+        except Unreadable:  # a stored replication, whose individuals are gone
+            continue
+        kept = values[ranks_kept(len(values)) - 1] if len(values) else np.zeros(len(_LEVELS))
+        numbers.update(zip(sketch_names(output), [float(len(values)), *kept.tolist()], strict=True))
+    return numbers
