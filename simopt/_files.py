@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._text import stable_repr
+from ._text import value_text
 from .errors import ProblemError
 
 # With None, the text is only returned.
@@ -40,7 +40,7 @@ def plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
         names = (field.name for field in dataclasses.fields(value))
         return {name: plain(getattr(value, name)) for name in names if not name.startswith("_")}
-    return stable_repr(value)
+    return value_text(value)
 
 
 def write_json(value: Any, path: Destination = None) -> str:
@@ -61,7 +61,7 @@ def write_csv(
 def _cell(value: Any) -> Any:
     if value is None or isinstance(value, int | float):
         return value
-    text = value if isinstance(value, str) else stable_repr(value)
+    text = value_text(value)
     risky = text.startswith(FORMULA_STARTS) or text.lstrip().startswith(FORMULA_STARTS)
     return f"'{text}" if risky else text
 

@@ -4,10 +4,14 @@ import ast
 import enum
 import html
 import inspect
+import os
 import re
 import sys
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from typing import Any
+
+_ADDRESS = re.compile(r"(?<=\S) at 0x[0-9a-fA-F]+(?=>)")
 
 
 def stable_repr(value: Any) -> str:
@@ -20,7 +24,7 @@ def stable_repr(value: Any) -> str:
         return f"{type(value).__name__}.{value.name}"
     if isinstance(value, set | frozenset) and value:
         return "{" + ", ".join(sorted(map(stable_repr, value))) + "}"
-    return re.sub(r"(?<=\S) at 0x[0-9a-fA-F]+(?=>)", "", repr(value))
+    return _ADDRESS.sub("", repr(value))
 
 
 def from_repr(text: str) -> Any:
@@ -32,12 +36,34 @@ def from_repr(text: str) -> Any:
 
 
 def value_text(value: Any) -> str:
-    """A variable's value as a reader would write it: text needs no quotes."""
-    return value if isinstance(value, str) else stable_repr(value)
+    """A variable's value as a reader would write it: fifo, 0.25 or 2025-01-06."""
+    if isinstance(value, str):
+        return str.__str__(value)  # also of an enum whose members are text
+    if isinstance(value, enum.Enum):
+        return stable_repr(value)
+    if isinstance(value, os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Decimal):
+        return format(value, "f") if abs(value.adjusted()) < 30 else str(value)
+    if type(value) in (tuple, list):
+        items = [literal_text(item) for item in value]
+        inner = ", ".join(items)
+        return f"[{inner}]" if type(value) is list else f"({inner}{',' * (len(items) == 1)})"
+    return _ADDRESS.sub("", str(value)) if _reads_as_str(value) else stable_repr(value)
+
+
+def literal_text(value: Any) -> str:
+    """As `value_text`, but text keeps its quotes, to stand out among other values."""
+    return stable_repr(value) if isinstance(value, str) else value_text(value)
+
+
+def _reads_as_str(value: Any) -> bool:
+    """Whether its class has a text for people, as dates and fractions do."""
+    return not inspect.isclass(value) and type(value).__str__ is not object.__str__
 
 
 def show(x: Mapping[str, Any]) -> str:
-    return ", ".join(f"{name}={stable_repr(value)}" for name, value in x.items())
+    return ", ".join(f"{name}={literal_text(value)}" for name, value in x.items())
 
 
 def cut(text: str, length: int = 200) -> str:

@@ -17,6 +17,11 @@ def is_number(value: object) -> bool:
     return isinstance(value, numbers.Real) and type(value).__name__ not in ("bool", "timedelta64")
 
 
+def is_pandas(value: object) -> bool:
+    """Whether it is a Series or a frame. They are known by shape, to not import pandas."""
+    return hasattr(value, "iloc") and hasattr(value, "index") and not isinstance(value, type)
+
+
 def whole(value: Any, name: str, minimum: int | None = None) -> int:
     """Accept 10, 10.0, 1e4 and NumPy integers."""
     if not (is_number(value) and abs(value) < math.inf and value == int(value)):

@@ -1,24 +1,30 @@
 """The solutions to choose among: from a list, a mapping, a result or a spreadsheet's table."""
 
-import itertools
 import os
+import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from ...arguments import whole
+from ..._text import listing
+from ...arguments import is_pandas, whole
 from ...errors import ProblemError
 from ...optimization.storage.database import is_database
 from ...optimization.storage.loading import load
 from ...problems.space import Space
 from ...results.frontier import Frontier
 from ...results.result import Result
-from .spreadsheets.files import read_file
-from .spreadsheets.rows import Entry, read_text
+from ...tables.reading import is_table
+from .solution_table import SolutionTable
 
 MAX_CANDIDATES = 2000
+_MAX_ROWS = 10 * MAX_CANDIDATES  # as rows may repeat a solution
 _BEST_FEW = 5
+_FIGURES = {"n", "mean", "stderr", "difference", "low", "high", "tied", "feasible", "failures"}
+
+# Where the solution stands, for an error to name; its label or ""; and the solution.
+Entry: TypeAlias = tuple[str, str, Any]
 
 
 def read_candidates(source: Any, space: Space, top: int | None) -> tuple[list[str], np.ndarray]:
@@ -32,14 +38,14 @@ def read_candidates(source: Any, space: Space, top: int | None) -> tuple[list[st
     labels: dict[tuple[int, ...], list[str]] = {}
     for position, (place, label, x) in enumerate(_entries(source, space), 1):
         try:
-            point = tuple(space.encode(getattr(x, "x", x)).tolist())
+            point = tuple(space.encode(x if is_pandas(x) else getattr(x, "x", x)).tolist())
         except ProblemError as error:
             raise ProblemError(f"{place}: {error}") from None
         if label or point not in labels:
             labels.setdefault(point, []).append(label or str(position))
         if len(labels) == top:
             break
-        if len(labels) > MAX_CANDIDATES:
+        if len(labels) > MAX_CANDIDATES or position > _MAX_ROWS:
             raise ProblemError(
                 f"there are more than {MAX_CANDIDATES:,} candidates; keep the first few with top, "
                 "or search among so many with optimize"
@@ -51,20 +57,36 @@ def read_candidates(source: Any, space: Space, top: int | None) -> tuple[list[st
 
 
 def _entries(source: Any, space: Space) -> Iterable[Entry]:
-    if isinstance(source, str | os.PathLike):
-        return read_file(source, space)
+    if is_table(source):
+        return _rows(SolutionTable(source, space))
     if isinstance(source, Result | Frontier):
         return _numbered(row.x for row in source.solutions)
-    if hasattr(source, "iloc") and hasattr(source, "columns"):  # pandas is never imported
-        return read_text(source.to_csv(index=False), space, "the frame", point=".")
-    if isinstance(source, Mapping):
+    if isinstance(source, Mapping) or is_pandas(source):
         return ((f"candidate {label!r}", str(label), x) for label, x in source.items())
     if isinstance(source, Iterable):
-        return _numbered(itertools.islice(source, 100 * MAX_CANDIDATES))
+        return _numbered(source)
     raise ProblemError(
         "candidates must be a list of solutions, a mapping from labels to solutions, a Result "
         f"or the path of a table, not {source!r}"
     )
+
+
+def _rows(table: SolutionTable) -> Iterator[Entry]:
+    table.require_all_variables()
+    if left_out := _beside_exported_figures(table.other_columns()):
+        warnings.warn(
+            f"{table.name} has columns that are no variables, and were left out: "
+            f"{listing(left_out)}. Every candidate runs under the same assumptions",
+            stacklevel=5,
+        )
+    return ((table.place(row), table.label(row), table.values(row)) for row in table.rows())
+
+
+def _beside_exported_figures(names: list[str]) -> list[str]:
+    """`to_csv` writes figures after the variables, which nobody takes for settings."""
+    if "feasible" not in names:
+        return names
+    return [name for name in names if name.rstrip("_") not in _FIGURES]
 
 
 def _numbered(xs: Iterable[Any]) -> Iterator[Entry]:

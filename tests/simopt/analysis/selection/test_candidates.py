@@ -52,7 +52,7 @@ FORMS = {
     "windows lines": CLEAN.replace("\n", "\r\n"),
     "old mac lines": CLEAN.replace("\n", "\r"),
     "decimal comma": SEMICOLONS.replace("3;1200", "3,0;1.200,00"),
-    "quoted decimal comma": CLEAN.replace("3,1200", '"3,0","1,200"'),
+    "quoted decimal comma": CLEAN.replace("3,1200", '"3,0","1.200"'),
     "decimal point": CLEAN.replace("3,1200", "3.0,1.2E+03"),
     "typographic": CLEAN.replace("-2", "−2").replace("1200", "1\u202f200"),
     "accountant": CLEAN.replace("-2", "(2)"),
@@ -71,6 +71,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:.*was read as 1200")
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_reads_as_the_clean_one(read, form):
     assert read(FORMS[form]) == (["1", "2"], EXPECTED)
@@ -79,7 +80,8 @@ def test_every_form_reads_as_the_clean_one(read, form):
 @pytest.mark.parametrize("heading", ["label", "Plan", ""])
 def test_an_extra_column_of_words_gives_the_labels(read, heading):
     table = f'cost,{heading},night_staff,größe,rule\n5,"a; b, c",3,1200,fifo\n7,,-2,40,früh'
-    assert read(table) == (["a; b, c", "2"], EXPECTED)
+    with pytest.warns(UserWarning, match="were left out: cost"):
+        assert read(table) == (["a; b, c", "2"], EXPECTED)
 
 
 def test_a_guessed_code_page_and_a_skipped_note_are_reported(read):
@@ -125,8 +127,8 @@ def test_choices_as_a_spreadsheet_spells_them(read):
         (CLEAN + "9,1,fifo", "row 4: .* breaks the constraint 'night_staff <= 8'"),
         (CLEAN + '1,"' + "9" * 200_000, "row 4: .* stray quote"),
         (CLEAN.replace("rule", "rule,rule"), "2 columns are named 'rule'"),
-        ("3,1200,fifo", "no row with the names of the variables"),
-        ("", "no row with the names of the variables"),
+        ("3,1200,fifo", "no row with the names"),
+        ("", "no row with the names"),
         ("night_staff,größe,rule", "no candidates"),
         (b"PK\x03\x04...", "no .xlsx workbook"),
         (bytes(range(256)), "no row with the names"),
@@ -159,6 +161,7 @@ def test_an_exported_result_reads_back(read):
     assert labels[:2] == ["1", "2"]
 
 
+@pytest.mark.filterwarnings("ignore:.*were left out")
 @settings(derandomize=True, max_examples=150, deadline=None)
 @given(st.lists(st.text("aA1 ,;\t\n\"'=#é", max_size=4), min_size=1, max_size=5, unique=True))
 def test_any_exported_text_reads_back(read, values):

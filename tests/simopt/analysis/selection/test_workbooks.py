@@ -45,7 +45,7 @@ def test_a_workbook_reads_as_its_csv_does(tmp_path):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        (["x", "=1+2", 1, "A B C"], r"'Plans', row 4: beds .*=1\+2"),
+        (["x", "=1+2", 1, "A B C"], r"'Plans', cell B4: beds .*=1\+2"),
         (["x", 1, 1, "A A B"], "lacks 'C'"),
     ],
 )

@@ -1,18 +1,11 @@
-"""From a file's bytes to its table."""
+"""Which encoding a text file is in."""
 
 import codecs
-import os
 import re
-import warnings
 from collections.abc import Iterable
-from pathlib import Path
 
-from ....errors import ProblemError
-from ....problems.coding import Coding
-from .rows import Entry, read_text
-from .workbooks import read_workbook
+from .cells import folded
 
-MAX_BYTES = 50_000_000
 # UTF-32's mark starts with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -20,7 +13,6 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_ARCHIVE, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CODE_PAGES = [f"cp{n}" for n in (1252, 1250, 1251, 1253, 1254, 1257, 932, 936, 949, 850)]
 # For each code page of another script, the bytes of its commonest characters. Korean's are a
 # part of those of Chinese, and so come first.
@@ -31,68 +23,42 @@ _SCRIPTS = {
     "cp1251": None,
     "cp1253": None,
 }
-_REMEDY = 'save the sheet as "CSV UTF-8"'
 
 
-def read_file(path: str | os.PathLike[str], coding: Coding) -> Iterable[Entry]:
-    name = os.fspath(path)
-    data = _bytes(name)
-    if data.startswith(_ARCHIVE):
-        return read_workbook(data, coding, name)
+def as_utf8(data: bytes, expected: Iterable[str] = ()) -> tuple[bytes, str]:
+    """The same text in UTF-8, and the code page that it was in, or "" if it was in Unicode.
+
+    Nothing marks a code page, so this takes the likeliest of those in which most of the `expected`
+    words appear.
+    """
     try:
-        text = data.decode(_unicode_form(data))
+        return data.decode(unicode_form(data)).lstrip("\ufeff").encode(), ""
     except UnicodeDecodeError:
-        return _in_a_code_page(data, coding, name)
-    return read_text(text.lstrip("\ufeff"), coding, name)
+        data = data.removeprefix(codecs.BOM_UTF8)
+    words = [folded(word) for word in expected if not word.isascii()][:200]
+
+    def words_found(page: str) -> int:
+        text = folded(data[:200_000].decode(page, "replace")) if words else ""
+        return sum(word in text for word in words)
+
+    for page in sorted(_likeliest_first(data), key=words_found, reverse=True):
+        try:
+            return data.decode(page).encode(), page
+        except UnicodeDecodeError:
+            continue
+    raise AssertionError("cp850 has a letter for every byte")
 
 
-def _bytes(name: str) -> bytes:
-    try:
-        with Path(name).expanduser().open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
-    except OSError as error:
-        raise ProblemError(f"cannot read {name}: {error.strerror}; check the path") from None
-    if data.startswith(_OLD_WORKBOOK):
-        raise ProblemError(
-            f"{name} is an old or a locked workbook; "
-            f"save it as .xlsx without a password, or {_REMEDY}"
-        )
-    if len(data) > MAX_BYTES:
-        raise ProblemError(f"{name} is larger than {MAX_BYTES // 10**6} MB; keep fewer rows")
-    return data
-
-
-def _unicode_form(data: bytes) -> str:
+def unicode_form(data: bytes) -> str:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero byte beside each digit and separator.
-    even, odd = data[0::2].count(0), data[1::2].count(0)
-    if 8 * max(even, odd) > len(data):
+    start = data[:200_000]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if 8 * abs(even - odd) > len(start):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
-
-
-def _in_a_code_page(data: bytes, coding: Coding, name: str) -> list[Entry]:
-    """Nothing marks a code page, so take the likeliest in which all names and values make sense."""
-    errors = []
-    for page in _likeliest_first(data):
-        try:
-            entries = list(read_text(data.removeprefix(codecs.BOM_UTF8).decode(page), coding, name))
-        except UnicodeDecodeError:
-            continue
-        except ProblemError as error:
-            errors.append(error)
-            continue
-        if not all(label.isascii() for _, label, _ in entries):
-            warnings.warn(
-                f"{name} was read in the code page {page}; if its labels look wrong, {_REMEDY}",
-                stacklevel=6,
-            )
-        return entries
-    raise ProblemError(
-        f"{next(iter(errors), name)}. The file is not in Unicode; if letters look wrong, {_REMEDY}"
-    )
 
 
 def _likeliest_first(data: bytes) -> list[str]:

@@ -1,1 +1,0 @@
-"""Reading solutions from a table, in the forms that spreadsheets save and people type."""

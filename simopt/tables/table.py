@@ -1,0 +1,123 @@
+"""A sheet whose header is known."""
+
+import itertools
+import warnings
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from .._text import listing
+from ..errors import ProblemError
+from .cells import Cell, folded, is_empty, text_of
+from .headers import match
+from .numbers import shown_mark
+from .sheet import SAVE_AS_CSV, Row, Sheet
+
+_CELLS_THAT_SHOW_THE_MARK = 100_000
+
+
+class MissingColumn(ProblemError):
+    """The table lacks a column that is needed."""
+
+
+class Table:
+    """`header` has the name of each column, or "" where there is none."""
+
+    def __init__(self, sheet: Sheet, header: Row) -> None:
+        self.name = sheet.name
+        self.header = [text_of(cell) for cell in header.cells]
+        self.separator = sheet.separator if len(self.header) > 1 else ""
+        self._sheet, self._header = sheet, header
+
+    def find(self, names: Sequence[str]) -> dict[str, int]:
+        """The column of each name that the header has, in any letter case and spacing."""
+        found = match(self._header.cells, names)
+        for name, columns in found.items():
+            if len(columns) > 1:
+                raise ProblemError(
+                    f"{self.place(self._header.number)}: "
+                    f"{len(columns)} columns are named {name!r}; keep one"
+                )
+        return {name: columns[0] for name, columns in found.items()}
+
+    def missing(self, names: Sequence[str]) -> MissingColumn:
+        """The error to raise if these columns are needed, and not there."""
+        has = listing([name for name in self.header if name], 30) or "no names"
+        return MissingColumn(
+            f"{self.place(self._header.number)}: there is no column for "
+            f"{listing(list(map(repr, names)), 20)}; the header has {has}. "
+            f"Add the column, or correct its name{self.doubt_of_letters()}"
+        )
+
+    def rows(self) -> Iterator[Row]:
+        """Those below the header, each as wide as it. Empty rows and its repeats are left out."""
+        width = len(self.header)
+        names = [folded(name) for name in self.header]
+        first = next((j for j, name in enumerate(self.header) if name), 0)
+        for row in self._sheet.rows():
+            cells = row.cells
+            if row.number <= self._header.number or all(map(is_empty, cells)):
+                continue
+            if len(cells) != width:
+                self._check_width(row)
+                cells = cells[:width] + [""] * (width - len(cells))
+                row = Row(row.number, cells)
+            if _may_be(cells[first], self.header[first]) and names == _folded(cells):
+                continue
+            if not all(map(is_empty, cells)):
+                yield row
+
+    def _check_width(self, row: Row) -> None:
+        """In a text file, a cell too many may have pushed the others out of their columns."""
+        if self._sheet.separator and not all(map(is_empty, row.cells[len(self.header) :])):
+            raise ProblemError(
+                f"{self.place(row.number)} has more cells than the header; name every column, "
+                f"and put quotes around a cell that holds {self._sheet.separator!r}"
+            )
+
+    def place(self, row: int, column: int | None = None) -> str:
+        """Where a row or a cell is, for an error to start with."""
+        if (index := self._sheet.index) is not None:
+            return f"{self.name}, row {index[row - 1 : row].tolist()[0]!r}" if row else self.name
+        if column is not None and self._sheet.lettered:
+            return f"{self.name}, cell {_letters(column)}{row}"
+        return f"{self.name}, row {row}" if row else self.name
+
+    def decimal_mark(self, without: Collection[int] = ()) -> str:
+        """The "." or "," that its text shows, so that 1.250 is read as its other numbers are.
+
+        It is "" if the table shows neither or both. `without` are columns that hold no numbers.
+        """
+        rows = itertools.islice(self.rows(), _CELLS_THAT_SHOW_THE_MARK // len(self.header) + 1)
+        return shown_mark(
+            text_of(cell)
+            for row in rows
+            for j, cell in enumerate(row.cells)
+            if isinstance(cell, str) and j not in without
+        )
+
+    def doubt_of_letters(self) -> str:
+        """For the end of an error that a wrong code page may have caused."""
+        doubt = f". The file is not in Unicode; if letters look wrong, {SAVE_AS_CSV}"
+        return doubt if self._sheet.code_page else ""
+
+    def warn_of_code_page(self, labels: Iterable[str]) -> None:
+        """To be called with the texts that are shown to the user as they were read."""
+        if self._sheet.code_page and not all(map(str.isascii, labels)):
+            warnings.warn(
+                f"{self.name} was read in the code page {self._sheet.code_page}; "
+                f"if its labels look wrong, {SAVE_AS_CSV}",
+                stacklevel=2,
+            )
+
+
+def _may_be(cell: Cell, name: str) -> bool:
+    """A quick look at the first letter, which spares most rows the full comparison."""
+    return isinstance(cell, str) and cell.lstrip(" \ufeff")[:1].lower() == name[:1].lower()
+
+
+def _folded(cells: list[Cell]) -> list[str]:
+    return [folded(text_of(cell)) for cell in cells]
+
+
+def _letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (_letters(before - 1) if before else "") + chr(ord("A") + last)

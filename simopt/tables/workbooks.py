@@ -1,0 +1,171 @@
+"""From an .xlsx workbook to its visible sheets, whose cells keep their types."""
+
+import contextlib
+import functools
+import io
+import itertools
+import posixpath
+import re
+import threading
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+from xml.etree import ElementTree
+
+from .._text import listing
+from ..errors import ProblemError
+from .cells import Broken, Cell
+from .sheet import MAX_ROWS, SAVE_AS_CSV, Row, Sheet
+
+MAX_CELLS = 2_000_000
+_MAX_UNPACKED = 200_000_000
+# A cell takes two or three elements of XML, each with two tags. Styles and the other parts that
+# describe the book are held whole, at a much higher cost for each tag.
+_MAX_TAGS, _MAX_TAGS_HELD = 6 * MAX_CELLS, 500_000
+_HELD_WHOLE = re.compile(r"(styles|workbook|\[Content_Types\]|core|custom)\.xml$|\.rels$")
+_MAX_SHEETS = 200
+_ROWS_AT_ONCE = 50
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row r="(\d+)"[^<>]* hidden="(?:1|true)"')
+_NEVER_COMPUTED = "it was never computed, so open the workbook in a spreadsheet and save it"
+_WARNINGS = threading.RLock()
+
+
+def workbook_sheets(data: bytes, name: str) -> list[Sheet]:
+    """The sheet that was open comes first."""
+    with _reading(name):
+        book = _Workbook(data, name)
+        visible = [sheet for sheet in book.values.worksheets if sheet.sheet_state == "visible"]
+        visible.sort(key=lambda sheet: sheet is not book.values.active)
+        if not visible:
+            raise ProblemError(f"{name} has no visible sheet; unhide the one with the table")
+        return [book.sheet(sheet.title) for sheet in visible]
+
+
+@contextlib.contextmanager
+def _reading(name: str) -> Iterator[None]:
+    """openpyxl warns of features that it would lose in saving, and fails in many ways."""
+    try:
+        with _WARNINGS, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            yield
+    except ProblemError:
+        raise
+    except ImportError:
+        raise ProblemError(
+            f'{name} is a workbook, which needs openpyxl: pip install ".[excel]" in the checkout, '
+            f"or {SAVE_AS_CSV}"
+        ) from None
+    except Exception as error:
+        raise ProblemError(
+            f"{name} is an archive, but no .xlsx workbook that can be read ({error!s:.80}); "
+            f"save it as .xlsx, or {SAVE_AS_CSV}"
+        ) from None
+
+
+class _Workbook:
+    """openpyxl gives either the values or the formulas, so a book with formulas is read twice."""
+
+    def __init__(self, data: bytes, name: str) -> None:
+        self.data, self.name = data, name
+        self.archive = zipfile.ZipFile(io.BytesIO(data))
+        _check_size(self.archive, name)
+        outline = ElementTree.fromstring(self.archive.read("xl/workbook.xml"))
+        self.parts = _parts_of_sheets(self.archive, outline)
+        if len(outline.findall(".//{*}sheet")) > _MAX_SHEETS:
+            raise ProblemError(f"{name} has more than {_MAX_SHEETS} sheets; {SAVE_AS_CSV}")
+        # A program that cannot compute formulas saves placeholders, and sets this flag. openpyxl
+        # reports it as set wherever it is absent.
+        flags = [entry.get("fullCalcOnLoad") for entry in outline.findall("{*}calcPr")]
+        self.computed = not {"1", "true"}.intersection(flags)
+        self.values = self._load(data_only=True)
+
+    def _load(self, data_only: bool) -> Any:
+        import openpyxl
+
+        return openpyxl.load_workbook(
+            io.BytesIO(self.data), read_only=True, data_only=data_only, keep_links=False
+        )
+
+    @functools.cached_property
+    def formulas(self) -> Any:
+        return self._load(data_only=False)
+
+    def sheet(self, title: str) -> Sheet:
+        name = f"{self.name}, sheet {title!r}"
+        xml = self.archive.read(self.parts[title])
+        hidden = [number.decode() for number in _HIDDEN_ROW.findall(xml)]
+        caution = f"{name} has hidden rows, which were read too: {listing(hidden)}"
+        rows = functools.partial(self._rows, title, name, _FORMULA.search(xml) is not None)
+        return Sheet(name, rows, lettered=True, caution=caution if hidden else "")
+
+    def _rows(self, title: str, name: str, has_formulas: bool) -> Iterator[Row]:
+        """A few at a time, so that the caller's own code never runs within `_reading`."""
+        rows = self._cells(title, name, has_formulas)
+        while True:
+            with _reading(self.name):
+                some = list(itertools.islice(rows, _ROWS_AT_ONCE))
+            if not some:
+                return
+            yield from some
+
+    def _cells(self, title: str, name: str, has_formulas: bool) -> Iterator[Row]:
+        values = _every_row(self.values[title])
+        typed = _every_row(self.formulas[title]) if has_formulas else None
+        count = 0
+        for number, row in enumerate(values, 1):
+            count += len(row)
+            if count > MAX_CELLS or number > MAX_ROWS:
+                raise ProblemError(f"{name} has more than {MAX_CELLS:,} cells; {SAVE_AS_CSV}")
+            entered = next(typed) if typed else row
+            if row:
+                yield Row(number, list(map(self._cell, row, entered)))
+
+    def _cell(self, saved: Any, entered: Any) -> Cell:
+        if entered.data_type == "f":
+            gave_empty_text = saved.data_type in ("str", "s")
+            if not self.computed or (saved.value is None and not gave_empty_text):
+                return Broken(str(getattr(entered.value, "text", entered.value)), _NEVER_COMPUTED)
+        if saved.data_type == "e":
+            return Broken(str(saved.value), "mend the cell's formula")
+        return "" if saved.value is None else saved.value
+
+
+def _every_row(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    sheet.reset_dimensions()  # which many programs write wrongly
+    return iter(sheet.iter_rows())
+
+
+def _parts_of_sheets(archive: zipfile.ZipFile, outline: ElementTree.Element) -> dict[str, str]:
+    """Where in the archive each sheet is, by its title."""
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.get("Id"): posixpath.join("/xl", link.get("Target", "")) for link in links}
+    return {
+        sheet.get("name", ""): posixpath.normpath(targets[value]).lstrip("/")
+        for sheet in outline.findall(".//{*}sheet")
+        for key, value in sheet.items()
+        if key.endswith("}id") and value in targets
+    }
+
+
+def _check_size(archive: zipfile.ZipFile, name: str) -> None:
+    """Counting tags is far quicker than parsing them."""
+    if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED:
+        raise ProblemError(f"{name} unpacks to over {_MAX_UNPACKED // 10**6} MB; {SAVE_AS_CSV}")
+    tags = held = cells = 0
+    for part in archive.infolist():
+        if not part.filename.endswith((".xml", ".rels")):
+            continue
+        with archive.open(part) as file:
+            while stretch := file.read(1_000_000):
+                if b"<!ENTITY" in stretch:  # with which a few bytes can stand for very many
+                    raise ValueError("it defines entities")
+                tags += stretch.count(b"<")
+                cells += stretch.count(b"<c ") + stretch.count(b"<c>") + stretch.count(b"<c/")
+                held += stretch.count(b"<") if _HELD_WHOLE.search(part.filename) else 0
+                if cells > MAX_CELLS or tags > _MAX_TAGS or held > _MAX_TAGS_HELD:
+                    raise ProblemError(
+                        f"{name} has more than {MAX_CELLS:,} cells, or too many styles; "
+                        f"{SAVE_AS_CSV}"
+                    )
