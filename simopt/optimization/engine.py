@@ -53,7 +53,7 @@ class Engine:
         self.on_error = one_of(on_error, "on_error", ("raise", "skip"))
         self.earlier = read_start(start, self.definition, self.space)
         self.start = self.earlier.points
-        self.space.find_feasible(self.start)
+        self.space.find_feasible(self._to_try_first())
         self.budget = self._budget(budget, time_limit, validation, width)
         size = int(np.count_nonzero(self.space.upper)), self.budget.width
         self.settling = None if tolerance is None else Settling(tolerance, *size)
@@ -80,6 +80,9 @@ class Engine:
         """That of a stored run, in place of the one given."""
         self.start, self.budget.has_start = points, len(points) > 0
 
+    def _to_try_first(self) -> np.ndarray:
+        return np.vstack([self.start, *self.earlier.hints])
+
     def _staged(self, limit: int) -> int:
         if self.settling is None:
             return limit
@@ -94,7 +97,7 @@ class Engine:
 
     def _restart(self, limit: int) -> None:
         """Set the solver off afresh, from the leaders of whatever has been observed."""
-        spent, start, used = len(self.search), self.start, self.search.scenarios()
+        spent, start, used = len(self.search), self._to_try_first(), self.search.scenarios()
         if spent:
             start = self.search.points[ranked(self.search)[:10]]
         first_scenario = int(used[used < OWN_SCENARIOS].max(initial=-1)) + 1

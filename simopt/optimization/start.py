@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,10 @@ from .saved_run import Row
 _NO_INDIVIDUALS = "they do not answer the new question: individuals are not stored, only counts"
 
 
+class Hint(dict[str, Any]):
+    """A solution in `start` that the solver tries early, but that is nobody's plan of today."""
+
+
 @dataclass(frozen=True)
 class Start:
     """`rows` are the earlier observations that hold for this problem, made with that `seed`.
@@ -34,6 +38,7 @@ class Start:
     rows: list[Row] = field(default_factory=list)
     repeatable: list[int] = field(default_factory=list)
     seed: int = 0
+    hints: tuple[np.ndarray, ...] = ()
 
     def still_holds(self, runner: Runner) -> bool:
         """Whether up to three of them come out as they did."""
@@ -62,12 +67,15 @@ def read_start(start: Any, definition: Definition, space: Space) -> Start:
     if len(runs) > 1:
         raise ProblemError("start takes one result; give the others' solutions, as result.x")
     try:
-        rows = dict.fromkeys(tuple(p.tolist()) for item in given for p in _points(item, space))
+        hints = tuple(space.encode(item) for item in given if isinstance(item, Hint))
+        plans = [item for item in given if not isinstance(item, Hint)]
+        rows = dict.fromkeys(tuple(p.tolist()) for item in plans for p in _points(item, space))
     except ProblemError as error:
         raise ProblemError(f"start: {error}") from None
     points = np.array(list(rows), dtype=np.int64).reshape(-1, space.dimensions)
     earlier = runs[0]._search if runs else None
-    return Start(points) if earlier is None else _inheriting(points, earlier, definition, space)
+    found = Start(points) if earlier is None else _inheriting(points, earlier, definition, space)
+    return replace(found, hints=hints)
 
 
 def _is_a_run(item: Any) -> bool:

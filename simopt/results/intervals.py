@@ -6,10 +6,9 @@ import math
 import numpy as np
 
 from ..problems.formulas import Formula, Pooled
-from ..stats.estimates import Estimate, skew_adjusted
+from ..stats.estimates import Estimate, chance_interval, skew_adjusted
 from .observations import Observations
-
-_ERROR = 0.05
+from .rare_events import rare_event
 
 
 def estimate_of(
@@ -18,27 +17,32 @@ def estimate_of(
     name: str | None,
     search: Observations | None = None,
     skewed: bool = False,
+    confidence: float = 0.95,
 ) -> Estimate:
     """From the point's `fresh` replications. The `search` only tells what else can happen.
 
     A verdict rests on one end of an interval, so that of a required output allows for skewness.
     """
-    values = fresh.values(name)[fresh.rows(fresh.find(point))]
-    plain, seen = Estimate.of(values), [fresh] if search is None else [fresh, search]
+    rows = fresh.rows(fresh.find(point))
+    values = fresh.values(name)[rows]
+    plain, seen = Estimate.of(values, confidence), [fresh] if search is None else [fresh, search]
     if plain.n < 2 or not math.isfinite(plain.mean):
-        return Estimate.of_chance(values) if _limits_a_chance(fresh, name, values) else plain
+        is_limited = _limits_a_chance(fresh, name, values)
+        return Estimate.of_chance(values, confidence) if is_limited else plain
     if is_chance(seen, name, values):
-        return Estimate.of_chance(values)
+        return Estimate.of_chance(values, confidence)
     required = any(need.output == name for need in fresh.definition.requirements)
     if plain._is_exact:
-        estimate = _with_the_unseen(plain, seen[-1], point, name)
+        estimate = _with_the_unseen(plain, seen[-1], point, name, confidence)
     elif name in fresh.ratios:  # the jackknife errs on the wide side already
         estimate = plain
     elif skewed or required:
-        estimate = skew_adjusted(values, floored=required)
+        estimate = skew_adjusted(values, required, confidence)
     else:
-        return plain
-    return possible(estimate, fresh, name)
+        estimate = plain
+    if search is not None and (name is None or name in fresh.definition.needed):
+        estimate = _with_rare_events(estimate, search, values, name, confidence)
+    return possible(estimate, fresh, name, rows, confidence)
 
 
 def is_chance(seen: list[Observations], name: str | None, values: np.ndarray) -> bool:
@@ -68,7 +72,7 @@ def _limits_a_chance(observations: Observations, name: str | None, values: np.nd
 
 
 def _with_the_unseen(
-    plain: Estimate, search: Observations, point: np.ndarray, name: str | None
+    plain: Estimate, search: Observations, point: np.ndarray, name: str | None, confidence: float
 ) -> Estimate:
     """n equal values leave room for a rare other one, as large as the search saw nearby."""
     values, moments = search.values(name), search.moments(name)
@@ -80,21 +84,62 @@ def _with_the_unseen(
             return plain
         own = int(varied[abs(moments.mean[varied] - plain.mean).argmin()])
     shift = float(values[other & (search.solutions() == own)].mean() - plain.mean)
-    reach = plain.mean + shift * (1 - (_ERROR / 2) ** (1 / plain.n))
+    reach = plain.mean + shift * chance_interval(0, plain.n, confidence)[1]
     return dataclasses.replace(plain, low=min(plain.mean, reach), high=max(plain.mean, reach))
 
 
-def possible(estimate: Estimate, fresh: Observations, name: str | None) -> Estimate:
-    """A share lies from 0 to 1. If all individuals were alike, it is as sure as their number."""
-    measure = fresh.definition.needed.get(name or "")
-    if name not in fresh.ratios:
+def _with_rare_events(
+    estimate: Estimate, search: Observations, fresh: np.ndarray, name: str | None, confidence: float
+) -> Estimate:
+    events = (rare_event(search, fresh, name, side) for side in (-1, 1))
+    down, up = (event.reach(estimate.n, 1 - confidence) if event else 0.0 for event in events)
+    return dataclasses.replace(estimate, low=estimate.low + down, high=estimate.high + up)
+
+
+def possible(
+    estimate: Estimate,
+    fresh: Observations,
+    name: str | None,
+    rows: np.ndarray | None = None,
+    confidence: float = 0.95,
+) -> Estimate:
+    """A ratio's interval, within what it can be and with room for a bad day that was not seen.
+
+    `rows` are the replications that the estimate is of.
+    """
+    if name is None or name not in fresh.ratios:
         return estimate
-    if not (isinstance(measure, Pooled) and measure.tests):
-        signed = np.nanmin(fresh.ratios[name].parts[0]) < 0
+    above, below = (np.array(part) for part in fresh.ratios[name].parts)
+    if not is_share(fresh, name):
+        signed = np.nanmin(above) < 0
         return estimate if signed else dataclasses.replace(estimate, low=max(estimate.low, 0.0))
-    low, high = max(estimate.low, 0.0), min(estimate.high, 1.0)
-    if estimate._is_exact and estimate.mean in (0, 1):
-        individuals = estimate.n * float(np.nanmean(fresh.ratios[name].parts[1]))
-        room = 1 - (_ERROR / 2) ** (1 / max(individuals, 1))
-        low, high = max(low - room, 0.0), min(high + room, 1.0)
-    return dataclasses.replace(estimate, low=low, high=high)
+    if rows is None:
+        everyone, nobody = float(estimate.mean == 1), float(estimate.mean == 0)
+    else:
+        rows = rows[below[rows] > 0]
+        everyone = np.count_nonzero(above[rows] == below[rows]) / max(len(rows), 1)
+        nobody = np.count_nonzero(above[rows] == 0) / max(len(rows), 1)
+    low = estimate.low - room_for_a_bad_day(everyone, estimate.n, confidence)
+    high = estimate.high + room_for_a_bad_day(nobody, estimate.n, confidence)
+    return dataclasses.replace(estimate, low=max(low, 0.0), high=min(high, 1.0))
+
+
+def is_share(seen: Observations, name: str) -> bool:
+    """Whether a ratio counts some of the individuals among all, as "late / served" may."""
+    measure = seen.definition.needed.get(name)
+    if isinstance(measure, Pooled) and measure.tests:
+        return True
+    above, below = (np.array(part) for part in seen.ratios[name].parts)
+    needs = [need for need in seen.definition.requirements if need.output == name]
+    is_limited_as_one = any(0 < need.low < 1 or 0 < need.high < 1 for need in needs)
+    return is_limited_as_one and not ((above < 0) | (above > below)).any()
+
+
+def room_for_a_bad_day(flawless: float, n: int, confidence: float) -> float:
+    """How far a share may be off, if that part of n replications had no individual miss.
+
+    Where most are flawless, misses come by the replication and not one by one, so the spread of
+    the sample says little: a replication in which all miss may just not have come up. With all
+    flawless this is the exact bound for any distribution, and it fades as misses become common.
+    """
+    return flawless**2 * chance_interval(0, n, confidence)[1]

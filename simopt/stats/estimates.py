@@ -42,13 +42,8 @@ class Estimate:
     @classmethod
     def of_chance(cls, values: np.ndarray, confidence: float = 0.95) -> Estimate:
         """For zeros and ones: Clopper and Pearson's interval, which allows for an unseen event."""
-        from scipy.special import betaincinv
-
-        plain, tail = cls.of(values), (1 - confidence) / 2
-        ones = int(np.nansum(values))
-        zeros = plain.n - ones
-        low = float(betaincinv(ones, zeros + 1, tail)) if ones else 0.0
-        high = float(betaincinv(ones + 1, zeros, 1 - tail)) if zeros else 1.0
+        plain = cls.of(values)
+        low, high = chance_interval(int(np.nansum(values)), plain.n, confidence)
         return cls(plain.mean, plain.stderr, low, high, plain.n)
 
     @property
@@ -83,13 +78,23 @@ def student_interval(
     return Estimate(mean, stderr, mean - half, mean + half, n)
 
 
-def skew_adjusted(values: np.ndarray, floored: bool = False) -> Estimate:
-    """Student's 95% interval, bent by Hall's cubic so that it holds for a skewed output too.
+def chance_interval(ones: int, n: int, confidence: float = 0.95) -> tuple[float, float]:
+    """Clopper and Pearson's, for an event that happened so many times in n."""
+    from scipy.special import betaincinv
+
+    zeros, tail = n - ones, (1 - confidence) / 2
+    low = float(betaincinv(ones, zeros + 1, tail)) if ones else 0.0
+    high = float(betaincinv(ones + 1, zeros, 1 - tail)) if zeros else 1.0
+    return low, high
+
+
+def skew_adjusted(values: np.ndarray, floored: bool = False, confidence: float = 0.95) -> Estimate:
+    """Student's interval, bent by Hall's cubic so that it holds for a skewed output too.
 
     A sample that missed the tail looks both low and symmetric. So an output that is `floored` at
     0 is taken to be at least as skewed as a gamma distribution with its mean and spread.
     """
-    plain, sample = Estimate.of(values), values[~np.isnan(values)]
+    plain, sample = Estimate.of(values, confidence), values[~np.isnan(values)]
     if plain.n < 3 or not 0 < plain.stderr < math.inf:
         return plain
     n, t = plain.n, (plain.high - plain.mean) / plain.stderr

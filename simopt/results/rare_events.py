@@ -1,0 +1,78 @@
+"""Rare values that the search saw at plans like the answer, and its fresh replications missed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..stats.estimates import Estimate, chance_interval
+from .observations import Observations
+
+# In standard deviations of one replication: what is an ordinary day, and what is another kind
+_ORDINARY, _FAR = 3.0, 8.0
+
+
+class RareEvent(NamedTuple):
+    """In `count` `among` so many scenarios, the output `name` was far from its `usual` value.
+
+    `value` is the farthest that it went, and `shift` how far it went on average.
+    """
+
+    name: str | None
+    value: float
+    usual: float
+    count: int
+    among: int
+    shift: float
+
+    def reach(self, fresh: int, error: float) -> float:
+        """How far it may move the mean, given that it was in none of the fresh replications."""
+        return self.shift * chance_interval(self.count, self.among + fresh, 1 - error)[1]
+
+
+def rare_events(search: Observations, fresh: Observations, point: np.ndarray) -> list[RareEvent]:
+    """Those that worsen the objective, or move a required output toward its limit."""
+    definition, rows = fresh.definition, fresh.rows(fresh.find(point))
+    harmful = {(definition.objective, definition.sign): None}
+    for need in definition.requirements:
+        harmful |= {(need.output, 1 if own.high < np.inf else -1): None for own in need.sides()}
+    found = (rare_event(search, fresh.values(name)[rows], name, side) for name, side in harmful)
+    return [event for event in found if event is not None]
+
+
+def rare_event(
+    search: Observations, fresh: np.ndarray, name: str | None, side: int
+) -> RareEvent | None:
+    """Above the fresh values if `side` is 1, else below. None unless it matters to their mean."""
+    usual, values = Estimate.of(fresh), search.values(name)
+    if usual.n < 2 or not 0 < usual.stderr < np.inf or usual._is_exact:
+        return None
+    deviation = usual.stderr * usual.n**0.5
+    offsets = side * (values - usual.mean)
+    alike = _of_plans_alike(search, offsets, deviation)
+    if not alike.any():
+        return None
+    # A few fresh values may understate the spread, and a quantile is deaf to what is rare.
+    deviation = max(deviation, float(np.quantile(abs(offsets[alike]), 0.7)))
+    far = alike & (offsets > _FAR * deviation)
+    if not far.any():
+        return None
+    count, among = (_scenarios_in(search, rows) for rows in (far, alike))
+    shift = float(offsets[far].mean())
+    if shift * count / (among + usual.n) < usual.stderr:
+        return None
+    farthest = float(values[far][offsets[far].argmax()])
+    return RareEvent(name, farthest, usual.mean, count, among, side * shift)
+
+
+def _of_plans_alike(search: Observations, offsets: np.ndarray, deviation: float) -> np.ndarray:
+    """The rows of plans that behave like the answer at least half of the time."""
+    solutions, known = search.solutions(), np.isfinite(offsets)
+    ordinary = np.bincount(solutions, abs(offsets) <= _ORDINARY * deviation)
+    return known & (2 * ordinary >= np.bincount(solutions, known))[solutions]
+
+
+def _scenarios_in(search: Observations, rows: np.ndarray) -> int:
+    """A bad scenario that many plans shared is one bad day."""
+    if search.definition.common_streams:
+        return len(np.unique(search.scenarios()[rows]))
+    return int(rows.sum())
