@@ -10,6 +10,7 @@ from typing import Any
 
 from .._tracebacks import users_stack_level
 from ..errors import ProblemError
+from ..problems.definition import Definition
 from ..problems.return_values import Fault, Outcome, agree, safe_to_repeat
 from ..problems.trials import Block
 from .simulator import Finished, Runner, Simulator
@@ -88,9 +89,9 @@ def _difference(simulator: Simulator, one: Block, theirs: Outcome) -> str | None
     def here() -> Any:
         with _quietly():
             ((_, outcome),) = simulator.run(one)
-        return _what_counts(outcome, simulator)
+        return what_counts(outcome, simulator.definition)
 
-    ours, theirs = here(), _what_counts(theirs, simulator)
+    ours, theirs = here(), what_counts(theirs, simulator.definition)
     if isinstance(ours, Fault) or agree(ours, theirs) or not agree(ours, here()):
         return None
     x = simulator.definition.show(simulator.coding.decode(one.points[0]))
@@ -98,11 +99,11 @@ def _difference(simulator: Simulator, one: Block, theirs: Outcome) -> str | None
     return f"one replication at {x} gives {ours!s:.200} here and {there} in a new process"
 
 
-def _what_counts(outcome: Outcome, simulator: Simulator) -> Outcome:
+def what_counts(outcome: Outcome, definition: Definition) -> Outcome:
     """Other outputs may well be of the process, such as the time that it took."""
     if not isinstance(outcome, dict):
         return outcome
-    needed = simulator.definition.needed
+    needed = definition.needed
     parts = tuple(name + end for name in needed for end in ("[", ": "))
     return {name: v for name, v in outcome.items() if name in needed or name.startswith(parts)}
 

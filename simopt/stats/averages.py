@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
+import warnings
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .._tracebacks import users_stack_level
 from ..arguments import number
 from ..errors import ProblemError
 
@@ -19,6 +21,23 @@ def measured_from(env: simpy.Environment, warm_up: float) -> float:
     if not hasattr(env, "now"):
         raise ProblemError(f"the first argument must be the simpy.Environment, not {env!r}")
     return max(env.now, number(warm_up, "warm_up", 0))
+
+
+class GaveUp(float):
+    """How long somebody waited who then left without being served.
+
+    The mark is on the number, so it survives when lists of waits are cut, joined or sorted.
+    """
+
+    __slots__ = ()
+
+
+def until_served(waits: Any) -> Any:
+    """The same waits, but without end for those who gave up: they miss any target."""
+    waits = waits.values if isinstance(waits, Tally) else waits
+    if not isinstance(waits, list | tuple):
+        return waits
+    return [math.inf if type(wait) is GaveUp else wait for wait in waits]
 
 
 class Tally:
@@ -51,6 +70,13 @@ class Tally:
         share = number(share, "share", 0, 1)
         if not self.values:
             return math.nan
+        if GaveUp in map(type, self.values):
+            warnings.warn(
+                "this quantile counts those who gave up with the time that they waited, as if they "
+                "had been served then; to count them as misses, return the waits themselves and "
+                'require "quantile(wait, 0.9) <= 20" or "share(wait <= 20) >= 0.9"',
+                stacklevel=users_stack_level(),
+            )
         return float(np.quantile(np.asarray(self.values, float), share))
 
 

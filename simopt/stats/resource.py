@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 import simpy
-from simpy.resources.resource import PriorityRequest, Release, Request
+from simpy.resources.resource import Preempted, PriorityRequest, Release, Request
 
 from ..arguments import whole
-from .averages import Tally, TimeAverage, measured_from
+from .averages import GaveUp, Tally, TimeAverage, measured_from
 
 
 class _Queue:
@@ -46,7 +46,8 @@ class _Queue:
         if served:
             self.busy.add(1)
         if since >= self._start:
-            self._ended_waits.append(self._env.now - since)
+            wait = self._env.now - since
+            self._ended_waits.append(wait if served else GaveUp(wait))
             self.served += served
             self.reneged += not served
 
@@ -57,7 +58,7 @@ class MonitoredResource(_Queue, simpy.Resource):
     It has `waits`, `queue_length`, `busy`, `utilisation`, `served` and `reneged`. The waits are
     those of requests made from `warm_up` on. A request that gave up, or is still in the queue,
     counts with the time that it has waited: leaving those out would make an overloaded solution
-    look good.
+    look good. In a target on a share or a quantile of the waits, one that gave up is a miss.
 
     `capacity` can be set during a run, also to 0. Work in hand is finished first, and counts as
     time on duty.
@@ -78,8 +79,7 @@ class MonitoredResource(_Queue, simpy.Resource):
     def capacity(self, servers: int) -> None:
         self._servers = whole(servers, "capacity", 0)
         self._note_duty()
-        while self.queue and self.count < self._servers:
-            self._trigger_put(None)
+        self._serve_queue()
 
     # SimPy has no setter, so models written for it assign to this.
     _capacity = capacity  # type: ignore[assignment]
@@ -93,22 +93,40 @@ class MonitoredResource(_Queue, simpy.Resource):
     def _note_duty(self) -> None:
         self._on_duty.set(max(self._servers, self.busy.value))
 
-    # SimPy's two hooks for a new kind of resource.
+    def _serve_queue(self) -> None:
+        """SimPy looks at the queue only when somebody comes or goes."""
+        while self.queue and self._admit(self.queue[0]):
+            self.queue.pop(0)
+
+    def _admit(self, request: Any) -> bool:
+        is_free = self.count < self._servers
+        if is_free:
+            self._begin_service(request)
+        return is_free
+
+    def _begin_service(self, request: Any) -> None:
+        self.users.append(request)
+        request.usage_since = self._env.now
+        request.succeed()
+        for queue in self._queues(request):
+            queue._leave(request, served=True)
+
+    def _end_service(self, request: Any) -> None:
+        self.users.remove(request)
+        for queue in self._queues(request):
+            queue.busy.add(-1)
+
+    # The two methods that SimPy's manual asks a new kind of resource to write.
 
     def _do_put(self, event: Any) -> None:
-        super()._do_put(event)
-        if event.triggered:
-            for queue in self._queues(event):
-                queue._leave(event, served=True)
+        self._admit(event)
 
     def _do_get(self, event: Release) -> None:
-        before = self.count
-        super()._do_get(event)
-        if self.count < before:
-            for queue in self._queues(event.request):
-                queue.busy.add(-1)
-            if before > self._servers:
+        if event.request in self.users:
+            self._end_service(event.request)
+            if self.count >= self._servers:  # that was overtime
                 self._note_duty()
+        event.succeed()
 
 
 class MonitoredPriorityResource(MonitoredResource, simpy.PriorityResource):
@@ -132,19 +150,31 @@ class MonitoredPreemptiveResource(MonitoredPriorityResource, simpy.PreemptiveRes
     """A `simpy.PreemptiveResource` with the figures of a `MonitoredPriorityResource`.
 
     `preempted` counts the interruptions. A request that is made again is a new one, with a wait
-    of its own.
+    of its own. SimPy's rule holds whenever anybody is on duty: the first in the queue takes the
+    place of the least important user, if it is more important, also of one served in overtime.
     """
 
-    def _do_put(self, event: Any) -> None:
-        # Above its capacity, SimPy would throw a user out and yet let nobody in.
-        if self.count > self.capacity or not self.capacity:
-            return
-        users = list(self.users)
-        super()._do_put(event)
-        for ousted in set(users) - set(self.users) if event.triggered else ():
-            for queue in self._queues(ousted):
-                queue.busy.add(-1)
-                queue.preempted += self._env.now >= self._start
+    def _admit(self, request: Any) -> bool:
+        if super()._admit(request):
+            return True
+        if not (self._servers and request.preempt):
+            return False
+        ousted = max(self.users, key=lambda user: user.key)
+        if ousted.key <= request.key:
+            return False
+        if ousted.proc is self._env.active_process is not request.proc:
+            # This user has just changed the capacity, and a process cannot interrupt itself.
+            self._env.timeout(0).callbacks.append(lambda _: self._serve_queue())
+            return False
+        self._oust(ousted, request)
+        self._begin_service(request)
+        return True
+
+    def _oust(self, user: Any, by: PriorityRequest) -> None:
+        self._end_service(user)
+        for queue in self._queues(user):
+            queue.preempted += self._env.now >= self._start
+        user.proc.interrupt(Preempted(by=by.proc, usage_since=user.usage_since, resource=self))
 
 
 class _ByPriority(dict[Any, _Queue]):
