@@ -9,16 +9,22 @@ from typing import Any, NamedTuple, Self
 
 from .._text import show
 from ..errors import ProblemError
+from .changing import assumptions_of, changed
 from .coding import Coding
 from .constraints.classifying import label, listed
+from .constraints.parsing import UnusableParameter
+from .construction import keywords_of, recording
 from .formulas import Measure, Pooled, measure_of, read_measure
 from .global_generators import borrowed_globals, globals_are_borrowed, seed_globals
+from .names import AmbiguousName
 from .outputs import elements_of
+from .parameters import Parameters, acceptable, checked_parameters, with_parameters
 from .requirements import Requirement, read_requirements, texts
 from .space import Space
 from .streams import Streams
 from .units import checked_units, units_of
 from .variables.kinds import Variable, bounds_of, checked_variables, printed
+from .yielding import Yielding
 
 Constraint = str | Callable[[dict[str, Any]], bool]
 Model = Callable[[dict[str, Any], Streams], Any]
@@ -45,39 +51,55 @@ class SimulationProblem:
     requirements: Sequence[str] = ()
     common_streams: bool = True
     seed_globals: bool = True
-    units: Mapping[str, str] = {}
+    parameters: Any = Yielding({})
+    units: Any = Yielding({})
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         owner = next(base for base in cls.__mro__ if "simulate" in vars(base))
         from_mixin = not issubclass(owner, SimulationProblem)
         if (owner is cls or from_mixin) and inspect.isfunction(vars(owner)["simulate"]):
-            cls.simulate = _seeding(vars(owner)["simulate"])  # type: ignore[method-assign]
+            cls.simulate = _prepared(vars(owner)["simulate"])  # type: ignore[method-assign]
+        constructor = vars(cls).get("__init__")
+        if inspect.isfunction(constructor) and not cls.__module__.startswith("simopt."):
+            cls.__init__ = recording(constructor)  # type: ignore[method-assign]
 
     def simulate(self, x: dict[str, Any], streams: Streams) -> Any:
         """Run one replication, and return a number or a mapping of named outputs."""
         raise NotImplementedError
 
+    @Yielding
+    def given(self, /, **values: Any) -> Self:
+        """A new problem with other values of some parameters, as in `centre.given(rate=2.4)`.
+
+        It also takes the keywords of a class's constructor, which it then calls again.
+        """
+        return given(self, values)
+
     @property
     def bounds(self) -> dict[str, tuple[Any, ...]]:
         """(low, high) of each number, the values of a Choice and the items of a Permutation."""
-        return {name: bounds_of(v) for name, v in checked_variables(self.variables).items()}
+        return {name: bounds_of(v) for name, v in variables_of(self).items()}
 
     @property
     def size(self) -> int:
         """The number of solutions within the bounds, before any constraint."""
-        return Coding(checked_variables(self.variables)).size
+        return Coding(variables_of(self)).size
 
     def __repr__(self) -> str:
         goal = "maximize" if self.maximize else "minimize"
         return f"<{name_of(self)}: {goal} over {getattr(self, 'variables', None)}>"
 
 
-def _seeding(simulate: Any) -> Any:
-    """Seed the global generators for a call by hand too, so that it replays a run's call."""
+def _prepared(simulate: Any) -> Any:
+    """A call by hand gets the parameters and seeded global generators too, as a run's call does."""
 
     @functools.wraps(simulate)
     def seeded(self: SimulationProblem, *arguments: Any, **named: Any) -> Any:
+        if arguments:
+            arguments = (with_parameters(self, arguments[0]), *arguments[1:])
+        elif "x" in named:
+            named["x"] = with_parameters(self, named["x"])
         if not self.seed_globals or globals_are_borrowed():
             return simulate(self, *arguments, **named)
         with borrowed_globals():
@@ -106,8 +128,9 @@ class FunctionProblem(SimulationProblem):
 
 
 def problem(
-    variables: Mapping[str, Variable],
+    variables: Mapping[str, Variable] | None = None,
     *,
+    parameters: Mapping[str, Any] | None = None,
     maximize: bool = False,
     objective: str | None = None,
     constraints: Sequence[Constraint] = (),
@@ -120,7 +143,10 @@ def problem(
     A bad definition raises `ProblemError` before any replication.
 
     - `variables`: an `Integer`, `Real`, `Choice` or `Permutation` for each name. The model gets a
-      dict `x` of plain Python values, at most 1,000 in all.
+      dict `x` of plain Python values, at most 1,000 in all. A problem with none can be evaluated
+      and compared, but not optimized.
+    - `parameters`: what the model assumes and nobody decides, such as {"rate": 2.0}. Each is a
+      number, text, a tuple of them or a fitted input, and reaches the model in `x`.
     - `objective`: the name of an output, linear text in variables and outputs, a ratio or a pooled
       figure. None if the model returns one number.
     - `constraints`: linear text in the variables, or functions of `x`.
@@ -129,8 +155,10 @@ def problem(
       which would otherwise cancel.
     - `units`: a label for any output, decision or parameter, such as {"wait": "min"}.
     """
+    decisions = _checked_decisions(variables)
     attributes = {
-        "variables": checked_variables(variables),
+        "variables": decisions,
+        "parameters": checked_parameters(parameters, decisions),
         "maximize": maximize,
         "objective": objective,
         "constraints": tuple(listed(constraints, "constraints")),
@@ -141,7 +169,7 @@ def problem(
 
     def decorate(model: Model) -> SimulationProblem:
         made = FunctionProblem(model, attributes)
-        examine(made)
+        examine(made, to_choose=False)
         return made
 
     return decorate
@@ -160,7 +188,12 @@ class Goal(NamedTuple):
 
 @dataclass(frozen=True)
 class Definition:
-    """All of a problem but its code: enough to read a result without the model."""
+    """All of a problem but its code: enough to read a result without the model.
+
+    `keywords` are the plain arguments of its class's constructor. `cases` has the weight and the
+    parameters of each case of `across`. A problem that is not there `to_choose` among solutions
+    may return named outputs and have no objective.
+    """
 
     name: str
     variables: dict[str, Variable]
@@ -171,6 +204,10 @@ class Definition:
     common_streams: bool
     # Only labels, so a change of them does not make another problem.
     units: dict[str, str] = dataclasses.field(default_factory=dict, kw_only=True, compare=False)
+    parameters: Parameters = dataclasses.field(default_factory=Parameters, kw_only=True)
+    keywords: dict[str, Any] = dataclasses.field(default_factory=dict, kw_only=True, compare=False)
+    cases: dict[str, dict[str, Any]] = dataclasses.field(default_factory=dict, kw_only=True)
+    to_choose: bool = dataclasses.field(default=True, kw_only=True, compare=False)
 
     @property
     def sign(self) -> int:
@@ -187,7 +224,7 @@ class Definition:
         coding = Coding(self.variables)
         names = [self.objective, *(goal.name for goal in self.goals)]
         names += [need.output for need in self.requirements]
-        return {name: measure_of(name, coding) for name in names if name}
+        return {name: measure_of(name, coding, self.parameters) for name in names if name}
 
     @functools.cached_property
     def pooled(self) -> set[str]:
@@ -209,6 +246,7 @@ class Definition:
 
     def _as_json(self) -> dict[str, Any]:
         named = {part.name: getattr(self, part.name) for part in dataclasses.fields(self)}
+        del named["keywords"], named["to_choose"]
         return {**named, "requirements": texts(self.requirements)}
 
 
@@ -238,8 +276,28 @@ def name_of(problem: SimulationProblem) -> str:
     return getattr(problem, "__name__", type(problem).__name__)
 
 
-def examine(problem: Any) -> tuple[Definition, Space]:
-    """Check the whole definition, before any replication."""
+def variables_of(problem: Any) -> dict[str, Variable]:
+    return _checked_decisions(getattr(problem, "variables", None))
+
+
+def _checked_decisions(variables: Any) -> dict[str, Variable]:
+    nothing = variables is None or (isinstance(variables, Mapping) and not variables)
+    return {} if nothing else checked_variables(variables)
+
+
+def given(problem: Any, values: Mapping[str, Any]) -> Any:
+    """`problem.given(**values)`, also for a class that uses the name `given` for something else."""
+    _check_model(problem)
+    made = changed(problem, values)
+    examine(made, to_choose=False)
+    return made
+
+
+def examine(problem: Any, to_choose: bool = True) -> tuple[Definition, Space]:
+    """Check the whole definition, before any replication.
+
+    `to_choose` among solutions takes decisions and an objective; to estimate them takes neither.
+    """
     _check_model(problem)
     for flag in ("maximize", "common_streams"):
         if getattr(problem, flag) not in (True, False):
@@ -248,9 +306,10 @@ def examine(problem: Any) -> tuple[Definition, Space]:
         raise ProblemError(
             f"objective must be an output's name, or a sum, not {problem.objective!r}"
         )
-    variables = checked_variables(getattr(problem, "variables", None))
+    variables = variables_of(problem)
+    parameters = assumptions_of(problem, variables)
     constraints = listed(problem.constraints, "constraints")
-    space = Space(variables, constraints)
+    space = Space(variables, constraints, parameters)
     definition = Definition(
         name_of(problem),
         variables,
@@ -260,16 +319,29 @@ def examine(problem: Any) -> tuple[Definition, Space]:
         read_requirements(problem.requirements),
         bool(problem.common_streams),
         units=units_of(problem),
+        parameters=parameters,
+        keywords=acceptable(keywords_of(problem)),
+        to_choose=to_choose,
     )
+    if to_choose:
+        _check_there_is_a_choice(definition)
+    check_formulas(definition)
+    if hasattr(model := getattr(problem, "model", None), "check_variables"):
+        model.check_variables(space)  # type: ignore[union-attr]
+    return definition, space
+
+
+def _check_there_is_a_choice(definition: Definition) -> None:
+    if not definition.variables:
+        raise ProblemError(
+            f"{definition.name} has no decisions to choose among; give it variables, such as "
+            '{"beds": simopt.Integer(5, 40)}, or use simopt.evaluate or simopt.compare'
+        )
     if definition.requirements and definition.objective is None:
         raise ProblemError(
             "requirements need named outputs: return a dict from the model, "
             'and name the output to optimize with objective="..."'
         )
-    check_formulas(definition)
-    if hasattr(model := getattr(problem, "model", None), "check_variables"):
-        model.check_variables(space)  # type: ignore[union-attr]
-    return definition, space
 
 
 def check_formulas(definition: Definition) -> None:
@@ -277,9 +349,10 @@ def check_formulas(definition: Definition) -> None:
     coding = Coding(definition.variables)
     for name in (name for name, measure in definition.needed.items() if measure is None):
         try:
-            read_measure(name, coding)
+            read_measure(name, coding, definition.parameters)
         except ProblemError as error:
-            if "backticks" in str(error) or name.startswith(("share(", "quantile(")):
+            clear = isinstance(error, AmbiguousName | UnusableParameter)
+            if clear or name.startswith(("share(", "quantile(")):
                 raise ProblemError(f"{name[:200]!r}: {error}") from None
 
 

@@ -6,15 +6,16 @@ import ast
 import operator
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ..errors import ProblemError
 from .coding import Coding
-from .constraints.parsing import Form, read_sum
+from .constraints.parsing import read_sum
 from .names import syntax_tree
-from .outputs import Outputs
+from .outputs import Outputs, Unreadable
+from .parameters import Parameters
 
 _RELATIONS = {
     ast.Lt: operator.lt,
@@ -26,25 +27,58 @@ _RELATIONS = {
 }
 
 
+class _Names(NamedTuple):
+    """The decisions, the parameters that are read as numbers, and all parameters."""
+
+    coding: Coding
+    assumed: Mapping[str, Any]
+    spare: Mapping[str, Any]
+
+
 @dataclass(frozen=True)
 class Formula:
-    """`known` has a coefficient for each coordinate in it, and `outputs` for each output."""
+    """`known` has a coefficient for each coordinate in it, and `outputs` for each output.
+
+    The parameters in `assumed` are already part of those numbers. The ones in `spare` stand in for
+    outputs that the model does not return.
+    """
 
     coding: Coding
     constant: float
     known: dict[int, float]
     outputs: dict[str, float]
+    assumed: dict[str, Any]
+    spare: dict[str, Any]
 
     @classmethod
-    def of(cls, form: Form, coding: Coding) -> Formula:
+    def of(cls, node: ast.expr, names: _Names) -> Formula:
+        form = read_sum(node, names.coding, names.assumed)
+        used = {part.id for part in ast.walk(node) if isinstance(part, ast.Name)}
+        assumed = {name: names.assumed[name] for name in used & names.assumed.keys()}
         known = {key: float(c) for key, c in form.items() if isinstance(key, int)}
         outputs = {key: float(c) for key, c in form.items() if isinstance(key, str)}
-        return cls(coding, float(form.get(None, 0)), known, outputs)
+        spare = {n: names.spare[n] for n in outputs if isinstance(names.spare.get(n), int | float)}
+        return cls(names.coding, float(form.get(None, 0)), known, outputs, assumed, spare)
 
     def value(self, x: Mapping[str, Any], outputs: Outputs) -> float:
         values = self.coding.flatten(x)
         known = sum(c * float(values[j]) for j, c in self.known.items())
-        return self.constant + known + sum(c * outputs.number(n) for n, c in self.outputs.items())
+        self._refuse_two_meanings(outputs)
+        simulated = sum(c * self._number(name, outputs) for name, c in self.outputs.items())
+        return self.constant + known + simulated
+
+    def _number(self, name: str, outputs: Outputs) -> float:
+        if name in self.spare and name not in outputs.numbers:
+            return self.spare[name]
+        return outputs.number(name)
+
+    def _refuse_two_meanings(self, outputs: Outputs) -> None:
+        for name, value in self.assumed.items():
+            if name in outputs.numbers and outputs.numbers[name] != value:
+                raise Unreadable(
+                    f"{name!r} is both a parameter and one of its outputs, so a formula that "
+                    "names it can be read in two ways; rename one of them"
+                )
 
     def known_part(self, points: np.ndarray) -> np.ndarray:
         """For each point, the part that needs no simulation."""
@@ -83,30 +117,43 @@ class Pooled:
 Measure: TypeAlias = Formula | Ratio | Pooled
 
 
-def measure_of(text: str, coding: Coding) -> Measure | None:
+def measure_of(text: str, coding: Coding, parameters: Parameters | None = None) -> Measure | None:
     """How to compute what the text names. None if it can only be the name of an output."""
     try:
-        return read_measure(text, coding)
+        return read_measure(text, coding, parameters)
     except ProblemError:
         return None
 
 
-def read_measure(text: str, coding: Coding) -> Measure | None:
+def read_measure(text: str, coding: Coding, parameters: Parameters | None = None) -> Measure | None:
     """As `measure_of`, but an error says why the text is no formula."""
+    parameters = parameters or Parameters()
+    if text in parameters:  # alone it would be a constant, so it is an output of the same name
+        return None
     try:
-        whole_name = text in coding.variables and "`" not in text
-        tree = syntax_tree(f"`{text}`" if whole_name else text, coding.variables)
-        measure = _measure(tree, coding)
+        return _read(text, _Names(coding, parameters.shared, parameters))
+    except ProblemError:
+        if not parameters.own:
+            raise
+    # A class's own parameters may share their names with its outputs, so they come second.
+    return _read(text, _Names(coding, parameters, parameters))
+
+
+def _read(text: str, names: _Names) -> Measure | None:
+    try:
+        whole_name = text in names.coding.variables and "`" not in text
+        declared = [*names.coding.variables, *names.assumed]
+        measure = _measure(syntax_tree(f"`{text}`" if whole_name else text, declared), names)
     except RecursionError:
         raise ProblemError("it is too long; use sum()") from None
     plain = isinstance(measure, Formula) and measure.outputs == {text: 1}
     return None if plain and not text.startswith("sum(") else measure
 
 
-def _measure(tree: ast.expr, coding: Coding) -> Measure:
+def _measure(tree: ast.expr, names: _Names) -> Measure:
     match tree:
         case ast.Call(func=ast.Name(id="share"), args=[ast.Compare() as test], keywords=[]):
-            return _share(test, coding)
+            return _share(test, names)
         case ast.Call(func=ast.Name(id="share" | "mean"), args=[output], keywords=[]):
             return Pooled(ast.unparse(output), ())
         case ast.Call(func=ast.Name(id="quantile" | "median")):
@@ -120,17 +167,18 @@ def _measure(tree: ast.expr, coding: Coding) -> Measure:
                 'mean(wait), share(wait <= 4) and, in a requirement, "quantile(wait, 0.9) <= 20"'
             )
         case ast.BinOp(left=left, op=ast.Div(), right=right):
-            below = Formula.of(read_sum(right, coding), coding)
+            below = Formula.of(right, names)
             if below.outputs or below.known:
-                return Ratio(Formula.of(read_sum(left, coding), coding), below)
-    if not (form := read_sum(tree, coding)).keys() - {None}:
+                return Ratio(Formula.of(left, names), below)
+    formula = Formula.of(tree, names)
+    if not (formula.outputs or formula.known or formula.assumed):
         raise ProblemError("it names no output and no variable")
-    return Formula.of(form, coding)
+    return formula
 
 
-def _share(test: ast.Compare, coding: Coding) -> Pooled:
+def _share(test: ast.Compare, names: _Names) -> Pooled:
     sides = [test.left, *test.comparators]
-    numbers = [constant(side, coding) for side in sides]
+    numbers = [constant(side, names.coding, names.assumed) for side in sides]
     if numbers.count(None) != 1 or not all(type(op) in _RELATIONS for op in test.ops):
         raise ProblemError('a share compares one output with numbers, as in "share(wait <= 4)"')
     return Pooled(ast.unparse(sides[numbers.index(None)]), tuple(_tests(test.ops, numbers)))
@@ -143,10 +191,10 @@ def _tests(ops: list[ast.cmpop], numbers: list[float | None]) -> Iterator[tuple[
         yield _RELATIONS[type(op)], left or right or 0.0, left is not None
 
 
-def constant(node: ast.expr, coding: Coding) -> float | None:
-    if any(isinstance(part, ast.Name) for part in ast.walk(node)):
+def constant(node: ast.expr, coding: Coding, parameters: Mapping[str, Any]) -> float | None:
+    if any(isinstance(part, ast.Name) and part.id not in parameters for part in ast.walk(node)):
         return None
-    return float(read_sum(node, coding).get(None, 0))
+    return float(read_sum(node, coding, parameters).get(None, 0))
 
 
 def part_names(name: str) -> tuple[str, str]:

@@ -14,6 +14,10 @@ _SYMBOLS = {"≤": "<=", "≥": ">=", "=<": "<=", "=>": ">=", "−": "-", "×": 
 _NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)"
 
 
+class AmbiguousName(ProblemError):
+    """A declared name, such as "a-b", that can also be read as arithmetic."""
+
+
 def syntax_tree(text: str, declared: Collection[str]) -> ast.expr:
     """A declared name, or any text in backticks, is one `ast.Name` whatever its characters.
 
@@ -26,7 +30,7 @@ def syntax_tree(text: str, declared: Collection[str]) -> ast.expr:
 
     def stand_in(found: re.Match[str]) -> str:
         if found[1] is None and _reads_otherwise(found[0], declared):
-            raise ProblemError(
+            raise AmbiguousName(
                 f"{found[0]} is a variable's name, and can also be read as arithmetic; write "
                 f"`{found[0]}` in backticks for the variable, or else put spaces in"
             )

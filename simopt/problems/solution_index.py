@@ -26,6 +26,8 @@ class SolutionIndex:
     def keys(self, points: ArrayLike) -> list[bytes]:
         """A hashable key for each row."""
         rows = np.ascontiguousarray(points, dtype=self._points.dtype)
+        if not self._points.shape[1]:  # a problem without decisions has one solution
+            return [b""] * len(rows)
         return rows.view(f"V{self._points.shape[1] * rows.itemsize}").ravel().tolist()
 
     def add(self, points: ArrayLike) -> np.ndarray:

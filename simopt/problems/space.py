@@ -9,11 +9,12 @@ import numpy as np
 
 from ..errors import ProblemError
 from .coding import Coding
-from .constraints.classifying import read_constraints
+from .constraints.classifying import label, listed, read_constraints
 from .constraints.feasible_point import find_point, nudged
 from .constraints.linear import Linear
 from .constraints.moves import find_moves
 from .constraints.repair import Projector, Repairer
+from .parameters import Parameters
 from .variables.kinds import Variable
 
 _DRAWS_PER_SAMPLE = 30
@@ -32,9 +33,15 @@ class Space(Coding):
     kinds of constraint there are.
     """
 
-    def __init__(self, variables: Mapping[str, Variable], constraints: Any = ()) -> None:
+    def __init__(
+        self, variables: Mapping[str, Variable], constraints: Any = (), parameters: Any = None
+    ) -> None:
         super().__init__(variables)
-        self._rows, self._tests = read_constraints(constraints, self)
+        self.parameters = (
+            parameters if isinstance(parameters, Parameters) else Parameters(parameters or ())
+        )
+        self._constraints = listed(constraints, "constraints")
+        self._rows, self._tests = read_constraints(self._constraints, self, self.parameters)
         self.linear = Linear.of(self._rows, self.dimensions)
         self.constrained = bool(self._rows or self._tests)
         self.has_equalities = bool(self.linear.equalities.any())
@@ -45,6 +52,11 @@ class Space(Coding):
 
     def encode(self, x: Any) -> np.ndarray:
         """The point for a solution that the user gave, which must meet the constraints."""
+        for name in self.parameters.keys() & (x.keys() if isinstance(x, Mapping) else ()):
+            raise ProblemError(
+                f"{name!r} is a parameter and not a decision; set it with "
+                f"problem.given({name}=...), or with --set on the command line"
+            )
         point = super().encode(x)
         if self.feasible(point):
             return point
@@ -227,7 +239,9 @@ class Space(Coding):
 
     def _linear_draws(self, rng: np.random.Generator) -> Any:
         """Blocks of points that meet the linear constraints, whatever the functions say."""
-        outer = Space(self.variables, list(dict.fromkeys(row.text for row in self._rows)))
+        linear = {row.text for row in self._rows}
+        constraints = [own for own in self._constraints if label(own) in linear]
+        outer = Space(self.variables, constraints, self.parameters)
         outer._tests = []
         yield np.array([self._inside, self.upper, np.zeros_like(self.upper)])
         draws = _DRAWS_TO_FIND_ONE // (10 if self._rows else 1) // max(1, self.dimensions // 10)

@@ -30,5 +30,5 @@ def units_of(problem: Any) -> dict[str, str]:
     """A class may use the name `units` for something else, such as a number of hospital units."""
     try:
         return checked_units(problem.units)
-    except ProblemError:
+    except Exception:  # also from a property of its own
         return {}

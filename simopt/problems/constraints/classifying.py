@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import ProblemError
 from ..coding import Coding
 from ..decimals import exact
+from ..parameters import Parameters
 from .linear import Row, as_row
 from .parsing import Comparison, parse
 
@@ -36,18 +37,20 @@ def label(constraint: Any) -> str:
     return f"function {getattr(constraint, '__name__', type(constraint).__name__)}"
 
 
-def read_constraints(constraints: Any, coding: Coding) -> tuple[list[Row], list[Test]]:
+def read_constraints(
+    constraints: Any, coding: Coding, parameters: Parameters
+) -> tuple[list[Row], list[Test]]:
     rows, tests = [], []
     for constraint in listed(constraints, "constraints"):
         if isinstance(constraint, str):
-            for comparison in parse(constraint, coding):
+            for comparison in parse(constraint, coding, parameters):
                 if row := as_row(comparison, coding, constraint):
                     rows.append(row)
                 else:
                     _refuse_a_curved_equality(comparison, coding, constraint)
                     tests.append(Test(functools.partial(_holds, comparison, coding), constraint))
         elif callable(constraint):
-            tests.append(Test(functools.partial(_call, constraint), label(constraint)))
+            tests.append(Test(functools.partial(_call, constraint, parameters), label(constraint)))
         else:
             raise ProblemError(
                 f'a constraint must be text such as "s < S" or a function of x, not {constraint!r}'
@@ -70,9 +73,11 @@ def _holds(comparison: Comparison, coding: Coding, x: dict[str, Any]) -> bool:
     return bool(_RELATIONS[comparison.relation](total, 0))
 
 
-def _call(function: Callable[[dict[str, Any]], Any], x: dict[str, Any]) -> bool:
+def _call(
+    function: Callable[[dict[str, Any]], Any], parameters: Parameters, x: dict[str, Any]
+) -> bool:
     try:
-        verdict = function(dict(x))
+        verdict = function(parameters.beside(x))
     except Exception as error:
         raise ProblemError(
             f"the constraint {label(function)} raised {error!r} at {x}; "

@@ -3,6 +3,7 @@
 import ast
 import itertools
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -12,12 +13,17 @@ from ...errors import ProblemError
 from ..coding import Coding
 from ..decimals import exact
 from ..names import syntax_tree
+from ..parameters import parameter_text
 
 # A limit on the work that a text can ask for, and on the size of its numbers
 _MAX_TERMS, _MAX_BITS = 300_000, 1000
 
 # A linear form maps coordinates, or names of outputs, to coefficients. None is its constant term.
 Form: TypeAlias = dict[Any, Fraction]
+
+
+class UnusableParameter(ProblemError):
+    """A text computes with a parameter that is no number."""
 
 
 @dataclass(frozen=True)
@@ -28,12 +34,12 @@ class Comparison:
     relation: str
 
 
-def parse(text: str, coding: Coding) -> list[Comparison]:
+def parse(text: str, coding: Coding, parameters: Mapping[str, Any]) -> list[Comparison]:
     try:
-        tree = syntax_tree(text, coding.variables)
+        tree = syntax_tree(text, [*coding.variables, *parameters])
         if isinstance(tree, ast.Tuple):
             raise ProblemError(comma_remedy(text))
-        return _Reader(coding).comparisons(tree)
+        return _Reader(coding, parameters).comparisons(tree)
     except ProblemError as error:
         reason = str(error)
     except RecursionError:
@@ -47,9 +53,9 @@ def comma_remedy(text: str) -> str:
     return 'join comparisons with "and", or give them as a list'
 
 
-def read_sum(node: ast.expr, coding: Coding) -> Form:
-    """A linear expression, in which any name that is no variable's is an output's."""
-    forms = _SumReader(coding).read(node)
+def read_sum(node: ast.expr, coding: Coding, parameters: Mapping[str, Any]) -> Form:
+    """A linear expression, in which a name that is not declared is an output's."""
+    forms = _SumReader(coding, parameters).read(node)
     if len(forms) != 1:
         raise ProblemError(f"{ast.unparse(node)} has several values; add them up with sum()")
     return forms[0]
@@ -69,6 +75,16 @@ def _constant(form: Form) -> Fraction | None:
     return form.get(None, Fraction(0)) if set(form) <= {None} else None
 
 
+def _constants(name: str, value: Any) -> list[Form]:
+    values = value if isinstance(value, tuple) else (value,)
+    if not values or not all(isinstance(v, int | float) and abs(v) < 1e300 for v in values):
+        raise UnusableParameter(
+            f"the parameter {name!r} is {parameter_text(value)}, and only finite numbers can be "
+            "computed with; use it in the model or in a function of x"
+        )
+    return [{None: exact(number)} for number in values]
+
+
 def _paired(left: list[Form], right: list[Form]) -> list[tuple[Form, Form]]:
     if len(left) == len(right):
         return list(zip(left, right, strict=True))
@@ -84,8 +100,8 @@ def _not_linear(node: ast.AST) -> ProblemError:
 class _Reader:
     """Turns each expression into a list of forms: one for a number, several for a tuple."""
 
-    def __init__(self, coding: Coding) -> None:
-        self.coding = coding
+    def __init__(self, coding: Coding, parameters: Mapping[str, Any]) -> None:
+        self.coding, self.parameters = coding, parameters
         self.terms = 0
 
     def comparisons(self, node: ast.expr) -> list[Comparison]:
@@ -151,9 +167,12 @@ class _Reader:
 
     def variable(self, name: str) -> list[Form]:
         variables = self.coding.variables
+        if name in self.parameters:
+            return _constants(name, self.parameters[name])
         if name not in variables:
+            kinds = "a variable or a parameter" if self.parameters else "a variable"
             raise ProblemError(
-                f"{name!r} is not a variable; {suggest(name, variables)}. "
+                f"{name!r} is not {kinds}; {suggest(name, [*variables, *self.parameters])}. "
                 "A limit on an output belongs in requirements"
             )
         variable, first = variables[name], self.coding.first[name]
@@ -163,7 +182,7 @@ class _Reader:
 
     def indexed(self, name: str, index: ast.expr) -> list[Form]:
         forms = self.variable(name)
-        if self.coding.variables[name].size is None:
+        if not self.is_tuple(name):
             raise ProblemError(f"{name!r} is a single value; drop the index")
         if isinstance(index, ast.Slice):
             ends = (index.lower, index.upper, index.step)
@@ -177,6 +196,11 @@ class _Reader:
                 f"there is no {name}[{ast.unparse(index)}]; count from 0 to {len(forms) - 1}"
             )
         return chosen
+
+    def is_tuple(self, name: str) -> bool:
+        if name in self.parameters:
+            return isinstance(self.parameters[name], tuple)
+        return self.coding.variables[name].size is not None
 
     def position(self, node: ast.expr) -> int:
         forms = self.read(node)
@@ -200,7 +224,9 @@ class _SumReader(_Reader):
     def _output(self, node: ast.expr) -> bool:
         while isinstance(node, ast.Attribute | ast.Subscript):
             node = node.value
-        return isinstance(node, ast.Name) and node.id not in self.coding.variables
+        if not isinstance(node, ast.Name):
+            return False
+        return node.id not in self.coding.variables and node.id not in self.parameters
 
 
 _RELATIONS: dict[type, tuple[int, str]] = {

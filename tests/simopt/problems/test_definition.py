@@ -44,7 +44,6 @@ def test_a_bad_variable_is_refused_by_name(variable, cause):
         ({"constraints": [5]}, "constraint"),
         ({"requirements": ["wait"], "objective": "cost"}, "'wait'"),
         ({"requirements": ["5 <= wait <= 1"], "objective": "cost"}, "swap"),
-        ({"requirements": ["wait <= 5"]}, "objective="),
     ],
 )
 def test_a_bad_option_is_refused(options, cause):
