@@ -5,7 +5,7 @@ import time
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Generator
-from contextlib import nullcontext
+from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
@@ -29,6 +29,9 @@ class Simulator:
     timeout: float | None
 
     def run(self, block: Block, deadline: float = math.inf, seeded: bool = True) -> Finished:
+        if block.cases is not None:
+            yield from self._run_cases(block, deadline, seeded)
+            return
         # A batch cannot be timed replication by replication.
         if self.timeout is None and (outcomes := self._as_batch(block)) is not None:
             yield from enumerate(outcomes)
@@ -42,7 +45,7 @@ class Simulator:
                     return
                 if seeding:
                     seed_globals(streams)
-                given = dict(x)  # the model may change it
+                given = definition.parameters.beside(x)  # a copy, as the model may change it
                 try:
                     if timeout is None:
                         value = simulate(given, streams)
@@ -54,12 +57,22 @@ class Simulator:
                     outcome = read_outcome(value, x, definition)
                 yield row, outcome
 
+    def _run_cases(self, block: Block, deadline: float, seeded: bool) -> Finished:
+        for first, case, rows in block.by_case():
+            if first and time.monotonic() > deadline:
+                return
+            problem, definition = case.opened(self.problem)
+            own = Simulator(problem, definition, Coding(definition.variables), self.timeout)
+            with closing(own.run(rows, deadline, seeded)) as finished:
+                yield from ((first + row, outcome) for row, outcome in finished)
+
     def _as_batch(self, block: Block) -> list[Outcome] | None:
         if not takes_batches(type(self.problem)):
             return None
         xs = self.coding.decode_all(block.points)
+        given = list(map(self.definition.parameters.beside, xs))
         try:
-            values = self.problem.simulate_batch(list(map(dict, xs)), block.streams())  # type: ignore[attr-defined]
+            values = self.problem.simulate_batch(given, block.streams())  # type: ignore[attr-defined]
         except Exception as error:
             # One at a time, the replication at fault will show itself, if there is one.
             message = f"simulate_batch raised {type(error).__name__}, so simulate is used instead"

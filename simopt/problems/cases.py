@@ -36,7 +36,7 @@ class Case:
         if "problem" not in vars(self):
             unpickler = pickle.Unpickler(io.BytesIO(self._pickled))
             unpickler.persistent_load = functools.partial(_part_at, root)  # type: ignore[method-assign,assignment]
-            return unpickler.load()
+            self.problem, self.definition = unpickler.load()
         return self.problem, self.definition
 
     def __getstate__(self) -> dict[str, bytes]:

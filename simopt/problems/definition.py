@@ -128,7 +128,7 @@ class FunctionProblem(SimulationProblem):
 
 
 def problem(
-    variables: Mapping[str, Variable] | None = None,
+    variables: Mapping[str, Variable],
     *,
     parameters: Mapping[str, Any] | None = None,
     maximize: bool = False,
@@ -143,8 +143,8 @@ def problem(
     A bad definition raises `ProblemError` before any replication.
 
     - `variables`: an `Integer`, `Real`, `Choice` or `Permutation` for each name. The model gets a
-      dict `x` of plain Python values, at most 1,000 in all. A problem with none can be evaluated
-      and compared, but not optimized.
+      dict `x` of plain Python values, at most 1,000 in all. A problem with none, `{}`, can be
+      evaluated and compared, but not optimized.
     - `parameters`: what the model assumes and nobody decides, such as {"rate": 2.0}. Each is a
       number, text, a tuple of them or a fitted input, and reaches the model in `x`.
     - `objective`: the name of an output, linear text in variables and outputs, a ratio or a pooled

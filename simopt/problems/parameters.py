@@ -66,6 +66,8 @@ class Parameters(dict[str, Any]):
 
     def beside(self, x: Mapping[str, Any]) -> dict[str, Any]:
         """A new `x` for the model, with the parameters that it does not have yet."""
+        if not self:
+            return dict(x)
         whole: dict[str, Any] = _OnRequest(x, self) if self.own else dict(x)
         if len(self.own) < len(self):
             whole |= {name: value for name, value in self.shared.items() if name not in x}

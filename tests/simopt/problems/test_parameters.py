@@ -13,8 +13,10 @@ import pytest
 
 import simopt
 from simopt import Integer, ProblemError, Streams
+from simopt.execution.runners import open_runner
 from simopt.problems.cases import Case
 from simopt.problems.definition import examine, given
+from simopt.problems.trials import Block
 
 N = {"n": Integer(1, 9)}
 
@@ -112,7 +114,7 @@ def test_a_formula_with_a_name_that_is_both_parameter_and_output_is_refused():
 
 def test_optimize_needs_decisions_and_an_objective():
     with pytest.raises(ProblemError, match="no decisions"):
-        simopt.optimize(simopt.problem(parameters={"rate": 1})(lambda x, streams: 1.0), 10)
+        simopt.optimize(simopt.problem({}, parameters={"rate": 1})(lambda x, streams: 1.0), 10)
     with pytest.raises(ProblemError, match="objective="):
         simopt.optimize(echo(objective=None, requirements=["load <= 5"]), 10)
 
@@ -227,3 +229,15 @@ def test_a_case_travels_without_what_the_worker_has():
     root = Declared(10)
     problem, _ = pickle.loads(pickle.dumps(Case(root, {"scale": 2}))).opened(copy.deepcopy(root))
     assert mean(problem) == 12
+
+
+def test_many_cases_go_through_one_pool():
+    class Local(Declared):
+        pass
+
+    root = Local(10)
+    cases = [Case(root, {"rate": i} if i % 2 else {"scale": i}) for i in range(40)]
+    block = Block(1, "final", True, np.zeros((80, 1), int), np.arange(80), np.repeat(cases, 2))
+    with open_runner(root, examine(root)[0], workers=2) as runner:
+        outcomes = dict(runner.run(block))
+    assert [outcomes[2 * i + 1] for i in range(40)] == [i * (10 if i % 2 else 2) for i in range(40)]
