@@ -18,9 +18,14 @@ from .parameters import (
 )
 
 
+def is_composite(problem: Any) -> bool:
+    """Whether it is made of other problems, and so has `_examined`, `_settable` and `_changed`."""
+    return getattr(type(problem), "_is_composite", False)
+
+
 def settable(problem: Any) -> dict[str, Any]:
     """All that `given` takes, with the present values: parameters, then other keywords."""
-    if hasattr(type(problem), "_settable"):
+    if is_composite(problem):
         return problem._settable()
     parameters = parameters_of(problem)
     keywords = {n: value for n, value in keywords_of(problem).items() if n not in parameters}
@@ -42,7 +47,7 @@ def changed(problem: Any, changes: Mapping[str, Any]) -> Any:
     """A new problem, which has yet to be examined."""
     changes = by_name(changes, "the changes")
     check_names(problem, changes)
-    if hasattr(type(problem), "_changed"):
+    if is_composite(problem):
         return problem._changed(changes)
     parameters, takes = parameters_of(problem), keywords_of(problem)
     keywords = {name: value for name, value in changes.items() if name in takes}

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple, Self
 
 from .._text import show
 from ..errors import ProblemError
-from .changing import assumptions_of, changed
+from .changing import assumptions_of, changed, is_composite
 from .coding import Coding
 from .constraints.classifying import label, listed
 from .constraints.parsing import UnusableParameter
 from .construction import keywords_of, recording
-from .formulas import Measure, Pooled, measure_of, read_measure
+from .formulas import Measure, Pooled, in_case, measure_of, read_measure
 from .global_generators import borrowed_globals, globals_are_borrowed, seed_globals
 from .names import AmbiguousName
 from .outputs import elements_of
@@ -75,6 +75,19 @@ class SimulationProblem:
         It also takes the keywords of a class's constructor, which it then calls again.
         """
         return given(self, values)
+
+    @Yielding
+    def across(self, cases: Mapping[str, Any], weights: Any = None) -> "SimulationProblem":
+        """A problem with one plan for all `cases`, such as {"winter": {"rate": 2.4}, ...}.
+
+        Its objective is their mean, with `weights` by label or in order, and each requirement and
+        constraint must hold in each. One of its replications runs every case on one scenario.
+        """
+        from .across import Across  # which is a subclass of this one
+
+        joint = Across(self, cases, weights)
+        examine(joint, to_choose=False)
+        return joint
 
     @property
     def bounds(self) -> dict[str, tuple[Any, ...]]:
@@ -224,7 +237,16 @@ class Definition:
         coding = Coding(self.variables)
         names = [self.objective, *(goal.name for goal in self.goals)]
         names += [need.output for need in self.requirements]
-        return {name: measure_of(name, coding, self.parameters) for name in names if name}
+        return {name: self._measure(name, coding) for name in names if name}
+
+    def _measure(self, name: str, coding: Coding) -> Measure | None:
+        for case, described in self.cases.items():
+            if name.startswith(lead := in_case(case, "")):
+                # The case has computed it. But a share's interval depends on its being one.
+                parameters = Parameters(self.parameters | described["parameters"])
+                measure = measure_of(name.removeprefix(lead), coding, parameters)
+                return measure if isinstance(measure, Pooled) else None
+        return measure_of(name, coding, self.parameters)
 
     @functools.cached_property
     def pooled(self) -> set[str]:
@@ -299,6 +321,8 @@ def examine(problem: Any, to_choose: bool = True) -> tuple[Definition, Space]:
     `to_choose` among solutions takes decisions and an objective; to estimate them takes neither.
     """
     _check_model(problem)
+    if is_composite(problem):
+        return problem._examined(to_choose)
     for flag in ("maximize", "common_streams"):
         if getattr(problem, flag) not in (True, False):
             raise ProblemError(f"{flag} must be True or False, not {getattr(problem, flag)!r}")
@@ -324,14 +348,14 @@ def examine(problem: Any, to_choose: bool = True) -> tuple[Definition, Space]:
         to_choose=to_choose,
     )
     if to_choose:
-        _check_there_is_a_choice(definition)
+        check_there_is_a_choice(definition)
     check_formulas(definition)
     if hasattr(model := getattr(problem, "model", None), "check_variables"):
         model.check_variables(space)  # type: ignore[union-attr]
     return definition, space
 
 
-def _check_there_is_a_choice(definition: Definition) -> None:
+def check_there_is_a_choice(definition: Definition) -> None:
     if not definition.variables:
         raise ProblemError(
             f"{definition.name} has no decisions to choose among; give it variables, such as "

@@ -197,6 +197,11 @@ def constant(node: ast.expr, coding: Coding, parameters: Mapping[str, Any]) -> f
     return float(read_sum(node, coding, parameters).get(None, 0))
 
 
+def in_case(label: str, name: str) -> str:
+    """What an output or a requirement is called in one case of `across`."""
+    return f"{label}: {name}"
+
+
 def part_names(name: str) -> tuple[str, str]:
     """Under which a replication keeps the two parts of a ratio or of a pooled figure."""
     return f"{name}: numerator", f"{name}: denominator"

@@ -3,6 +3,7 @@
 import functools
 import operator
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,15 @@ class Test(NamedTuple):
     text: str
 
 
+@dataclass(frozen=True)
+class InCase:
+    """A constraint with the parameters of one case of `across`."""
+
+    case: str
+    constraint: Any
+    parameters: Parameters
+
+
 def listed(rules: Any, name: str) -> list[Any]:
     """Accept one rule where a list of them is expected."""
     if isinstance(rules, str) or callable(rules):
@@ -32,6 +42,8 @@ def listed(rules: Any, name: str) -> list[Any]:
 
 
 def label(constraint: Any) -> str:
+    if isinstance(constraint, InCase):
+        return f"{label(constraint.constraint)} in {constraint.case}"
     if isinstance(constraint, str):
         return constraint
     return f"function {getattr(constraint, '__name__', type(constraint).__name__)}"
@@ -41,16 +53,19 @@ def read_constraints(
     constraints: Any, coding: Coding, parameters: Parameters
 ) -> tuple[list[Row], list[Test]]:
     rows, tests = [], []
-    for constraint in listed(constraints, "constraints"):
+    for given in listed(constraints, "constraints"):
+        constraint, values, text = given, parameters, label(given)
+        if isinstance(given, InCase):
+            constraint, values = given.constraint, given.parameters
         if isinstance(constraint, str):
-            for comparison in parse(constraint, coding, parameters):
-                if row := as_row(comparison, coding, constraint):
+            for comparison in parse(constraint, coding, values):
+                if row := as_row(comparison, coding, text):
                     rows.append(row)
                 else:
-                    _refuse_a_curved_equality(comparison, coding, constraint)
-                    tests.append(Test(functools.partial(_holds, comparison, coding), constraint))
+                    _refuse_a_curved_equality(comparison, coding, text)
+                    tests.append(Test(functools.partial(_holds, comparison, coding), text))
         elif callable(constraint):
-            tests.append(Test(functools.partial(_call, constraint, parameters), label(constraint)))
+            tests.append(Test(functools.partial(_call, constraint, values), text))
         else:
             raise ProblemError(
                 f'a constraint must be text such as "s < S" or a function of x, not {constraint!r}'
