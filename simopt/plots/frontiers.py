@@ -14,7 +14,6 @@ from .canvas import BLACK, BLUE, GREY, RED, Kind
 
 _PLAN = Kind("plan, 95% intervals", BLUE, "o")
 _PASSED_OVER = Kind("dominated or outside the limits", GREY, "X")
-_TODAY = Kind("today", RED, "D")
 _MOST_LABELS = 15
 
 
@@ -38,10 +37,12 @@ def frontier(
     if len(goals) == 2:
         kept = [row for row in front.solutions if not remark(row)]
         ax.plot(*([row.mean(n) for row in kept] for n in (across, up)), color=BLUE, lw=1, alpha=0.4)
+    every = math.ceil(len(front.solutions) / _MOST_LABELS or 1)
     for number, (label, row) in enumerate(rows):
-        kind = _TODAY if row is front.baseline else _PASSED_OVER if remark(row) else _PLAN
+        kind = _PASSED_OVER if remark(row) else _PLAN
+        kind = Kind(label, RED, "D") if row is front.baseline else kind
         handles[kind.name] = _mark(ax, row, across, up, kind)
-        if kind is not _TODAY and number % math.ceil(len(front.solutions) / _MOST_LABELS or 1) == 0:
+        if row is not front.baseline and number % every == 0:
             place = (row.mean(across), row.mean(up))
             ax.annotate(label, place, (4, 4), textcoords="offset points", fontsize="small")
     for need in front.definition.targets:

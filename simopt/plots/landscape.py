@@ -10,14 +10,18 @@ from matplotlib.ticker import LogLocator, NullLocator
 from ..arguments import one_of, whole
 from ..errors import ProblemError
 from ..problems.coding import Coding
-from ..problems.requirements import Requirement, verdicts_by_text
+from ..problems.requirements import Requirement
+from ..results.focus import room_of
+from ..results.parts import verdict_on
 from ..results.result import Result
+from ..results.units import heading
+from ..results.verdicts import other_safe_plan
 from . import canvas, text
-from .canvas import BLACK, BLUE, GREY, RED, Kind
+from .canvas import BLACK, BLUE, GREEN, GREY, RED, Kind
 from .scales import Scale, plane
 
 _BINS = 100
-_MOST_DOTS = 2000
+_MOST_DOTS, _FEWEST_NEAR = 2000, 5
 _FEASIBLE = Kind("feasible in the search", BLUE, "o")
 _INFEASIBLE = Kind("not feasible", GREY, "x")
 
@@ -91,6 +95,7 @@ def tradeoff(
 ) -> Axes:
     """The objective against a required output, for the `count` most replicated solutions.
 
+    Plans far from the answer are left out, since they would squash the part that matters.
     `requirement` is one's text or the name of its output; by default, the first.
     """
     columns = canvas.table_of(result).columns()
@@ -103,6 +108,7 @@ def tradeoff(
     # The chosen one is drawn apart, at the means on which its verdict rests.
     searched = canvas.was_searched(result)
     known = known[known > 0] if searched else known
+    known = known[_near(result, need, output[known], columns.mean[known])]
     shown = known[np.argsort(-columns.n[known], kind="stable")[:count]]
     handles = {}
     for kind, rows in (
@@ -115,13 +121,32 @@ def tradeoff(
             handles[kind.name] = dots
     means = (output[0], columns.mean[0]) if searched else (np.nan, np.nan)
     handles |= _chosen(ax, result, need, *means)
-    handles[f"{need.label}: {verdicts_by_text([need], result.outputs)[need.text]}"] = _limits(
-        ax, need
-    )
-    text.label(ax.xaxis, f"mean {need.output}")
+    if safe := other_safe_plan(result):
+        x, y = safe.outputs[need.output], safe.estimate
+        bars = ax.errorbar(x.mean, y.mean, canvas.arms(y), canvas.arms(x), fmt="s", color=GREEN)
+        handles["safe plan"] = bars[0]
+    verdict = verdict_on(need, result.outputs, result.requirements)
+    handles[f"{need.label}: {verdict}"] = _limits(ax, need)
+    text.label(ax.xaxis, heading(result.definition, need.output, f"mean {need.output}"))
     text.label(ax.yaxis, text.objective(result.definition))
     text.legend(ax, handles, above=True)
     return ax
+
+
+def _near(result: Result, need: Requirement, outputs: np.ndarray, means: np.ndarray) -> np.ndarray:
+    """Those within twice the limit's size of the answer, and a third of its objective.
+
+    The window grows until it holds a few plans.
+    """
+    first = result.solutions[0]
+    centre = (first.outputs.get(need.output), first.mean)
+    if len(means) <= _FEWEST_NEAR or not all(map(canvas.finite, centre)):
+        return np.ones(len(means), dtype=bool)
+    across, up = abs(outputs - centre[0]), abs(means - centre[1])
+    width = 2 * room_of(need) or float(np.median(across))
+    height = max(abs(first.mean or 0) / 3, float(np.quantile(up, 0.25)))
+    distances = np.maximum(across / (width or 1), up / (height or 1))
+    return distances <= max(1, np.sort(distances)[_FEWEST_NEAR - 1])
 
 
 def _requirement(result: Result, name: str | None) -> Requirement:

@@ -36,6 +36,10 @@ def literal(text: str) -> dict[str, Any]:
     return {"parse_math": False, "usetex": False, "fontfamily": list(families)}
 
 
+def has_a_font(text: str) -> bool:
+    return all(c.isascii() or _family_with(c) for c in text)
+
+
 @functools.cache
 def _family_with(character: str) -> str | None:
     """An installed font that has the character; matplotlib's own lacks Chinese, for one."""

@@ -5,71 +5,89 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .._text import counted, listing
+from .._text import counted, cut, listing
 from ..problems.coding import Coding
 from ..problems.variables.choice import Choice
 from .effects import Effects
 from .evaluation import notes, replications_to_settle, settling_advice
 from .findings import Failure, Findings
+from .going_on import reason_to_go_on
+from .observations import Observations
 from .progress import Progress
+from .rare_events import rare_events
 from .sentences import Advice
+from .units import unit_of
 from .wording import amount, objective_name, round_up
 
-# Shares of the objective that are worth going on for: gained lately, and thought to be left
-_GAIN, _HEADROOM = 0.03, 0.04
 _NEAR = 0.002  # of a range, within which a real is on its bound
 _CLEAR = 3.0  # standard errors
-_MOST_VARIABLES = 40
+_MOST_VARIABLES, _MOST_NAMED = 40, 3
 _MANY_FAILURES = 0.02
+_ALL_IDLE = Advice(
+    "idle", "The variables made no difference that could be seen. Check that the model uses them."
+)
 
 
-def advice(result: Findings, progress: Progress) -> list[Advice]:
+def advice(result: Findings, progress: Progress, fresh: Observations) -> list[Advice]:
+    """What puts the answer itself in doubt comes first, as the console may show no more."""
     if result.x is None:
         return []
     variables = list(_variables(result, progress))
-    # If a bound is why nothing is feasible, more replications would not help.
-    explained = result.feasible is False and any(line.kind == "bound" for line in variables)
+    bound = any(line.kind == "bound" for line in variables)
+    # More replications help neither a model that ignores its plan, nor a bound in the way.
+    futile = nothing_matters(variables) or (bound and result.feasible is False)
     own_failures = sum(failure.x == result.x for failure in result.failures)
     return [
-        *variables,
-        *(() if explained else _going_on(result, progress)),
-        *_unclear(result),
         *failure_advice(result.failures, result.replications, own_failures),
+        *_rare(result, progress, fresh),
+        *variables,
         *notes(progress.search),
+        *(() if futile else _going_on(result, progress)),
+        *_unclear(result),
     ]
+
+
+def nothing_matters(lines: list[Advice]) -> bool:
+    return _ALL_IDLE in lines
 
 
 def _variables(result: Findings, progress: Progress) -> Iterator[Advice]:
     coding, best = Coding(result.definition.variables), progress.checkpoints[-1][1]
     effects, free = Effects(progress.search, coding), coding.upper > 0
-    for order in coding.orders:
-        free[order] = False
     if effects.is_empty:
         return
+    if effects.nothing_matters():
+        yield _ALL_IDLE
+        return
+    if effects.targets_ignore_the_plan():
+        said = "The variables made no difference to any target."
+        yield Advice("idle", f"{said} Check that the model uses them.")
+        return
+    for order in coding.orders:
+        free[order] = False
     few = 1 < free.sum() <= _MOST_VARIABLES or free.sum() == 1 == coding.dimensions
     idle = [j for j in np.flatnonzero(free & few).tolist() if effects.is_idle(j)]
-    for side, name in ((1, "upper"), (-1, "lower")):
-        ends = [
-            j
-            for j in np.flatnonzero(free).tolist()
-            if j not in idle and _is_at(coding, j, best, side)
-        ]
-        held = [j for j in ends[:_MOST_VARIABLES] if _is_held(result, effects, j, best, side)]
-        if held:
-            one = len(held) == 1
-            bound = getattr(coding.owners[held[0]], "high" if side > 0 else "low")
-            where = (
-                f"is at its {name} bound of {bound:.12g}" if one else f"are at their {name} bounds"
-            )
-            names = listing([coding.labels[j] for j in held], 5)
-            said = f"{names} {where}. If you can, widen that and run again"
-            yield Advice("bound", f"{said} with start=result.", f"{said}.")
+    free[idle] = False
+    for side in (1, -1):
+        ends = [j for j in np.flatnonzero(free).tolist() if _is_at(coding, j, best, side)]
+        if held := [j for j in ends[:_MOST_VARIABLES] if _is_held(result, effects, j, best, side)]:
+            yield _at_a_bound(coding, held, side)
     if idle:
-        yield Advice(
-            "idle",
-            f"{listing([coding.labels[j] for j in idle], 5)} made no difference that the search "
-            "could see. Check that the model uses it.",
-        )
+        said = f"{_named(coding, idle)} made no difference that the search could see."
+        yield Advice("idle", f"{said} Check that the model uses {'them' if idle[1:] else 'it'}.")
+
+
+def _named(coding: Coding, columns: list[int]) -> str:
+    return listing([cut(coding.labels[j], 30) for j in columns], _MOST_NAMED)
+
+
+def _at_a_bound(coding: Coding, held: list[int], side: int) -> Advice:
+    owner, name = coding.owners[held[0]], "upper" if side > 0 else "lower"
+    where = f"is at its {name} bound of {owner.high if side > 0 else owner.low:.12g}"
+    if len(held) > 1:
+        where = f"are at their {name} bounds"
+    said = f"{_named(coding, held)} {where}. If you can, widen that and run again"
+    return Advice("bound", f"{said} with start=result.", f"{said}.")
 
 
 def _is_at(coding: Coding, j: int, best: np.ndarray, side: int) -> bool:
@@ -93,28 +111,31 @@ def _going_on(result: Findings, progress: Progress) -> Iterator[Advice]:
     if result.stopped in ("settled", "error", "unfinished"):
         return
     if result.feasible is False:
-        verdicts = result.requirements.values()
         if not (result.estimate and math.isfinite(result.estimate.mean)):
             return
-        if "missed" in verdicts:
-            yield go_on(result, "Loosen a target or widen the bounds, if you can.")
-        elif "unclear" in verdicts:
-            yield go_on(result, "A longer search would judge the targets better.")
+        if "missed" in result.requirements.values() and result.safe is None:
+            yield _go_on(result, "Loosen a target or widen the bounds, or search for longer.")
+        elif result.requirements:
+            yield _go_on(result, "A longer search would judge the targets better.")
         return
-    size, gain = abs(result.history[-1].mean or 0), progress.lasting_gain()
-    name = objective_name(result.definition)
-    if gain is not None and gain.low > 0 and gain.mean > _GAIN * size:
-        yield go_on(result, f"The search was still improving {name}, by about {amount(gain.mean)}.")
-    elif progress.headroom > max(_HEADROOM * size, _noise(result)):
-        yield go_on(result, f"Plans better by {amount(progress.headroom)} are not ruled out.")
+    reason = reason_to_go_on(progress, abs(result.history[-1].mean or 0), _noise(result))
+    if reason is None:
+        return
+    size = amount(reason.amount, unit_of(result.definition, result.definition.objective))
+    sentences = {
+        "improving": f"The search was still improving: its second half gained about {size}.",
+        "headroom": f"The search has not ruled out plans that are better by {size}.",
+    }
+    yield _go_on(result, sentences.get(reason.kind, "The search has left much untried."))
 
 
-def go_on(result: Findings, reason: str) -> Advice:
+def _go_on(result: Findings, reason: str) -> Advice:
     more = round_up(2 * result.replications)
+    total = round_up(result.replications + more)
     return Advice(
         "go_on",
         f"{reason} To go on, run again with start=result and budget={more}.",
-        f"{reason} To go on, run again with --budget {result.replications + more}.",
+        f"{reason} To go on, run again with --budget {total}; a --store keeps what is done.",
     )
 
 
@@ -124,12 +145,31 @@ def _noise(result: Findings) -> float:
     return rows[0].stderr or 0
 
 
+def _evaluate_it(n: int) -> tuple[str, str]:
+    return (
+        f"use simopt.evaluate(problem, result.x, {n})",
+        f"use simopt evaluate with --replications {n}",
+    )
+
+
 def _unclear(result: Findings) -> Iterator[Advice]:
     n = replications_to_settle(result.definition, result.outputs, result.requirements)
     if n is not None:
-        call = f"use simopt.evaluate(problem, result.x, {n})"
-        command = f"use simopt evaluate on this plan with --replications {n}"
-        yield settling_advice(result.requirements, n, call, command)
+        yield settling_advice(result.requirements, n, *_evaluate_it(n))
+
+
+def _rare(result: Findings, progress: Progress, fresh: Observations) -> Iterator[Advice]:
+    definition = result.definition
+    for event in rare_events(progress.search, fresh, progress.checkpoints[-1][1])[:1]:
+        name = objective_name(definition) if event.name == definition.objective else event.name
+        said = (
+            f"A rare bad day took {cut(name or '', 30)} to "
+            f"{amount(event.value, unit_of(definition, event.name))}, in {event.count:,} of "
+            f"{event.among:,} scenarios of the search. To count such days in,"
+        )
+        # Enough to meet such a day about twenty times.
+        call, command = _evaluate_it(round_up(20 * event.among / event.count))
+        yield Advice("rare", f"{said} {call}.", f"{said} {command}.")
 
 
 def failure_advice(failures: list[Failure], replications: int, own: int = 0) -> Iterator[Advice]:

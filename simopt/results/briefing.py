@@ -1,37 +1,223 @@
-"""A result as a manager needs it. The console, a notebook and the page all show these sections."""
+"""A result as a manager needs it: at a glance on the console, and in full in the report."""
 
-import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from .._text import counted, cut, listing
+from .._text import counted, cut
 from ..problems.coding import Coding
 from ..problems.definition import Definition
-from ..problems.requirements import Requirement
-from ..stats.estimates import Estimate
+from . import parts
+from .advice import nothing_matters
+from .baseline import baseline_line, baseline_section
+from .evaluation import Evaluation
 from .findings import Findings
-from .sections import Plot, Rows, Section
-from .trade_offs import trade_offs
-from .wording import STOPPED, amount, briefly, changes, objective_name, worth_showing
+from .sections import Plot, Section, as_text, clipped
+from .sentences import Worded
+from .trade_offs import nearest_rival, trade_offs
+from .verdicts import other_safe_plan, premium, verdict
+from .wording import STOPPED, amount, changes, objective_name
 
-MOST_OUTPUTS = 12
+MOST_LINES = 13
+_MOST_REPORTED, _MOST_PLOTTED = 60, 4
+
+
+class _Room(NamedTuple):
+    """Lines for a plan and for targets, sentences of advice, and whether the rest is shown."""
+
+    plan: int
+    targets: int
+    advice: int
+    extras: bool
+
+
+_FROM_AMPLE_TO_TIGHT = (
+    _Room(3, 5, 4, True),
+    _Room(3, 3, 4, True),
+    _Room(3, 3, 4, False),
+    _Room(3, 2, 2, False),
+    _Room(2, 2, 2, False),
+    _Room(1, 2, 2, False),
+    _Room(1, 2, 1, False),
+)
+
+
+def question(definition: Definition) -> str:
+    best = "highest" if definition.maximize else "lowest"
+    targets = " and meets every target" if definition.requirements else ""
+    return f"Which plan makes {objective_name(definition)} {best}{targets}?"
 
 
 def glance(result: Findings) -> list[Section]:
-    return brief(result)
+    """As much as fits in about a dozen lines."""
+    for room in _FROM_AMPLE_TO_TIGHT:
+        sections = [section for section in _glance(result, room) if section.parts]
+        if as_text(sections).count("\n") < MOST_LINES:
+            break
+    return sections
 
 
-def details(result: Findings) -> list[Section]:
-    sections = [section for section in brief(result, 60) if section.key != "failures"]
-    return [*sections, Section("plots", "How it was found", list(_plots(result)))]
+def _glance(result: Findings, room: _Room) -> Iterator[Section]:
+    definition = result.definition
+    yield Section("answer", "Verdict", [verdict(result)])
+    if result.x is not None:
+        plan = parts.plan_line(definition, result.x, ".x", room.plan)
+        yield Section("plan", _title(result), [plan])
+        yield parts.objective_section(definition, _objective(result))
+        yield parts.targets_section(definition, result.outputs, result.requirements, room.targets)
+        if safe := other_safe_plan(result):
+            yield Section("safe", "Safe plan", [_safe_line(result, safe, min(room.plan, 2))])
+        yield baseline_line(result)
+        if room.extras:
+            yield nearest_rival(result)
+            yield parts.outputs_line(definition, result.outputs)
+    yield parts.assumptions_line(definition)
+    yield parts.advice_section(result.advice, room.advice)
+    if room.extras or result.x is None:
+        yield parts.failures_line(result.failures)
+    yield Section("run", "Run", [_run_line(result)])
+
+
+def _title(result: Findings) -> str:
+    if result.x is None:
+        return "No solution"
+    return "Not feasible" if result.feasible is False else "Recommended"
+
+
+def _objective(result: Findings) -> str:
+    definition, estimate = result.definition, result.estimate
+    if estimate is not None:
+        return parts.figure(definition, definition.objective, estimate, explained=True)
+    last = result.history[-1]
+    if last.mean is None:
+        return "no estimate, as there were no fresh replications"
+    return f"no fresh estimate; the search mean {last.mean:.6g} (n = {last.n}) flatters it"
+
+
+def _safe_line(result: Findings, safe: Evaluation, lines: int) -> str:
+    """The plan, then its figures on the targets that are in doubt, as far as they fit."""
+    assert result.x is not None
+    definition, room = result.definition, lines * (parts.LINE - 4)
+    plan = definition.show(safe.x)
+    if len(plan) > parts.LINE // 2:
+        plan = min(plan, f"change {changes(definition, result.x, safe.x, 1000)}", key=len)
+    if len(plan) > room:
+        start = clipped(plan, room - 20)
+        return Worded(f"{start} (all in .safe.x)", f"{start} (all with --json)")
+    name = objective_name(definition).removeprefix("the ")
+    figures = [f"{name} {parts.figure(definition, definition.objective, safe.estimate)}"]
+    if definition.objective in definition.variables:
+        figures = []
+    figures += [
+        parts.named_figure(definition, need, safe.outputs)
+        for need in definition.requirements
+        if parts.verdict_on(need, result.outputs, result.requirements) != "met"
+    ]
+    shown = parts.as_many_as_fit(figures, max(parts.LINE, len(plan)) - len(plan) - 2)
+    return f"{plan}: {', '.join(shown)}" if shown else plan
+
+
+def _run_line(result: Findings) -> str:
+    spent = counted(result.replications, "replication")
+    ended = "" if result.stopped == "budget" else f"; {STOPPED.get(result.stopped, result.stopped)}"
+    said = f"{spent}, seed {result.seed}{ended}. For more:"
+    return Worded(f'{said} .report("run.html")', f"{said} --report run.html")
+
+
+def details(result: Findings) -> Iterator[Section]:
+    """What to do, the safe plan, what next, against today, why, and how sure that is."""
+    definition = result.definition
+    if result.x is None:
+        yield Section("answer", _title(result), [verdict(result)], "bad")
+        yield Section("plots", "How it was found", [_spent(result)])
+        return
+    targets = parts.targets_section(definition, result.outputs, result.requirements, 30)
+    shown = [verdict(result), parts.plan_tiles(definition, result.x)]
+    shown += [parts.objective_line(definition, _objective(result)), *targets.parts]
+    tone = parts.tone_of(result.feasible, result.requirements)
+    doubts = {"go_on", "rare"} & {line.kind for line in result.advice}
+    if tone == "good" and (doubts or nothing_matters(result.advice)):
+        tone = "doubtful"
+    yield Section("answer", _title(result), [*shown, *parts.assumptions(definition)], tone)
+    if safe := other_safe_plan(result):
+        yield _safe_section(result, safe)
+    yield parts.advice_section(result.advice)
+    yield (against := baseline_section(result, _MOST_REPORTED))
+    if result.estimate and not any(isinstance(part, list) for part in against.parts):
+        yield parts.outputs_section(definition, result.outputs, _MOST_REPORTED, result.estimate.n)
+    yield from trade_offs(result)
+    yield Section("sure", "How sure", list(_how_sure(result)))
+    yield Section("plots", "For the analyst: how it was found", [_spent(result), *_plots(result)])
+
+
+def _safe_section(result: Findings, safe: Evaluation) -> Section:
+    assert result.x is not None
+    definition = result.definition
+    lead = (
+        f"Change {changes(definition, result.x, safe.x)}. That plan is shown to meet "
+        f"{parts.the_targets(definition)}, {premium(result, safe)}."
+    )
+    objective = parts.figure(definition, definition.objective, safe.estimate, explained=True)
+    targets = parts.targets_section(definition, safe.outputs, safe.requirements, 30)
+    shown = [
+        lead,
+        parts.plan_tiles(definition, safe.x),
+        parts.objective_line(definition, objective),
+    ]
+    return Section("safe", "The safe plan", [*shown, *targets.parts], "good")
+
+
+def _spent(result: Findings) -> str:
+    earlier = result._search.inherited if result._search else 0
+    reused = f" and {earlier:,} from an earlier run" if earlier else ""
+    return (
+        f"{counted(result.replications, 'replication')}{reused} on "
+        f"{counted(len(result.solutions), 'solution')}, "
+        f"seed {result.seed}; {STOPPED.get(result.stopped, result.stopped)}."
+    )
+
+
+def _how_sure(result: Findings) -> Iterator[str]:
+    estimate, verdicts = result.estimate, set(result.requirements.values())
+    if estimate is not None and any(not e._is_exact for e in (estimate, *result.outputs.values())):
+        safe = other_safe_plan(result)
+        others = f", and the safe plan's of {safe.estimate.n:,}" if safe else ""
+        yield (
+            f"This plan's figures are averages of {estimate.n:,} fresh replications{others}. A "
+            "replication is one run of the simulation, and a fresh one played no part in the "
+            "search. The true average is very likely inside the 95% interval in brackets."
+        )
+        if verdicts:
+            yield "A target is met if its whole interval is inside the limit."
+        if "unclear" in verdicts:
+            yield "It is unclear if the replications leave room for both sides of the limit."
+            yield from _in_the_search(result)
+    if result.stopped == "settled":
+        yield "That the search settled is weak evidence if quite different plans can be good."
+    elif result.feasible is not False:
+        yield "This is the best plan that the search found. A better one may exist."
+
+
+def _in_the_search(result: Findings) -> Iterator[str]:
+    row = result.solutions[0]
+    for need in result.definition.requirements[:_MOST_REPORTED] if row.x == result.x else ():
+        mean = row.outputs.get(need.output)
+        doubtful = parts.verdict_on(need, result.outputs, result.requirements) == "unclear"
+        if mean is not None and doubtful:
+            yield (
+                f"The search chose it on {counted(row.n, 'earlier replication')}, in which "
+                f"{cut(need.output, 60)} averaged {amount(mean)}."
+            )
 
 
 def _plots(result: Findings) -> Iterator[Plot]:
-    if result.x is None:
-        return
-    for need in result.definition.requirements[:4]:
+    needs = sorted(
+        result.definition.requirements,
+        key=lambda need: parts.verdict_on(need, result.outputs, result.requirements) == "met",
+    )
+    for need in needs[:_MOST_PLOTTED]:
         yield Plot(
             f"What {cut(need.label, 60)} costs",
-            "Each mark is a plan that was tried. Those on the shaded side miss the target.",
+            "Each mark is a plan near the answer. Those on the shaded side miss the target.",
             "landscape:tradeoff",
             {"requirement": need.label, "count": 60},
         )
@@ -45,217 +231,3 @@ def _plots(result: Findings) -> Iterator[Plot]:
     if 1 <= (coding.upper > 0).sum() <= 2 and not coding.orders:
         caption = "How often each plan was tested."
         yield Plot("Where the replications went", caption, "landscape:effort")
-
-
-def question(definition: Definition) -> str:
-    best = "highest" if definition.maximize else "lowest"
-    targets = " and meets every target" if definition.requirements else ""
-    return f"Which plan makes {objective_name(definition)} {best}{targets}?"
-
-
-def brief(result: Findings, most_outputs: int = MOST_OUTPUTS) -> list[Section]:
-    """What to do, against today, why, how sure that is, and what next. None is empty."""
-    if result.x is None:
-        none = Section("answer", "No solution", ["no replication succeeded"])
-        return [none, *_the_run(result)]
-    title = "Not feasible" if result.feasible is False else "Recommended"
-    sections = [
-        Section("answer", title, [result.definition.show(result.x), *_warning(result)]),
-        Section(
-            "estimate", _goal(result.definition), [_objective(result) + _formula(result.definition)]
-        ),
-        Section(
-            "targets",
-            "Targets",
-            list(_targets(result)),
-        ),
-        Section("today", "Against today", list(_today(result, most_outputs))),
-        Section("outputs", "Other outputs", list(_outputs(result, most_outputs))),
-        *trade_offs(result),
-        Section("sure", "How sure", list(_how_sure(result))),
-        Section("advice", "Advice", list(result.advice)),
-        *_the_run(result),
-    ]
-    return [section for section in sections if section.parts]
-
-
-def _the_run(result: Findings) -> Iterator[Section]:
-    if result.failures:
-        first = cut(result.failures[0].reason, 300)
-        yield Section("failures", "Failures", [f"{len(result.failures):,}, first {first}"])
-    yield Section("run", "Run", [_spent(result)])
-
-
-def _spent(result: Findings) -> str:
-    earlier = result._search.inherited if result._search else 0
-    reused = f" and {earlier:,} from an earlier run" * bool(earlier)
-    return (
-        f"{counted(result.replications, 'replication')}{reused} on "
-        f"{counted(len(result.solutions), 'solution')}, "
-        f"seed {result.seed}; {STOPPED.get(result.stopped, result.stopped)}"
-    )
-
-
-def _warning(result: Findings) -> Iterator[str]:
-    if result.feasible is not False:
-        unclear = [text for text, verdict in result.requirements.items() if verdict == "unclear"]
-        if unclear and result.estimate:
-            yield f"Provisional: it seems to meet {listing(unclear, 3)}, but that is not confirmed."
-        if any(line.kind == "go_on" for line in result.advice):
-            yield "Provisional: a longer search may well find a better plan."
-        return
-    needs = result.definition.requirements
-    if (
-        result.estimate is None
-        or not math.isfinite(result.estimate.mean)
-        or all(need.holds(result.outputs[need.output].mean) for need in needs)
-    ):
-        yield "This solution gave an infinite value or mostly failed, and none did better."
-    elif "missed" not in result.requirements.values():
-        yield "The search chose this plan, but in fresh replications it just misses a target."
-    elif any(other.feasible and other.n > 4 for other in result.alternatives):
-        yield "The search chose this plan, but in fresh replications it misses a target."
-    else:
-        yield "No solution was found that meets all targets; this one came closest."
-
-
-def _goal(definition: Definition) -> str:
-    name = objective_name(definition).removeprefix("the ")
-    return f"{name} ({'max' if definition.maximize else 'min'})"
-
-
-def _formula(definition: Definition) -> str:
-    named = objective_name(definition) in (definition.objective, "the objective")
-    return "" if named else f", which is {cut(definition.objective or '')}"
-
-
-def _objective(result: Findings) -> str:
-    if result.estimate is not None:
-        return briefly(result.estimate) if result.estimate._is_exact else str(result.estimate)
-    last = result.history[-1]
-    if last.mean is None:
-        return "no estimate, as there were no fresh replications"
-    return f"no fresh estimate; the search mean {last.mean:.6g} (n = {last.n}) flatters it"
-
-
-def _judged(need: Requirement, outputs: dict[str, Estimate]) -> list[str]:
-    estimate = outputs[need.output]
-    named = "" if need.output in need.label else f"{need.output} = "
-    return [named + briefly(estimate), need.verdict(estimate)]
-
-
-def _targets(result: Findings) -> Iterator[str | Rows]:
-    needs = result.definition.requirements
-    if result.estimate is None:
-        yield from (f"{text}: unclear" for text in result.requirements)
-    elif needs:
-        # With very many, those in doubt must not be the ones that are cut.
-        shown = sorted(needs, key=lambda n: n.verdict(result.outputs[n.output]) == "met")[:30]
-        for need in (need for need in needs if need in shown):
-            figure, verdict = _judged(need, result.outputs)
-            yield f"{cut(need.label)}: {verdict}, at {figure}"
-        if len(needs) > len(shown):
-            yield f"and {len(needs) - len(shown):,} more"
-
-
-def _other_outputs(result: Findings) -> list[str]:
-    definition = result.definition
-    told = {definition.objective, *(need.output for need in definition.requirements)}
-    names = [name for name, estimate in result.outputs.items() if name not in told and estimate.n]
-    return worth_showing(names, result.outputs)
-
-
-def _is_compared(result: Findings) -> bool:
-    return bool(result.estimate and result.baseline and result.baseline.x != result.x)
-
-
-def _outputs(result: Findings, most: int) -> Iterator[str]:
-    names = [] if _is_compared(result) else _other_outputs(result)
-    yield from (f"{cut(name, 60)}: {briefly(result.outputs[name])}" for name in names[:most])
-    if names[most:]:
-        yield f"{len(names[most:]):,} more outputs are in result.outputs."
-
-
-def _today(result: Findings, most: int) -> Iterator[str | Rows]:
-    today, start = result.baseline, result.settings["start"]
-    if not start or result.x is None:
-        return
-    if result.x == start[0]:
-        yield "This is today's plan: the search found none better."
-        return
-    yield f"Change {changes(result.definition, start[0], result.x)}."
-    if today is None or result.estimate is None:
-        yield "There were too few fresh replications to compare the two."
-        return
-    yield from _what_changes(result)
-    rows = [["", "Today", "This plan"]]
-    rows.append(
-        [
-            objective_name(result.definition).removeprefix("the "),
-            briefly(today.estimate),
-            briefly(result.estimate),
-        ]
-    )
-    for need in result.definition.requirements[: 3 * most]:
-        sides = (", ".join(_judged(need, own.outputs)) for own in (today, result))
-        rows.append([cut(need.label, 60), *sides])
-    others = _other_outputs(result)
-    for name in others[:most]:
-        rows.append([cut(name, 60), *(briefly(own.outputs[name]) for own in (today, result))])
-    yield rows
-    if others[most:]:
-        yield f"{len(others[most:]):,} more outputs are in result.outputs and result.baseline."
-
-
-def _what_changes(result: Findings) -> Iterator[str]:
-    today, gain, name = result.baseline, result.gain, objective_name(result.definition)
-    assert today is not None
-    needs = result.definition.requirements
-    missed = [n.label for n in needs if not n.holds(today.outputs[n.output].mean)]
-    if missed:
-        clear = "missed" in today.requirements.values()
-        yield f"Today's plan {'misses' if clear else 'seems to miss'} {listing(missed, 4)}."
-    if gain is None or not math.isfinite(gain.mean):
-        return
-    if gain.low <= 0 <= gain.high:
-        yield f"In {name}, the two cannot be told apart."
-        return
-    sign = math.copysign(1, gain.mean)
-    low, high = sorted((sign * gain.low, sign * gain.high))
-    size = briefly(Estimate(abs(gain.mean), gain.stderr, low, high, gain.n))
-    moves = f"{'lowers' if sign * result.definition.sign > 0 else 'raises'} {name} by {size}"
-    bought = missed and sign < 0 and result.feasible
-    yield f"Meeting the targets {moves}." if bought else f"The change {moves}."
-
-
-def _in_the_search(result: Findings) -> Iterator[str]:
-    row = result.solutions[0]
-    for need in result.definition.requirements[:MOST_OUTPUTS] if row.x == result.x else ():
-        mean = row.outputs.get(need.output)
-        if mean is not None and need.verdict(result.outputs[need.output]) == "unclear":
-            yield (
-                f"The search chose it on {counted(row.n, 'earlier replication')}, in which "
-                f"{cut(need.output, 60)} averaged {amount(mean)}."
-            )
-
-
-def _how_sure(result: Findings) -> Iterator[str]:
-    estimate, verdicts = result.estimate, set(result.requirements.values())
-    noisy = any(not own._is_exact for own in (estimate, *result.outputs.values()) if own)
-    if estimate is not None and noisy and (result.outputs or result.baseline):
-        yield (
-            f"This plan's figures are averages of {estimate.n:,} fresh replications (runs of the "
-            "model). The true average is very likely inside the 95% interval in brackets."
-        )
-    if estimate is not None and verdicts == {"met"} and noisy:
-        yield "Each target is met with its whole interval inside the limit."
-    elif estimate is not None and "unclear" in verdicts:
-        yield "A target is unclear if its interval lies on both sides of the limit."
-        yield from _in_the_search(result)
-    if result.stopped == "settled":
-        yield (
-            f"No plan seems likely to be better by more than {result.settings['tolerance']:g}. "
-            "That is evidence and no proof, above all if quite different plans can be good."
-        )
-    elif verdicts and result.feasible is not False:
-        yield "This is the best plan that the search judged safe enough; a better one may exist."

@@ -69,9 +69,8 @@ def build_result(record: Record) -> Result:
         baseline=evaluation_of(final, start[0], record.seed, search) if len(start) else None,
         **run_fields(record, coding, start),
     )
-    return replace(
-        result, advice=advice(result, Progress(search, record.checkpoints, record.headroom))
-    )
+    progress = Progress(search, record.checkpoints, record.headroom)
+    return replace(result, advice=advice(result, progress, final))
 
 
 def run_fields(record: Record, coding: Coding, start: np.ndarray) -> dict[str, Any]:

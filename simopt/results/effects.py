@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..problems.coding import Coding
+from ..stats.estimates import Moments
 from .observations import Observations
 
 _MOST_ROWS = 5000
@@ -26,6 +27,27 @@ class Effects:
     @property
     def is_empty(self) -> bool:
         return not len(self._table)
+
+    def nothing_matters(self, columns: slice = slice(None)) -> bool:
+        """Whether plans that differ gave the same, in the objective and the required outputs.
+
+        That is exactly the same where they met one scenario, and else the same but for noise.
+        """
+        table, plans = self._table[:, columns], _numbered(self._points)
+        if not table.size or plans.max() == 0:
+            return False
+        if self._scenarios is not None:
+            scenarios = _numbered(self._scenarios[:, None])
+            if any(_spans(scenarios, column).any() for column in table.T):
+                return False
+            if _count_distinct(scenarios, plans) - (scenarios.max() + 1) >= _FEWEST_PAIRS:
+                return True
+        return all(_is_only_noise(column, plans) for column in table.T)
+
+    def targets_ignore_the_plan(self) -> bool:
+        """As when a cost is computed from the variables, and the simulation never reads them."""
+        required = slice(1, None)
+        return bool(self._table[:, required].std(axis=0).any()) and self.nothing_matters(required)
 
     def is_idle(self, j: int) -> bool:
         """Whether replications that differ in this coordinate alone, and widely, look alike."""
@@ -71,6 +93,23 @@ class Effects:
 def _numbered(rows: np.ndarray) -> np.ndarray:
     numbers: dict[bytes, int] = {}
     return np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in rows], np.int64)
+
+
+def _count_distinct(*columns: np.ndarray) -> int:
+    return len(np.unique(np.column_stack(columns), axis=0))
+
+
+def _is_only_noise(values: np.ndarray, plans: np.ndarray) -> bool:
+    """One-way analysis of variance, on enough replications that a clear effect would show."""
+    moments = Moments.of(plans, values, plans.max() + 1)
+    between, within = len(moments.n) - 1, len(values) - len(moments.n)
+    if not np.ptp(values):
+        return between >= _FEWEST_PAIRS
+    if within < _FEWEST_ROWS or between < _FEWEST_PAIRS:
+        return False
+    noise = np.nansum(moments.variance * (moments.n - 1)) / within
+    spread = (moments.n * (moments.mean - values.mean()) ** 2).sum() / between
+    return bool(spread <= noise * (1 + 1.5 * np.sqrt(2 / between + 2 / within)))
 
 
 def _spans(groups: np.ndarray, values: np.ndarray) -> np.ndarray:

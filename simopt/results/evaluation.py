@@ -20,7 +20,8 @@ from .answer import Answer
 from .export import Table
 from .intervals import estimate_of
 from .observations import Observations
-from .sections import Plot, Section
+from .quantiles import quantile_estimates
+from .sections import Part, Plot, Section
 from .sentences import Advice
 from .units import unit_of
 from .wording import briefly, objective_name, round_up
@@ -33,12 +34,13 @@ class Evaluation(Answer):
     """The `estimate` of one solution `x`, its `outputs`, and the verdicts on its `requirements`.
 
     It is `feasible` if its means meet them. `values` has the objective of each replication.
+    A problem that has named outputs and no objective has no `estimate`.
     `agreement` has the model's mean less the real one, for each output that was `observed`.
     Its table has a row for each output.
     """
 
     x: dict[str, Any]
-    estimate: Estimate
+    estimate: Estimate | None
     outputs: dict[str, Estimate]
     feasible: bool
     requirements: dict[str, Verdict]
@@ -60,28 +62,34 @@ class Evaluation(Answer):
         return [*self._notes, settling_advice(self.requirements, n, *how)]
 
     def _glance(self) -> Iterator[Section]:
-        definition, n = self.definition, self.estimate.n
+        definition, n = self.definition, len(self.values)
         yield Section("answer", "Verdict", list(self._verdict()))
-        yield Section("plan", "Solution", [parts.plan_line(definition, self.x, ".x")])
-        yield parts.objective_section(definition, self._objective())
+        if self.x:
+            yield Section("plan", "Solution", [parts.plan_line(definition, self.x, ".x")])
+        if self.estimate:
+            yield parts.objective_section(definition, self._objective())
         yield parts.targets_section(definition, self.outputs, self.requirements, 5)
         yield parts.outputs_section(definition, self.outputs, 8, n)
         yield Section("agreement", "Model - real", self._agreement())
+        yield parts.assumptions_line(definition)
         yield parts.advice_section(self.advice)
         yield Section("run", "Run", [f"{self._spent()}; brackets hold 95% intervals"])
 
     def _details(self) -> Iterator[Section]:
         definition, name = self.definition, objective_name(self.definition)
         targets = parts.targets_section(definition, self.outputs, self.requirements, 60)
-        shown = [parts.plan_tiles(definition, self.x), f"{name}: {self._objective()}"]
+        shown: list[Part] = [parts.plan_tiles(definition, self.x)]
+        if self.estimate:
+            shown.append(parts.objective_line(definition, self._objective()))
+        shown += [*targets.parts, *parts.assumptions(definition)]
         tone = parts.tone_of(self.feasible, self.requirements)
-        yield Section("answer", "The plan", [*self._verdict(), *shown, *targets.parts], tone)
+        yield Section("answer", "The plan", [*self._verdict(), *shown], tone)
         yield parts.advice_section(self.advice)
         yield Section("agreement", "The model less what was observed", self._agreement())
-        yield parts.outputs_section(definition, self.outputs, 60, self.estimate.n)
+        yield parts.outputs_section(definition, self.outputs, 60, len(self.values))
         caption = "Single replications vary far more than their average is in doubt."
         plot = Plot(f"How {name} varies", caption, "spread:replications")
-        varies = self.estimate.n > 1 and 0 < self.estimate.stderr < math.inf
+        varies = self.estimate and 0 < self.estimate.stderr < math.inf
         how = [f"{self._spent()}.", parts.HOW_TO_READ, *([plot] if varies else [])]
         yield Section("run", "How it was found", how)
         arguments = {"x": self.x, "replications": len(self.values), "seed": self.seed}
@@ -93,7 +101,7 @@ class Evaluation(Answer):
 
     def _verdict(self) -> Iterator[str]:
         verdicts = self.requirements
-        if not math.isfinite(self.estimate.mean):
+        if self.estimate and not math.isfinite(self.estimate.mean):
             yield "This plan is not feasible: it gave an infinite value."
         elif "missed" in verdicts.values():
             yield f"This plan misses {parts.with_verdict(verdicts, 'missed')}."
@@ -107,6 +115,7 @@ class Evaluation(Answer):
             yield f"This plan is shown to meet {parts.the_targets(self.definition)}."
 
     def _objective(self) -> str:
+        assert self.estimate is not None
         return parts.figure(self.definition, self.definition.objective, self.estimate)
 
     def _agreement(self) -> list[str]:
@@ -116,13 +125,14 @@ class Evaluation(Answer):
         ]
 
     def _spent(self) -> str:
-        return f"{counted(self.estimate.n, 'replication')}, seed {self.seed}"
+        return f"{counted(len(self.values), 'replication')}, seed {self.seed}"
 
     def _table(self) -> Table:
         outputs = {self.definition.objective or PLAIN: self.estimate, **self.outputs}
         rows = (
             [name, own.mean, own.stderr, own.low, own.high, own.n, unit_of(self.definition, name)]
             for name, own in outputs.items()
+            if own is not None
         )
         return Table(["output", "mean", "stderr", "low", "high", "n", "unit"], rows)
 
@@ -165,6 +175,7 @@ def evaluation_of(
         return None
     outputs = {name: estimate_of(fresh, point, name, search) for name in fresh.output_names}
     outputs |= {n.output: Estimate.of([]) for n in needs if n.output not in outputs}
+    outputs |= quantile_estimates(fresh, point, outputs)
     feasible = math.isfinite(estimate.mean) and all(n.holds(outputs[n.output].mean) for n in needs)
     x, values = (
         Coding(definition.variables).decode(point),

@@ -18,8 +18,10 @@ from ..stats.estimates import Estimate
 from . import parts
 from .advice import failure_advice
 from .answer import Answer
+from .baseline import names_of_the_start
 from .export import Table
 from .findings import Failure, Searched
+from .focus import hopeless_beyond, mostly_hopeless_for
 from .sections import Plot, Rows, Section
 from .sentences import Advice, Aside
 from .units import heading
@@ -79,7 +81,9 @@ class Frontier(Answer):
     def _meets(self, row: MenuRow, need: Requirement) -> bool:
         means = {name: row.mean(name) for name in row.outputs or row.search_means}
         if need.output not in means:
-            formula = measure_of(need.output, Coding(self.definition.variables))
+            formula = measure_of(
+                need.output, Coding(self.definition.variables), self.definition.parameters
+            )
             if isinstance(formula, Formula) and formula.outputs.keys() <= means.keys():
                 return need.holds(formula.value(row.x, Outputs(means.items())))
             if each := elements_of(need.output, means):
@@ -94,27 +98,29 @@ class Frontier(Answer):
     def _glance(self) -> Iterator[Section]:
         yield Section("answer", "Frontier", [headline(self)])
         yield Section("targets", "Target", target_lines(self))
+        yield parts.assumptions_line(self.definition)
         yield parts.advice_section(self.advice)
         yield parts.failures_line(self.failures)
-        yield Section("run", "Run", [spent(self)])
+        yield Section("run", "Run", [spent(self), *([basis(self)] if labelled(self) else [])])
         yield Section("menu", "", [menu_table(self)] if labelled(self) else [])
 
     def _details(self) -> Iterator[Section]:
         targets = [f"Target {line}." for line in target_lines(self)]
+        shown = [headline(self), *targets, *parts.assumptions(self.definition)]
         title, tone = ("The plans to choose from", "good") if self.solutions else ("No plan", "bad")
-        yield Section("answer", title, [headline(self), *targets], tone)  # type: ignore[arg-type]
+        yield Section("answer", title, shown, tone)  # type: ignore[arg-type]
         yield parts.advice_section(self.advice)
         if labelled(self):
             yield Section("plots", "", _plots(self))
             note = Aside("A dominated plan is clearly no better than another in any goal.")
-            yield Section("menu", "The plans", [parts.HOW_TO_READ, note, _plans(self)])
+            yield Section("menu", "The plans", [Aside(basis(self)), note, _plans(self)])
         if len(steps := _steps(self)) > 1:
             note = Aside(
                 "Both plans met the same scenarios, so a step is usually known better than either "
                 "of its ends."
             )
             yield Section("steps", "The price of each step", [note, steps])
-        yield Section("run", "How it was found", [f"{spent(self)}."])
+        yield Section("run", "How it was found", [f"{spent(self)}.", parts.HOW_TO_READ])
 
     def _question(self) -> str:
         return "What does it cost in one goal to do better in another?"
@@ -134,6 +140,10 @@ class Frontier(Answer):
 def _menu_advice(front: Frontier) -> Iterator[Advice]:
     if front.closest is not None:
         yield Advice("infeasible", "Loosen a limit or widen the variables' bounds, if you can.")
+    elif front._search and (need := mostly_hopeless_for(front._search.observations)):
+        said = f"Most of the search was far from {cut(need.label, 40)}. To spend it nearby, add"
+        limit = hopeless_beyond(need).label
+        yield Advice("within", f"{said} within={limit!r}.", f'{said} --within "{limit}".')
 
 
 def _figures(row: MenuRow, name: str) -> list[float | None]:
@@ -158,13 +168,16 @@ def headline(front: Frontier) -> str:
         )
         wanted = " and ".join(needs) or "finite goals"
         return f"There is none, as no plan was found with {wanted}. The closest is below."
-    n = max((estimate.n for estimate in front.solutions[0].outputs.values()), default=0)
-    basis = f"means and 95% intervals from {n:,} fresh replications each"
-    basis = basis if n else "there were no fresh replications, and the search's means flatter"
-    alone = ", as no other was better in any" * (
-        len(front.solutions) == 1 < front.definition.points
-    )
-    return f"{counted(len(front.solutions), 'plan')} for {' and '.join(goals)}{alone}; {basis}."
+    alone = len(front.solutions) == 1 < front.definition.points
+    why = ", as no other was better in any" if alone else ""
+    return f"{counted(len(front.solutions), 'plan')} for {' and '.join(goals)}{why}."
+
+
+def basis(front: Frontier) -> str:
+    outputs = (own for _, row in labelled(front) for own in row.outputs.values())
+    if n := max((estimate.n for estimate in outputs), default=0):
+        return f"Means and 95% intervals are from {n:,} fresh replications of each plan."
+    return "There were no fresh replications, and the search's means flatter the plans."
 
 
 def target_lines(front: Frontier) -> list[str]:
@@ -176,10 +189,9 @@ def target_lines(front: Frontier) -> list[str]:
             lines.append(f"{need.text}: no plan on the menu meets it")
         else:
             sure = "meets it" if row.requirements[need.text] == "met" else "seems to meet it"
-            lines.append(
-                f"{need.text}: plan {front.solutions.index(row) + 1} is the first that {sure}"
-                + "; a better one may lie between the plans" * (row is not front.solutions[0])
-            )
+            place = front.solutions.index(row) + 1
+            between = "; a better one may lie between the plans" if place > 1 else ""
+            lines.append(f"{need.text}: plan {place} is the first that {sure}{between}")
     return lines
 
 
@@ -190,7 +202,8 @@ def spent(front: Frontier) -> str:
 
 def labelled(front: Frontier) -> list[tuple[str, MenuRow]]:
     rows = [(str(number), row) for number, row in enumerate(front.solutions, 1)]
-    others = (("closest", front.closest), ("today", front.baseline))
+    start = names_of_the_start(front.settings).label.lower()
+    others = (("closest", front.closest), (start, front.baseline))
     return rows + [(label, row) for label, row in others if row is not None]
 
 

@@ -7,12 +7,13 @@ import numpy as np
 from ..problems.coding import Coding
 from ..problems.goals import FrontierDefinition
 from ..problems.requirements import verdicts_by_text
-from ..stats.estimates import Estimate, Moments, skew_adjusted
-from ..stats.pareto import efficient
+from ..stats.estimates import Estimate, skew_adjusted
 from .building import Record, run_fields
+from .focus import efficient_by_means
 from .frontier import Frontier, MenuRow
 from .intervals import estimate_of
 from .observations import Observations
+from .quantiles import quantile_estimates
 from .ranking import paired_differences
 
 
@@ -33,15 +34,7 @@ def build_frontier(record: Record) -> Frontier:
 
 def best_by_means(observations: Observations) -> np.ndarray:
     """The efficient points by their sample means, for a solver that recommends none."""
-    definition, goals = observations.definition, observations.goals()
-    solutions, size = observations.solutions(), len(observations.points)
-    means = np.column_stack([Moments.of(solutions, column, size).mean for column in goals.T])
-    usable = np.isfinite(means).all(axis=1) & ~observations.all_barred()
-    for need in definition.requirements:
-        meeting = usable & (need.excess(observations.moments(need.output).mean) <= 0)
-        usable = meeting if meeting.any() else usable
-    numbers = np.flatnonzero(usable)
-    return observations.points[numbers[efficient(means[numbers])]]
+    return observations.points[efficient_by_means(observations)]
 
 
 class _Menu:
@@ -80,6 +73,7 @@ class _Menu:
             for name in final.output_names
         }
         outputs = outputs if any(estimate.n for estimate in outputs.values()) else {}
+        outputs |= quantile_estimates(final, point, outputs)
         names = [goal.name for goal in self._goals] + [need.output for need in needs]
         means = {name: Estimate.of(self._search.values(name)[searched]).mean for name in names}
         verdicts = verdicts_by_text(needs, outputs)

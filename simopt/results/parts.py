@@ -1,11 +1,14 @@
 """Lines and sections that several kinds of answer share."""
 
 import itertools
+import keyword
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from .._text import cut, listing, stable_repr, value_text
 from ..problems.definition import Definition
+from ..problems.parameters import Input, parameter_text, show_parameters
+from ..problems.quantiles import quantile_of
 from ..problems.requirements import Requirement, Verdict
 from ..problems.variables.choice import Choice
 from ..problems.variables.integer import Integer
@@ -15,11 +18,11 @@ from ..stats.estimates import Estimate
 from .sections import Rows, Section, Tiles, Tone, clipped
 from .sentences import Advice, Aside, Code, Judged, Worded
 from .units import heading, unit_of, with_unit
-from .wording import briefly, objective_name, worth_showing
+from .wording import amount, briefly, objective_name, worth_showing
 
 LINE = 86  # characters that fit beside a title on the console
 _LONGEST_TITLE = 12
-_MOST_CONSTRAINTS = 50
+_MOST_ROWS, _LONGEST_VALUE = 50, 500
 _WORST_FIRST = ("missed", "unclear", "met")
 HOW_TO_READ = Aside(
     "A replication is one run of the simulation. A figure is an average of replications, and the "
@@ -50,9 +53,25 @@ def value_of(value: Any, variable: Variable) -> str:
     return cut(value_text(shown)) if variable.size is None else ", ".join(map(value_text, shown))
 
 
-def figure(definition: Definition, name: str | None, estimate: Estimate) -> str:
-    """Such as "4.6 min (4.1 to 5.2)"."""
-    return briefly(estimate, unit=unit_of(definition, name))
+def figure(
+    definition: Definition, name: str | None, estimate: Estimate, explained: bool = False
+) -> str:
+    """Such as "4.6 min (4.1 to 5.2)". If `explained`, the brackets say what they hold."""
+    return briefly(estimate, unit=unit_of(definition, name), explained=explained)
+
+
+def as_many_as_fit(texts: Sequence[str], room: int) -> list[str]:
+    """The first of them, with a comma and a space between."""
+    ends = itertools.accumulate(len(text) + 2 for text in texts)
+    return [text for text, end in zip(texts, ends, strict=True) if end - 2 <= room]
+
+
+def objective_line(definition: Definition, text: str) -> str:
+    name = objective_name(definition)
+    if name == definition.objective:
+        return f"{name}: {text}"
+    formula = f", which is {cut(definition.objective)}" if definition.objective else ""
+    return f"{name.replace('the ', 'The ', 1)}: {text}{formula}"
 
 
 def objective_section(definition: Definition, text: str) -> Section:
@@ -69,8 +88,19 @@ def target_figure(
     definition: Definition, need: Requirement, outputs: Mapping[str, Estimate]
 ) -> str:
     """What the target limits. One on a quantile has that, and the share that it is judged by."""
-    text = figure(definition, need.output, outputs[need.output])
+    share = outputs[need.output]
+    if (quantile := quantile_of(definition, need)) and quantile.name in outputs:
+        value = figure(definition, quantile.name, outputs[quantile.name])
+        named = f"{cut(quantile.name, 60)} = " if need.part else ""
+        return f"{named}{value}, with {share.mean:.1%} within it"
+    text = figure(definition, need.output, share)
     return text if need.output in need.label else f"{cut(need.output, 60)} = {text}"
+
+
+def named_figure(definition: Definition, need: Requirement, outputs: Mapping[str, Estimate]) -> str:
+    quantile = quantile_of(definition, need)
+    name = quantile.name if quantile and quantile.name in outputs else need.output
+    return f"{name} {figure(definition, name, outputs[name])}"
 
 
 def verdict_on(
@@ -132,6 +162,8 @@ def tone_of(feasible: bool | None, verdicts: Mapping[str, Verdict]) -> Tone:
 def other_outputs(definition: Definition, outputs: Mapping[str, Estimate]) -> list[str]:
     """The names of those that are neither the objective nor limited by a target."""
     told = {definition.objective, *(need.output for need in definition.requirements)}
+    quantiles = (quantile_of(definition, need) for need in definition.requirements)
+    told |= {quantile.name for quantile in quantiles if quantile}
     names = [name for name, estimate in outputs.items() if name not in told and estimate.n]
     return worth_showing(names, outputs)
 
@@ -151,6 +183,50 @@ def outputs_section(
             Worded(f"and {rest:,} more, in .outputs", f"and {rest:,} more, shown by --json")
         )
     return Section("outputs", "Outputs", lines)
+
+
+def outputs_line(definition: Definition, outputs: Mapping[str, Estimate]) -> Section:
+    """The means of as many as fit in one line."""
+    names = other_outputs(definition, outputs)
+    means = [f"{n} {amount(outputs[n].mean, unit_of(definition, n))}" for n in names[:LINE]]
+    return Section("outputs", "Outputs", _in_one_line(means, len(names)))
+
+
+def _in_one_line(texts: Sequence[str], count: int) -> list[str]:
+    shown = as_many_as_fit(texts, LINE)
+    if len(shown) < count:
+        shown = as_many_as_fit(texts, LINE - 16)
+        shown.append(f"and {count - len(shown):,} more" if shown else f"{count:,}, in the report")
+    return [", ".join(shown)] if count else []
+
+
+def _assumed(definition: Definition) -> list[str]:
+    """Without the defaults of a model's class, which only the report's last table has."""
+    parameters = definition.parameters
+    varied = {name for case in definition.cases.values() for name in case["parameters"]}
+    chosen = {name: parameters[name] for name in definition.keywords if name in parameters}
+    cases = [f"the cases {listing(list(definition.cases), 4)}"] if definition.cases else []
+    return cases + [
+        f"{name}={_parameter(definition, name, value)}"
+        for name, value in (chosen | parameters.shared).items()
+        if name not in varied
+    ]
+
+
+def _parameter(definition: Definition, name: str, value: Any) -> str:
+    is_number = isinstance(value, int | float)
+    return with_unit(parameter_text(value), unit_of(definition, name) if is_number else "")
+
+
+def assumptions_line(definition: Definition) -> Section:
+    assumed = _assumed(definition)
+    return Section("assumed", "Assuming", _in_one_line(assumed, len(assumed)))
+
+
+def assumptions(definition: Definition) -> list[str]:
+    """For the report's first section."""
+    assumed = _assumed(definition)
+    return [Aside(f"This assumes {listing(assumed, 12)}.")] if assumed else []
 
 
 def advice_section(advice: Sequence[Advice], most: int | None = None) -> Section:
@@ -177,9 +253,23 @@ def repeat_section(
         f"    {name}={value if isinstance(value, Code) else stable_repr(value)},"
         for name, value in arguments.items()
     ]
-    script = "\n".join(["import simopt", *imports, "", f"{call}(", "    problem,", *lines, ")"])
+    lines.insert(0, f"    {_problem_code(definition)},")
+    script = "\n".join(["import simopt", *imports, "", f"{call}(", *lines, ")"])
     same = "It needs your model, named problem, and the same versions of the packages."
     return Section("repeat", "To repeat it", [Aside(f"{same} {caveat}".strip()), Code(script)])
+
+
+def _problem_code(definition: Definition) -> str:
+    """With the values that it had, as far as they can be typed: fitted inputs and data cannot."""
+    given = []
+    for name, value in (
+        {} if definition.cases else definition.keywords | definition.parameters.shared
+    ).items():
+        if isinstance(value, Input) or len(code := stable_repr(value)) > _LONGEST_VALUE:
+            continue
+        plain = name.isidentifier() and not keyword.iskeyword(name)
+        given.append(f"{name}={code}" if plain else f"**{{{name!r}: {code}}}")
+    return f"problem.given({', '.join(given)})" if given else "problem"
 
 
 def problem_section(definition: Definition) -> Section:
@@ -188,15 +278,25 @@ def problem_section(definition: Definition) -> Section:
     groups = itertools.groupby(
         variables, key=lambda name: _domain(variables[name], unit_of(definition, name))
     )
-    tables: list[Rows] = [
-        [["Decision", "Range"], *([listing(list(names), 5), domain] for domain, names in groups)]
-    ]
-    if constraints:
-        rows = [[cut(constraint, 400)] for constraint in constraints[:_MOST_CONSTRAINTS]]
-        if rest := len(constraints[_MOST_CONSTRAINTS:]):
-            rows.append([f"and {rest:,} more"])
-        tables.append([["Constraints"], *rows])
-    return Section("problem", "The problem", tables)
+    parameters, cases = definition.parameters, definition.cases
+    tables = {
+        ("Decision", "Range"): [[listing(list(names), 5), domain] for domain, names in groups],
+        ("Constraint",): [[cut(constraint, 400)] for constraint in constraints],
+        ("Parameter", "Assumed"): [
+            [cut(name), _parameter(definition, name, value)] for name, value in parameters.items()
+        ],
+        ("Case", "Weight", "Assumed"): [
+            [cut(label), f"{case['weight']:.3g}", show_parameters(case["parameters"])]
+            for label, case in cases.items()
+        ],
+    }
+    shown: list[str | Rows] = []
+    for header, rows in tables.items():
+        if rows:
+            shown.append([list(header), *rows[:_MOST_ROWS]])
+        if rest := len(rows[_MOST_ROWS:]):
+            shown.append(Aside(f"and {rest:,} more"))
+    return Section("problem", "The problem", shown)
 
 
 def _domain(variable: Variable, unit: str) -> str:

@@ -56,7 +56,13 @@ def round_up(n: float) -> int:
     return math.ceil(n / unit) * unit
 
 
-def changes(definition: Definition, before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
+def percent(share: float) -> str:
+    return f"{share:.0%}" if share >= 0.0095 else f"{100 * share:.1g}%"
+
+
+def changes(
+    definition: Definition, before: Mapping[str, Any], after: Mapping[str, Any], most: int = 6
+) -> str:
     """Such as "beds from 24 to 31"."""
     coding = Coding(definition.variables)
     old, new = (map(value_text, coding.flatten(definition.printed(x))) for x in (before, after))
@@ -67,7 +73,7 @@ def changes(definition: Definition, before: Mapping[str, Any], after: Mapping[st
             was, now = (f"({', '.join(own)})" for own in items)
             values[order] = [(names[0].rpartition("[")[0], was, now)]
     changed = [f"{name} from {a} to {b}" for name, a, b in values if a != b]
-    return listing(changed, 6) or "a change too slight to print"
+    return listing(changed, most) or "a change too slight to print"
 
 
 def worth_showing(names: Iterable[str], outputs: Mapping[str, Estimate]) -> list[str]:
@@ -86,7 +92,7 @@ def worth_showing(names: Iterable[str], outputs: Mapping[str, Estimate]) -> list
     ]
 
 
-def briefly(estimate: Estimate, plus: str = "", unit: str = "") -> str:
+def briefly(estimate: Estimate, plus: str = "", unit: str = "", explained: bool = False) -> str:
     """The mean, with `plus` before it if it is above 0, and its interval if it has one."""
     sign = plus if estimate.mean > 0 else ""
     if not math.isfinite(estimate.high - estimate.low):
@@ -95,4 +101,4 @@ def briefly(estimate: Estimate, plus: str = "", unit: str = "") -> str:
         mean = f"{estimate.mean:z,.7g}" if abs(estimate.mean) < 1e7 else amount(estimate.mean)
         return with_unit(sign + mean, unit)
     mean, low, high = map(estimate.rounded, (estimate.mean, estimate.low, estimate.high))
-    return f"{with_unit(sign + mean, unit)} ({low} to {high})"
+    return f"{with_unit(sign + mean, unit)} ({'95% interval ' if explained else ''}{low} to {high})"

@@ -11,12 +11,13 @@ from ...problems.definition import Definition
 from ...problems.requirements import Verdict
 from ...results import parts
 from ...results.answer import Answer
+from ...results.briefing import question
 from ...results.evaluation import replications_to_settle, settling_advice
 from ...results.export import Table
 from ...results.sections import Plot, Rows, Section
 from ...results.sentences import Advice, Aside
 from ...results.units import heading
-from ...results.wording import amount, briefly, objective_name
+from ...results.wording import amount, briefly
 from ...stats.estimates import Estimate
 
 _NAMES = {"kn": "KN", "rinott": "screening and Rinott", "ocba": "OCBA"}
@@ -86,7 +87,10 @@ class Selection(Answer):
         return [c for c in self.candidates[1:] if c.tied and c.feasible and c.difference.stderr]
 
     def _headline(self) -> str:
-        label, tied = f"Candidate {cut(self.label, 40)}", sum(c.tied and c.feasible for c in self.candidates[1:])
+        label, tied = (
+            f"Candidate {cut(self.label, 40)}",
+            sum(c.tied and c.feasible for c in self.candidates[1:]),
+        )
         if not self.feasible:
             return f"None was found to be feasible. {label} came closest."
         among = " of those that meet the targets" if self.requirements else ""
@@ -106,16 +110,18 @@ class Selection(Answer):
         yield parts.objective_section(definition, self._objective())
         yield parts.targets_section(definition, self.outputs, self.requirements, 4)
         yield parts.outputs_section(definition, self.outputs, 3, self.estimate.n)
+        yield parts.assumptions_line(definition)
         yield Section("guarantee", "Guarantee", [self.guarantee])
         yield parts.advice_section(self.advice)
         yield Section("run", "Run", [self._spent()])
         yield Section("candidates", "", list(self._listed(_ROWS_PRINTED, 1)))
 
     def _details(self) -> Iterator[Section]:
-        definition, name = self.definition, objective_name(self.definition)
+        definition = self.definition
         targets = parts.targets_section(definition, self.outputs, self.requirements, 60)
         shown = [self._headline(), parts.plan_tiles(definition, self.x)]
-        shown += [f"{name}: {self._objective()}", *targets.parts]
+        shown += [parts.objective_line(definition, self._objective()), *targets.parts]
+        shown += parts.assumptions(definition)
         title = f"Selected: {cut(self.label, 80)}" if self.feasible else "Not feasible"
         yield Section("answer", title, shown, parts.tone_of(self.feasible, self.requirements))
         yield parts.advice_section(self.advice)
@@ -128,9 +134,7 @@ class Selection(Answer):
         yield Section("run", "How it was found", how)
 
     def _question(self) -> str:
-        best = "highest" if self.definition.maximize else "lowest"
-        targets = " and meets every target" if self.requirements else ""
-        return f"Which candidate makes {objective_name(self.definition)} {best}{targets}?"
+        return question(self.definition)
 
     def _objective(self) -> str:
         return parts.figure(self.definition, self.definition.objective, self.estimate)

@@ -1,0 +1,107 @@
+"""Which plans go on a frontier's menu: those near the targets, or else the closest to them."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..problems.goals import FrontierDefinition
+from ..problems.requirements import Requirement
+from ..stats.estimates import Moments
+from ..stats.pareto import efficient
+from .observations import Observations
+
+_HOPELESS = 9  # times the room that a target allows, by which a plan misses it
+_CLOSEST = 3
+
+
+def menu_points(search: Observations, recommended: np.ndarray) -> np.ndarray:
+    """The solver's plans, but for those that nobody with these targets would choose."""
+    numbers = search.points.find(recommended)
+    if len(numbers):
+        numbers = _with_the_closest(search, _near_the_targets(search, numbers))
+    return search.points[numbers]
+
+
+def efficient_by_means(observations: Observations) -> np.ndarray:
+    definition, goals = observations.definition, observations.goals()
+    solutions, size = observations.solutions(), len(observations.points)
+    means = np.column_stack([Moments.of(solutions, column, size).mean for column in goals.T])
+    usable = np.isfinite(means).all(axis=1) & ~observations.all_barred()
+    for need in definition.requirements:
+        meeting = usable & (need.excess(observations.moments(need.output).mean) <= 0)
+        usable = meeting if meeting.any() else usable
+    numbers = np.flatnonzero(usable)
+    return numbers[efficient(means[numbers])]
+
+
+def _with_the_closest(search: Observations, numbers: np.ndarray) -> np.ndarray:
+    """If none of them keeps the limits in force, the plans that fall least short lead the menu."""
+    definition = _asked(search)
+    shortfalls = np.where(search.all_barred(), np.inf, 0)
+    for need in definition.requirements + definition.within:
+        excess = np.maximum(need.excess(search.moments(need.output).mean), 0)
+        shortfalls += np.nan_to_num(excess, nan=np.inf, posinf=np.inf) / (need.limit or 1)
+    if not shortfalls[numbers].all():
+        return numbers
+    closest = np.argsort(shortfalls, kind="stable")[:_CLOSEST]
+    both = np.union1d(numbers, closest[np.isfinite(shortfalls[closest])])
+    return both[np.argsort(shortfalls[both], kind="stable")][: definition.points]
+
+
+def _near_the_targets(search: Observations, numbers: np.ndarray) -> np.ndarray:
+    """Where most are hopeless, other efficient plans take their places. The best of them stays."""
+    far = np.zeros(len(search.points), dtype=bool)
+    for need in _unbounded_targets(search):
+        far |= _is_hopeless(search, need)
+    if 2 * far[numbers].sum() <= len(numbers):
+        return numbers
+    near, others = numbers[~far[numbers]], np.setdiff1d(efficient_by_means(search), numbers)
+    others = others[~far[others]]
+    if len(near) + len(others) < 2:
+        return numbers
+    first = _asked(search).goals[0]
+    values = first.sign * search.moments(first.name).mean
+    hopeless = numbers[far[numbers]]
+    chosen = [*near, hopeless[values[hopeless].argmax()]]
+    while len(others) and len(chosen) < _asked(search).points:
+        gaps = abs(values[others, None] - values[chosen]).min(axis=1)
+        chosen.append(others[gaps.argmax()])
+        others = np.delete(others, gaps.argmax())
+    return np.array(chosen)
+
+
+def mostly_hopeless_for(search: Observations) -> Requirement | None:
+    """A target that most replications were spent far from, though it is within reach."""
+    for need in _unbounded_targets(search):
+        if 0.5 < _is_hopeless(search, need)[search.solutions()].mean() < 1:
+            return need
+    return None
+
+
+def hopeless_beyond(need: Requirement) -> Requirement:
+    """The target, loosened to where a plan is of no interest: 98% becomes 80%, and 2 becomes 20."""
+    room = _HOPELESS * room_of(need)
+    return replace(need, low=need.low - room, high=need.high + room, part=True)
+
+
+def room_of(need: Requirement) -> float:
+    """What a miss is large or small against: the limit, or what a least share leaves over."""
+    return 1 - need.low if math.isinf(need.high) and 0.5 < need.low < 1 else need.limit
+
+
+def _is_hopeless(search: Observations, need: Requirement) -> np.ndarray:
+    return hopeless_beyond(need).excess(search.moments(need.output).mean) > 0
+
+
+def _unbounded_targets(search: Observations) -> list[Requirement]:
+    """With `within`, the user has said which part is of interest."""
+    definition = _asked(search)
+    if definition.bounds or not len(search):
+        return []
+    return [need for need in definition.targets if room_of(need)]
+
+
+def _asked(search: Observations) -> FrontierDefinition:
+    assert isinstance(search.definition, FrontierDefinition)
+    return search.definition
