@@ -36,7 +36,7 @@ def test_plug_ins_use_only_public_names(package):
 def test_no_modules_import_each_other_in_a_circle(package):
     graph = grimp.build_graph(package, cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
-    imports.get("simopt.results.result", set()).discard("simopt.plots.report.page")
+    imports.get("simopt.results.answer", set()).discard("simopt.plots.report.page")
     assert len(list(graphlib.TopologicalSorter(imports).static_order())) == len(imports)
 
 
