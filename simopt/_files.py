@@ -6,6 +6,7 @@ import io
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -18,9 +19,12 @@ from .errors import ProblemError
 # With None, the text is only returned.
 Destination: TypeAlias = str | os.PathLike[str] | None
 
-# A spreadsheet runs a cell that starts with one of these. A leading apostrophe keeps it text,
-# and is itself listed so that exactly one can be taken off again.
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+# A spreadsheet runs a cell that starts with =, +, - or @, and where a cell starts depends on the
+# separator that it opens the file with. An apostrophe keeps it text, and is itself listed so that
+# exactly one can be taken off again.
+_FORMULA = r"""(?=[\s"]*[=+\-@'])"""
+_UNGUARDED = re.compile(rf"(?:^|(?<=[;\t\r\n])){_FORMULA}|^(?=[\t\r])")
+_GUARD = re.compile(rf"^'|(?<=[;\t\r\n])'{_FORMULA}")
 
 
 def plain(value: Any) -> Any:
@@ -61,9 +65,12 @@ def write_csv(
 def _cell(value: Any) -> Any:
     if value is None or isinstance(value, int | float):
         return value
-    text = value_text(value)
-    risky = text.startswith(FORMULA_STARTS) or text.lstrip().startswith(FORMULA_STARTS)
-    return f"'{text}" if risky else text
+    return _UNGUARDED.sub("'", value_text(value))
+
+
+def without_guards(text: str) -> str:
+    """The text of a cell as it was before `write_csv`, or a person, put an apostrophe first."""
+    return _GUARD.sub("", text) if "'" in text else text
 
 
 def saved(text: str, path: Destination, encoding: str) -> str:

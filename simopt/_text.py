@@ -1,6 +1,7 @@
 """Values, solutions and tables as text that is the same in every process."""
 
 import ast
+import datetime
 import enum
 import html
 import inspect
@@ -11,6 +12,13 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
+_PLAIN_KINDS: dict[str, type] = {
+    "Decimal": Decimal,
+    "datetime.date": datetime.date,
+    "datetime.time": datetime.time,
+    "datetime.datetime": datetime.datetime,
+    "datetime.timedelta": datetime.timedelta,
+}
 _ADDRESS = re.compile(r"(?<=\S) at 0x[0-9a-fA-F]+(?=>)")
 
 
@@ -28,11 +36,22 @@ def stable_repr(value: Any) -> str:
 
 
 def from_repr(text: str) -> Any:
-    """The value if it is a literal; otherwise its text, as the object lives in the model."""
+    """The value if it is a literal, a date or the like; else its text, as it lives in the model."""
     try:
+        node = ast.parse(text, mode="eval").body
+        if isinstance(node, ast.Call) and (kind := _PLAIN_KINDS.get(ast.unparse(node.func))):
+            named = {str(word.arg): ast.literal_eval(word.value) for word in node.keywords}
+            value = kind(*map(ast.literal_eval, node.args), **named)
+            return value if repr(value) == text else text
         return ast.literal_eval(text)
-    except (ValueError, SyntaxError, TypeError, RecursionError):
+    except (ValueError, SyntaxError, TypeError, RecursionError, ArithmeticError):
         return text
+
+
+def is_literal(text: str) -> bool:
+    """Whether it is a number, a quoted text or a list of them, as Python writes these."""
+    value = from_repr(text)
+    return value != text and not isinstance(value, tuple(_PLAIN_KINDS.values()))
 
 
 def value_text(value: Any) -> str:

@@ -22,6 +22,17 @@ def is_pandas(value: object) -> bool:
     return hasattr(value, "iloc") and hasattr(value, "index") and not isinstance(value, type)
 
 
+def in_order(values: Any, name: str) -> Any:
+    """A Series or frame that stands for a list, if its labels say the same as its positions."""
+    if is_pandas(values) and any(label != i for i, label in enumerate(values.index)):
+        labels = ", ".join(map(str, values.index[:5])) + (", ..." if len(values) > 5 else "")
+        raise ProblemError(
+            f"{name} has the labels {labels}, which are not the positions 0, 1, 2 and so on; "
+            "put it in the right order, and drop its labels with .to_numpy()"
+        )
+    return values
+
+
 def whole(value: Any, name: str, minimum: int | None = None) -> int:
     """Accept 10, 10.0, 1e4 and NumPy integers."""
     if not (is_number(value) and abs(value) < math.inf and value == int(value)):

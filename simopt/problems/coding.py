@@ -1,13 +1,16 @@
 """Translation between the user's `x` and the integer points that solvers see."""
 
 import math
+import reprlib
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from ..arguments import suggest
+from .._text import cut
+from ..arguments import in_order, is_pandas, suggest
 from ..errors import ProblemError
+from .variables.bounds import labels_of
 from .variables.integer import Integer
 from .variables.kinds import Element, Variable
 from .variables.permutation import Permutation, from_code, to_code
@@ -76,11 +79,13 @@ class Coding:
         return xs
 
     def encode(self, x: Any) -> np.ndarray:
+        if is_pandas(x):
+            x = self._by_label(x)
         if not isinstance(x, Mapping):
             if hasattr(x, "x"):
                 raise ProblemError(f"give the solution of this {type(x).__name__}, which is its .x")
             raise ProblemError(
-                f"a solution must be a dict such as {self.decode(self.upper)}, not {x!r}"
+                f"a solution must be a dict such as {self.decode(self.upper)}, not {cut(repr(x))}"
             )
         for name in x:
             if name not in self.variables:
@@ -90,6 +95,19 @@ class Coding:
                 raise ProblemError(f"the solution {dict(x)} needs a value for {name!r}")
         parts = zip(self.owners, self.flatten(x), self.labels, strict=True)
         return self.point_of([owner.level(value, label) for owner, value, label in parts])
+
+    def _by_label(self, row: Any) -> dict[Any, Any]:
+        """A Series, or a frame of one row, in which a tuple may have a label for each element."""
+        if row.ndim == 2 and len(row) != 1:
+            raise ProblemError(f"a solution is one row, and this frame has {len(row):,}")
+        pairs = [(name, cell.iloc[0] if row.ndim == 2 else cell) for name, cell in row.items()]
+        if len(x := dict(pairs)) < len(pairs):
+            raise ProblemError("the solution has a label twice; give each variable one value")
+        for name, variable in self.variables.items():
+            labels = self.labels[self.first[name] :][: variable.size or 0]
+            if labels and name not in x and all(label in x for label in labels):
+                x[name] = tuple(x.pop(label) for label in labels)
+        return x
 
     def point_of(self, levels: list[int]) -> np.ndarray:
         for name, variable in self.variables.items():
@@ -105,10 +123,24 @@ class Coding:
             if variable.size is None:
                 values.append(value)
             elif _length(value) == variable.size:
-                values.extend(value)
+                values.extend(_placed(value, name, variable) if is_pandas(value) else value)
             else:
-                raise ProblemError(f"{name} must have {variable.size} values, not {value!r}")
+                raise ProblemError(
+                    f"{name} must have {variable.size} values, not {reprlib.repr(value)}"
+                )
         return values
+
+
+def _placed(series: Any, name: str, variable: Variable) -> list[Any]:
+    """The values of a Series in the order of the variable's elements."""
+    if series.ndim == 2:
+        raise ProblemError(f"{name} must be a list of values, not a frame; give one of its columns")
+    if isinstance(variable, Permutation):  # as a sorted column is, whatever its labels
+        return series.tolist()
+    for labels in (labels_of(variable), [f"{name}[{i}]" for i in range(len(series))]):
+        if labels and len(set(labels)) == len(labels) and set(labels) == set(series.index):
+            return series.loc[labels].tolist()
+    return in_order(series, name).tolist()
 
 
 def _length(value: Any) -> int | None:

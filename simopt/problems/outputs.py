@@ -1,25 +1,32 @@
-"""The outputs of one replication, from whatever shape the model gave them."""
+"""The outputs of one replication, as named numbers."""
 
-import dataclasses
-import datetime
-import math
-import numbers
+import itertools
 import reprlib
-import types
-from collections import deque
-from collections.abc import Collection, Iterable, Mapping
-from decimal import Decimal
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from ..stats.averages import Tally, TimeAverage
+from ..arguments import is_pandas
+from ..stats.averages import Tally, until_served
+from ..tables.cells import Broken
+from .shapes import (
+    as_number,
+    count_of,
+    describe,
+    fields_of,
+    is_a_log,
+    is_frame,
+    is_list,
+    is_time,
+    numbered,
+)
 
 MAX_ELEMENTS = 1000  # of one array, which becomes so many outputs
 MAX_OUTPUTS = 20_000
 MAX_INDIVIDUALS = 10**7
 _MAX_DEPTH = 20
-_TIMES = (datetime.timedelta, datetime.date, datetime.time, np.timedelta64, np.datetime64)
+_DRAWN_AT_ONCE = 2**16  # from a generator
 
 
 class Unreadable(Exception):
@@ -33,33 +40,71 @@ class Missing(Unreadable):
 class Outputs:
     """`numbers` has each by its full name, such as "kpi.lost" or "fill[0]".
 
-    Those named in `pooled` are lists of individuals, and are not taken apart.
+    Those named in `pooled` are lists of individuals, and are not taken apart. `used` are the names
+    that a goal or a target needs. Any other output is left out if it is long, is a log or cannot
+    be read, so that it never costs the run. `doubts` are those of a `Printout`.
     """
 
-    def __init__(self, fields: Iterable[tuple[Any, Any]], pooled: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        fields: Iterable[tuple[Any, Any]],
+        pooled: Collection[str] = (),
+        used: Collection[str] | None = None,
+        doubts: Mapping[str, str] | None = None,
+    ) -> None:
         self.numbers: dict[str, float] = {}
-        self._pooled, self._others = pooled, dict[str, Any]()
+        self._others: dict[str, Any] = {}
+        self._pooled, self._used, self._doubts = pooled, used, doubts or {}
+        self._arrays: dict[tuple[str, bool], np.ndarray] = {}
+        # Each has its own allowance, so that what is unused cannot crowd out what is used.
+        self._taken = self._taken_unused = 0
         for name, value in fields:
             self._add(str(name), value, 0)
 
     def _add(self, name: str, value: Any, depth: int) -> None:
-        if type(value) is float:
+        self._taken += 1
+        if self._taken > MAX_OUTPUTS:
+            raise _too_many()
+        if type(value) is float and name not in self.numbers:
             self.numbers[name] = value
+        elif self._used is not None and not is_among(name, self._used):
+            self._add_if_it_fits(name, value, depth)
+        elif name in self.numbers or name in self._others:
+            raise Unreadable(f"it returned two outputs named {name!r}; give each its own name")
         elif name in self._pooled:
             self._others[name] = value
         elif (number := as_number(value)) is not None:
             self.numbers[name] = number
         else:
             self._others[name] = value
-            for part, item in _parts(name, value) if depth < _MAX_DEPTH else ():
+            for part, item in _parts(name, value, depth):
                 self._add(part, item, depth + 1)
-                if max(len(self.numbers), len(self._others)) > MAX_OUTPUTS:
-                    raise Unreadable(
-                        f"it returned more than {MAX_OUTPUTS:,} outputs; return a summary of them"
-                    )
+
+    def _add_if_it_fits(self, name: str, value: Any, depth: int) -> None:
+        self._others.setdefault(name, value)
+        try:
+            self.numbers.update(list(self._unused_numbers(name, value, depth)))
+        except Exception:  # whatever is wrong with it, nothing needs it
+            return
+
+    def _unused_numbers(self, name: str, value: Any, depth: int) -> Iterator[tuple[str, float]]:
+        if (number := as_number(value)) is not None:
+            yield name, number
+        elif not (_is_long(value) or is_a_log(value)):
+            for part, item in _parts(name, value, depth):
+                self._taken_unused += 1
+                if self._taken_unused > MAX_OUTPUTS:
+                    raise _too_many()
+                yield from self._unused_numbers(part, item, depth + 1)
 
     def elements(self, name: str) -> list[str]:
-        return [] if name in self.numbers else elements_of(name, self.numbers)
+        """The names of all values of an array. One that is no number is refused."""
+        if name in self.numbers:
+            return []
+        for own in elements_of(name, self._others):
+            if own not in self.numbers and not _holds_values(self._others[own]):
+                self.number(own)
+        return elements_of(name, self.numbers)
 
     def number(self, name: str) -> float:
         if name in self.numbers:
@@ -71,133 +116,141 @@ class Outputs:
             return sum(map(self.number, self.elements(name) or [name]))
         if name not in self._others:
             raise self._missing(name)
-        value = self._others[name]
-        raise Unreadable(f"its output {name!r} is {describe(value)}; {_remedy(name, value)}")
+        raise Unreadable(f"its output {name!r} is {self._fault(name, self._others[name])}")
 
-    def individuals(self, name: str) -> np.ndarray:
-        """Without those whose value is missing."""
+    def _fault(self, name: str, value: Any) -> str:
+        if isinstance(value, Broken):
+            return f"{value}; {value.remedy}"
+        if is_time(value):
+            return f"{describe(value)}; return a plain number, such as its total_seconds()"
+        if not _holds_values(value):
+            return f"{describe(value)}; return a number"
+        parts = (own for own in self.numbers if own.startswith((f"{name}[", f"{name}.")))
+        first = next(parts, f"{name}[0]")
+        pooling = f', or use "sum({name})" or "mean({name})"' if first.endswith("]") else ""
+        return f'{describe(value)}; name one value, as in "{first}"{pooling}'
+
+    def individuals(self, name: str, *, as_misses: bool = False) -> np.ndarray:
+        """Without those whose value is missing. With `as_misses`, who gave up waits for ever."""
         if name not in self._others and name not in self.numbers:
             raise self._missing(name)
+        if name in self._doubts:
+            raise Unreadable(self._doubts[name])
         given = self.numbers.get(name, self._others.get(name))
         values: Any = given.values if isinstance(given, Tally) else given
-        values = [values] if as_number(values) is not None else values
-        if hasattr(values, "__len__") and len(values) > MAX_INDIVIDUALS:
-            raise Unreadable(
-                f"its output {name!r} has more than {MAX_INDIVIDUALS:,} individuals; "
-                'return two counts, and require their ratio, as in "late / served <= 0.1"'
-            )
-        if (array := _as_array(values)) is None:
-            raise Unreadable(
-                f"its output {name!r} is {describe(given)}; return a list of plain numbers"
-            )
-        return array[~np.isnan(array)]
+        # A generator can be read only once, and several targets may name it.
+        key = (name, as_misses and not isinstance(values, Iterator))
+        if key not in self._arrays:
+            values = [values] if as_number(values) is not None else values
+            array = _as_array(name, until_served(values) if as_misses else values)
+            self._arrays[key] = array[~np.isnan(array)]
+        return self._arrays[key]
 
     def _missing(self, name: str) -> Missing:
         known = reprlib.Repr()
         known.maxlist, known.maxstring = 30, 100
-        names = [*self.numbers, *(own for own in self._others if own in self._pooled)]
+        logs = (
+            own
+            for own, value in self._others.items()
+            if own in self._pooled or _is_long(value) or isinstance(value, Iterator)
+        )
+        names = [*self.numbers, *logs]
         return Missing(
             f"it returned the outputs {known.repr(names)}, without {name!r}; "
             "return that too, or correct the name"
         )
 
 
+def is_among(name: str, used: Collection[str]) -> bool:
+    """Whether the output is used, or holds one that is, or is an element of a used array."""
+    holds = (f"{name}.", f"{name}[")
+    return any(own == name or own.startswith(holds) or name.startswith(f"{own}[") for own in used)
+
+
 def elements_of(name: str, names: Iterable[str]) -> list[str]:
     return [own for own in names if own.startswith(f"{name}[") and own.endswith("]")]
 
 
-def fields_of(value: Any) -> Iterable[tuple[Any, Any]] | None:
-    """Of a mapping, a record, a Series or a frame. All are known by shape, to not import pandas."""
-    if isinstance(value, Mapping):
-        return value.items()
-    if hasattr(value, "iloc") and hasattr(value, "columns"):
-        columns = ((_joined(name), column) for name, column in value.items())
-        return [(n, column.iloc[0] if len(value) == 1 else column) for n, column in columns]
-    if getattr(value, "ndim", None) == 1 and hasattr(value, "items"):
-        return [(_joined(name), item) for name, item in value.items()]
-    if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        return [(field.name, getattr(value, field.name)) for field in dataclasses.fields(value)]
-    if isinstance(value, tuple) and hasattr(value, "_fields"):
-        return zip(value._fields, value, strict=True)
-    if isinstance(value, np.void) and value.dtype.names:
-        return zip(value.dtype.names, value, strict=True)  # type: ignore[call-overload]
-    return vars(value).items() if isinstance(value, types.SimpleNamespace) else None
+def _too_many() -> Unreadable:
+    return Unreadable(f"it returned more than {MAX_OUTPUTS:,} outputs; return a summary of them")
 
 
-def _joined(name: Any) -> Any:
-    return ".".join(map(str, name)) if isinstance(name, tuple) else name
+def _holds_values(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
 
 
-def _parts(name: str, value: Any) -> Iterable[tuple[str, Any]]:
-    numbered = hasattr(value, "iloc") and value.ndim == 1 and value.index.dtype.kind in "iu"
-    if not numbered and (fields := fields_of(value)) is not None:
-        return ((f"{name}.{key}", item) for key, item in fields)
-    if not (numbered or isinstance(value, list | tuple | deque | range | np.ndarray)):
+def _is_long(value: Any) -> bool:
+    if is_list(value) or is_pandas(value):
+        return len(value) > MAX_ELEMENTS
+    return isinstance(value, Mapping) and len(value) > MAX_OUTPUTS
+
+
+def _parts(name: str, value: Any, depth: int) -> Iterable[tuple[str, Any]]:
+    if depth >= _MAX_DEPTH:
         return ()
-    if getattr(value, "ndim", 1) == 0:
-        return ()
+    if (items := numbered(value)) is None:
+        return ((f"{name}.{key}", item) for key, item in fields_of(value) or ())
     if len(value) > MAX_ELEMENTS:
-        if isinstance(next(iter(value)), str):
-            return ()
         raise Unreadable(
             f"its output {name!r} has {len(value):,} values, and the limit is {MAX_ELEMENTS:,}; "
             f'return their mean, or name them in a target such as "quantile({name}, 0.9) <= 20"'
         )
-    return ((f"{name}[{i}]", item) for i, item in enumerate(value))
+    if is_pandas(value) and not value.index.is_unique:
+        raise Unreadable(
+            f"its output {name!r} has a label twice; give each value its own, or return a list"
+        )
+    return ((f"{name}[{i}]", item) for i, item in items)
 
 
-def as_number(value: Any) -> float | None:
-    """NaN for any marker of a missing value, and None for what is no number.
-
-    A truth value stays one, since its mean is a chance even where it never changed.
-    """
-    if type(value) is float or type(value) is bool:
-        return value
-    if value is None or type(value).__name__ in ("NAType", "NaTType", "MaskedConstant"):
-        return math.nan
-    if isinstance(value, Tally | TimeAverage):
-        return value.mean
-    if isinstance(value, np.ma.MaskedArray) and value.ndim == 0 and value.mask:
-        return math.nan
-    if _is_time(value):
-        return math.nan if value != value else None
-    if getattr(value, "ndim", None) == 0 and hasattr(value, "item"):
-        value = value.item()
-    if isinstance(value, Decimal) and value.is_nan():
-        return math.nan
-    if isinstance(value, numbers.Real | Decimal):
-        return value if isinstance(value, bool) else float(value)
-    return None
+def _as_array(name: str, values: Any) -> np.ndarray:
+    """The individuals, whose number is checked before they are copied."""
+    if not _holds_values(values) or isinstance(values, Mapping):
+        raise _no_individuals(name, values)
+    if is_frame(values) and values.shape[1] > 1:
+        raise Unreadable(
+            f"its output {name!r} is a frame of several columns; "
+            f'name one of them, as in "mean({name}.{values.columns[-1]})"'
+        )
+    if hasattr(values, "__len__"):
+        _check_count(name, count_of(values))
+        return _floats(name, values)
+    arrays, count, size, rest = [np.empty(0)], 0, 1, iter(values)
+    while some := list(itertools.islice(rest, size)):
+        _check_count(name, count := count + count_of(some))
+        arrays.append(_floats(name, some))
+        size = max(_DRAWN_AT_ONCE * len(some) // max(count_of(some), 1), 1)
+    return np.concatenate(arrays)
 
 
-def _is_time(value: Any) -> bool:
-    timed = getattr(getattr(value, "dtype", None), "kind", "") in ("m", "M")
-    return isinstance(value, _TIMES) or (timed and value.ndim == 0)
+def _check_count(name: str, count: int) -> None:
+    if count > MAX_INDIVIDUALS:
+        raise Unreadable(
+            f"its output {name!r} has more than {MAX_INDIVIDUALS:,} individuals; "
+            'return two counts, and require their ratio, as in "late / served <= 0.1"'
+        )
 
 
-def _as_array(values: Any) -> np.ndarray | None:
-    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
-        return None
+def _floats(name: str, values: Any) -> np.ndarray:
     if isinstance(values, np.ma.MaskedArray):
         values = values.compressed()
     try:
-        array = np.asarray(values if hasattr(values, "__len__") else list(values)).ravel()
+        array = np.asarray(values if hasattr(values, "shape") else list(values)).ravel()
     except ValueError:  # lists of different lengths
-        return None
-    if array.dtype.kind == "O":
-        each = [as_number(value) for value in array]
-        return None if None in each else np.array(each, dtype=float)
-    return array.astype(float) if array.dtype.kind in "biuf" else None
+        raise _no_individuals(name, values) from None
+    if array.dtype.kind in "biuf":
+        return array.astype(float)
+    if array.dtype.kind not in "OU":
+        raise _no_individuals(name, values)
+    for value in array if array.dtype.kind == "O" else values:
+        if isinstance(value, Broken):
+            raise Unreadable(f"a value of its output {name!r} is {value}; {value.remedy}")
+        if as_number(value) is None:
+            raise Unreadable(
+                f"a value of its output {name!r} is {describe(value)}; "
+                "return a list of plain numbers"
+            )
+    return np.array([as_number(value) for value in array], dtype=float)
 
 
-def describe(value: Any) -> str:
-    kind = "duration or date" if _is_time(value) else type(value).__name__
-    return f"the {kind} {reprlib.repr(value)}"
-
-
-def _remedy(name: str, value: Any) -> str:
-    if _is_time(value):
-        return "return a plain number, such as its total_seconds()"
-    if isinstance(value, Iterable) and not isinstance(value, str | Mapping):
-        return f'name one value, as in "{name}[0]", or use "sum({name})" or "mean({name})"'
-    return "return a number"
+def _no_individuals(name: str, values: Any) -> Unreadable:
+    return Unreadable(f"its output {name!r} is {describe(values)}; return a list of plain numbers")

@@ -6,19 +6,22 @@ import math
 import re
 import reprlib
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from .._tracebacks import users_traceback
+from ..arguments import in_order, is_pandas
 from ..errors import ProblemError
 from .coding import Coding
 from .definition import Definition
-from .formulas import Formula, part_names, read_measure
+from .formulas import Formula, Pooled, Ratio, part_names, read_measure
 from .goals import PLAIN
-from .outputs import Missing, Outputs, Unreadable, as_number, describe, fields_of
+from .outputs import Missing, Outputs, Unreadable, is_among
+from .quantiles import sketches
+from .shapes import Printout, as_number, describe, fields_of, is_a_long_table, is_frame
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ _REMEDY = "return a number, or a dict of named numbers"
 
 
 def read_outcome(value: Any, x: Mapping[str, Any], definition: Definition) -> Outcome:
-    if type(value) is float and value == value and definition.objective is None:
+    if type(value) is float and value == value and _is_plain(definition):
         return value
     if isinstance(value, BaseException):
         return fault_of(value)
@@ -50,14 +53,18 @@ def read_outcome(value: Any, x: Mapping[str, Any], definition: Definition) -> Ou
         return _mistake(f"what it returned cannot be read ({error}); {_REMEDY}")
 
 
+def _is_plain(definition: Definition) -> bool:
+    return definition.objective is None and not definition.requirements
+
+
 def _read(value: Any, x: Mapping[str, Any], definition: Definition) -> Outcome:
     if (fields := fields_of(value)) is not None:
-        if hasattr(value, "columns") and len(value) != 1 and not definition.pooled:
+        if is_frame(value) and len(value) != 1 and not definition.pooled:
             raise Unreadable(
                 f"it returned a DataFrame of {len(value):,} rows; "
                 "return one row of it, such as frame.mean(numeric_only=True)"
             )
-        return _completed(Outputs(fields, definition.pooled), x, definition)
+        return _completed(_outputs(value, fields, definition), x, definition)
     if value is None or (number := as_number(value)) is None:
         raise Unreadable(f"it returned {_describe(value)}")
     if math.isnan(number):
@@ -71,13 +78,44 @@ def _read(value: Any, x: Mapping[str, Any], definition: Definition) -> Outcome:
             f"it returned the number {number:g}, but the objective is {definition.objective!r}; "
             "return a dict with that output"
         )
+    if definition.requirements:
+        raise Unreadable(
+            f"it returned the number {number:g}, but requirements need named outputs; return a dict"
+        )
     return number
+
+
+def _outputs(value: Any, fields: Iterable[tuple[Any, Any]], definition: Definition) -> Outputs:
+    used = _names_used(definition)
+    if is_a_long_table(value):
+        # Each column has a value for each individual, so one that nothing uses is only a log.
+        # As an iterator it is not taken apart, and an error can still list its name.
+        fields = ((n, column if is_among(str(n), used) else iter(column)) for n, column in fields)
+    doubts = value.doubts if isinstance(value, Printout) else None
+    return Outputs(fields, definition.pooled, used, doubts)
+
+
+def _names_used(definition: Definition) -> set[str]:
+    names = set(definition.needed)
+    for measure in definition.needed.values():
+        if isinstance(measure, Pooled):
+            names.add(measure.output)
+        elif isinstance(measure, Ratio):
+            names.update(measure.numerator.outputs, measure.denominator.outputs)
+        elif measure is not None:
+            names.update(measure.outputs)
+    return names | {name[4:-1] for name in names if name.startswith("sum(")}
 
 
 def read_batch(values: Any, xs: list[dict[str, Any]], definition: Definition) -> list[Outcome]:
     """Split what `simulate_batch` returned into an outcome for each of `xs`."""
+    if is_frame(values):
+        values = dict(values.items())
     n, named = len(xs), isinstance(values, Mapping)
-    columns: Any = [_column(column) for column in (values.values() if named else [values])]
+    try:
+        columns: Any = [_column(column) for column in (values.values() if named else [values])]
+    except ProblemError as error:
+        return [_mistake(str(error))] * n
     if not columns or any(column is None or len(column) != n for column in columns):
         reason = (
             f"simulate_batch returned {reprlib.repr(values)}; return {n} values for each output"
@@ -90,6 +128,10 @@ def read_batch(values: Any, xs: list[dict[str, Any]], definition: Definition) ->
 
 
 def _column(values: Any) -> list[Any] | None:
+    if is_frame(values):
+        return [row for _, row in in_order(values, "what simulate_batch returned").iterrows()]
+    if is_pandas(values):
+        return list(in_order(values, "what simulate_batch returned"))
     if getattr(values, "ndim", 0):
         # `tolist` turns a masked value into None, and a duration into its bare count.
         plain = isinstance(values, np.ndarray) and values.dtype.kind in "biuf"
@@ -100,18 +142,18 @@ def _column(values: Any) -> list[Any] | None:
 def _completed(outputs: Outputs, x: Mapping[str, Any], definition: Definition) -> Outcome:
     """The numbers, with all that the objective and the requirements compute from them."""
     numbers = outputs.numbers
-    if definition.objective is None:
+    if definition.objective is None and definition.to_choose:
         raise Unreadable(
             f"it returned the outputs {list(numbers)[:30]}; "
             'name the one to optimize with objective="..."'
         )
-    if math.isinf(numbers.get(definition.objective, 0)):
+    if definition.objective is not None and math.isinf(numbers.get(definition.objective, 0)):
         return numbers  # infeasible, whatever the rest
     for name in definition.needed:
         for own in _compute(name, outputs, x, definition):
             if math.isnan(numbers[own]):
                 return Fault(f"the output {own!r} is NaN")
-    return numbers
+    return numbers | sketches(definition, outputs) if definition.pooled else numbers
 
 
 def _compute(
@@ -128,7 +170,7 @@ def _compute(
     if measure is None:
         numbers[name] = _plain_output(name, outputs, definition)
     elif isinstance(measure, Formula):
-        numbers[name] = _formula_value(measure, x, outputs)
+        numbers[name] = _formula_value(measure, x, outputs, [*x, *definition.parameters])
     else:
         above, below = measure.parts(x, outputs)
         if below < 0:
@@ -138,13 +180,16 @@ def _compute(
     return [name]
 
 
-def _formula_value(formula: Formula, x: Mapping[str, Any], outputs: Outputs) -> float:
+def _formula_value(
+    formula: Formula, x: Mapping[str, Any], outputs: Outputs, known: list[str]
+) -> float:
     try:
         return formula.value(x, outputs)
     except Missing as missing:
-        typos = (difflib.get_close_matches(name, x, 1) for name in formula.outputs)
+        typos = (difflib.get_close_matches(name, known, 1) for name in formula.outputs)
         if near := next(filter(None, typos), None):
-            raise Missing(f"{missing}. Did you mean the variable {near[0]!r}?") from None
+            kind = "variable" if near[0] in x else "parameter"
+            raise Missing(f"{missing}. Did you mean the {kind} {near[0]!r}?") from None
         raise
 
 
@@ -153,7 +198,7 @@ def _plain_output(name: str, outputs: Outputs, definition: Definition) -> float:
         return outputs.number(name)
     except Missing as missing:
         try:
-            read_measure(name, Coding(definition.variables))
+            read_measure(name, Coding(definition.variables), definition.parameters)
         except ProblemError as error:
             reason = str(error).replace("give a function of x instead", "compute it in the model")
             raise Unreadable(f"{missing}. Nor is it a formula: {reason}") from None

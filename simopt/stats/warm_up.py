@@ -1,10 +1,12 @@
 """How long a model takes to forget how it started."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..arguments import is_pandas
 from ..errors import ProblemError
 
 BATCH = 5
@@ -37,6 +39,7 @@ def mser5(observations: ArrayLike) -> int:
 
 
 def _series(observations: ArrayLike) -> np.ndarray:
+    _check_labels(observations)
     try:
         table = np.asarray(observations, dtype=float)
     except (TypeError, ValueError):
@@ -53,3 +56,16 @@ def _series(observations: ArrayLike) -> np.ndarray:
     if not np.isfinite(table).all():
         raise ProblemError("observations must be finite; leave out NaN and infinity")
     return np.atleast_2d(table).mean(axis=0)
+
+
+def _check_labels(observations: Any) -> None:
+    if not is_pandas(observations):
+        return
+    if observations.ndim == 2 and len(observations) > observations.shape[1]:
+        raise ProblemError(
+            "observations has more rows than columns, but each row counts as a replication; "
+            "give a column, frame.to_numpy(), or frame.T.to_numpy() if time runs down the rows"
+        )
+    times = observations.axes[-1]
+    if times.dtype.kind in "fmM" and not times.is_monotonic_increasing:
+        raise ProblemError("the labels of observations are not in time order; use .sort_index()")

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, time
 from typing import Any, TypeAlias
 
+from .._files import without_guards
 from .._text import cut, value_text
 
 # Text, or what a workbook or frame holds: a number, truth value, date, time, duration or
@@ -24,7 +25,7 @@ TRUTHS = {
 
 @dataclass(frozen=True)
 class Broken:
-    """A workbook's cell that has no value, although it is not empty."""
+    """A cell that is not empty and yet has no value, such as a formula that was not computed."""
 
     content: str
     remedy: str
@@ -37,7 +38,7 @@ def unguarded(text: str) -> str:
     """Without the apostrophe, or the ="...", that keeps a cell text in a spreadsheet."""
     if text.startswith('="') and text.endswith('"') and len(text) > 2:
         return text[2:-1]
-    return text.removeprefix("'")
+    return without_guards(text)
 
 
 def cleaned(text: str) -> str:

@@ -51,7 +51,7 @@ class Column:
         first = row.cells[0]
         if not isinstance(first, str):
             return False
-        if _SUMMARY.fullmatch(first.strip()):
+        if is_a_summary(first):
             place = self.table.place(row.number)
             warnings.warn(f"{place} is a summary ({first.strip()}), and was left out", stacklevel=3)
             return True
@@ -164,6 +164,11 @@ def implied_mark(table: Table, cells: list[Cell]) -> str:
     if table.separator == ";" or any("," in text for text in texts):
         return ""
     return "." if table.separator == "," or all("." in text for text in texts) else ""
+
+
+def is_a_summary(text: str) -> bool:
+    """Whether a row that starts so sums up the others."""
+    return bool(_SUMMARY.fullmatch(text.strip()))
 
 
 def is_finite_number(cell: Cell) -> bool:

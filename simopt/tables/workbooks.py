@@ -6,8 +6,6 @@ import io
 import itertools
 import posixpath
 import re
-import threading
-import warnings
 import zipfile
 from collections.abc import Iterator
 from typing import Any
@@ -25,11 +23,10 @@ _MAX_UNPACKED = 200_000_000
 _MAX_TAGS, _MAX_TAGS_HELD = 6 * MAX_CELLS, 500_000
 _HELD_WHOLE = re.compile(r"(styles|workbook|\[Content_Types\]|core|custom)\.xml$|\.rels$")
 _MAX_SHEETS = 200
-_ROWS_AT_ONCE = 50
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+_ROW = re.compile(rb'<(?:\w+:)?row\b(?: r="(\d{1,9})")?')
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row r="(\d+)"[^<>]* hidden="(?:1|true)"')
 _NEVER_COMPUTED = "it was never computed, so open the workbook in a spreadsheet and save it"
-_WARNINGS = threading.RLock()
 
 
 def workbook_sheets(data: bytes, name: str) -> list[Sheet]:
@@ -45,11 +42,9 @@ def workbook_sheets(data: bytes, name: str) -> list[Sheet]:
 
 @contextlib.contextmanager
 def _reading(name: str) -> Iterator[None]:
-    """openpyxl warns of features that it would lose in saving, and fails in many ways."""
+    """On a damaged file, openpyxl fails with errors of many kinds."""
     try:
-        with _WARNINGS, warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")
-            yield
+        yield
     except ProblemError:
         raise
     except ImportError:
@@ -97,30 +92,24 @@ class _Workbook:
         xml = self.archive.read(self.parts[title])
         hidden = [number.decode() for number in _HIDDEN_ROW.findall(xml)]
         caution = f"{name} has hidden rows, which were read too: {listing(hidden)}"
-        rows = functools.partial(self._rows, title, name, _FORMULA.search(xml) is not None)
+        numbers = _ROW.findall(xml)
+        last = max(map(int, numbers)) if numbers and all(numbers) else None
+        rows = functools.partial(self._rows, title, name, _FORMULA.search(xml) is not None, last)
         return Sheet(name, rows, lettered=True, caution=caution if hidden else "")
 
-    def _rows(self, title: str, name: str, has_formulas: bool) -> Iterator[Row]:
-        """A few at a time, so that the caller's own code never runs within `_reading`."""
-        rows = self._cells(title, name, has_formulas)
-        while True:
-            with _reading(self.name):
-                some = list(itertools.islice(rows, _ROWS_AT_ONCE))
-            if not some:
-                return
-            yield from some
-
-    def _cells(self, title: str, name: str, has_formulas: bool) -> Iterator[Row]:
-        values = _every_row(self.values[title])
-        typed = _every_row(self.formulas[title]) if has_formulas else None
-        count = 0
-        for number, row in enumerate(values, 1):
-            count += len(row)
-            if count > MAX_CELLS or number > MAX_ROWS:
-                raise ProblemError(f"{name} has more than {MAX_CELLS:,} cells; {SAVE_AS_CSV}")
-            entered = next(typed) if typed else row
-            if row:
-                yield Row(number, list(map(self._cell, row, entered)))
+    def _rows(self, title: str, name: str, has_formulas: bool, last: int | None) -> Iterator[Row]:
+        """Past the `last` row, openpyxl would warn of features that it cannot save."""
+        with _reading(self.name):
+            values = itertools.islice(_every_row(self.values[title]), last)
+            typed = _every_row(self.formulas[title]) if has_formulas else None
+            count = 0
+            for number, row in enumerate(values, 1):
+                count += len(row)
+                if count > MAX_CELLS or number > MAX_ROWS:
+                    raise ProblemError(f"{name} has more than {MAX_CELLS:,} cells; {SAVE_AS_CSV}")
+                entered = next(typed) if typed else row
+                if row:
+                    yield Row(number, list(map(self._cell, row, entered)))
 
     def _cell(self, saved: Any, entered: Any) -> Cell:
         if entered.data_type == "f":

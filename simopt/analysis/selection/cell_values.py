@@ -31,8 +31,7 @@ class CellReader:
         return False
 
     def value(self, cell: Cell, label: str) -> Any:
-        if isinstance(cell, Broken):
-            raise ProblemError(f"{label} is {cell}, which has no value; {cell.remedy}")
+        refuse_if_broken(cell, label)
         levels = self._levels(cell, label)
         if len(levels) == 1:
             return self.variable.value(levels.pop())
@@ -52,12 +51,6 @@ class CellReader:
     def _wanted(self) -> str:
         raise NotImplementedError
 
-    def _numbers(self, cell: Cell) -> list[Any]:
-        if not isinstance(cell, str):
-            return [cell] if is_finite_number(cell) else []
-        found = meanings(text_of(cell))
-        return meanings(text_of(cell), self.mark()) if len(found) > 1 else found
-
     def _allowed(self, numbers: Iterable[Any], label: str) -> dict[Any, int]:
         """The level of each number that the variable can be."""
         levels = {}
@@ -75,7 +68,7 @@ class NumberReader(CellReader):
         self.usual_mark = usual_mark
 
     def _levels(self, cell: Cell, label: str) -> set[int]:
-        numbers = self._numbers(cell)
+        numbers = numbers_in(cell, self.mark)
         levels = self._allowed(numbers, label)
         if len(numbers) > 1 and len(levels) == 1:
             self._check_thousands(text_of(cell), next(iter(levels)), label)
@@ -134,7 +127,7 @@ class ChoiceReader(CellReader):
         else:
             with contextlib.suppress(ProblemError, TypeError, OverflowError):
                 return {self.variable.level(cell, label)}
-        numbers = [_as_saved(number) for number in self._numbers(cell)]
+        numbers = [_as_saved(number) for number in numbers_in(cell, self.mark)]
         return (
             _found(self._loose, [folded(text), *numbers])
             or _found(self._loose, as_times(text if isinstance(cell, str) else cell))
@@ -144,6 +137,19 @@ class ChoiceReader(CellReader):
 
     def _wanted(self) -> str:
         return f"one of {', '.join(map(literal_text, self.variable.values[:20]))};"
+
+
+def refuse_if_broken(cell: Cell, label: str) -> None:
+    if isinstance(cell, Broken):
+        raise ProblemError(f"{label} is {quoted(cell)}, which has no value; {cell.remedy}")
+
+
+def numbers_in(cell: Cell, mark: Mark) -> list[Any]:
+    """Those that the cell can mean."""
+    if not isinstance(cell, str):
+        return [cell] if is_finite_number(cell) else []
+    found = meanings(text_of(cell))
+    return meanings(text_of(cell), mark()) if len(found) > 1 else found
 
 
 def _found(levels: dict[Any, set[int]], keys: Iterable[Any]) -> set[int]:

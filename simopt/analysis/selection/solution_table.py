@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..._text import cut, value_text
+from ...arguments import is_number
 from ...errors import ProblemError
 from ...problems.coding import Coding
 from ...problems.variables.choice import Choice
@@ -15,9 +16,10 @@ from ...problems.variables.kinds import Element
 from ...problems.variables.real import Real
 from ...tables.cells import Broken, Cell, folded, is_empty, quoted, text_of
 from ...tables.columns import implied_mark, is_finite_number
+from ...tables.numbers import two_numbers
 from ...tables.reading import read_table
 from ...tables.sheet import Row
-from .cell_values import CellReader, ChoiceReader, NumberReader
+from .cell_values import CellReader, ChoiceReader, NumberReader, numbers_in, refuse_if_broken
 
 _LABEL_NAMES = ("label", "name", "case", "scenario", "candidate", "option", "alternative", "id")
 _NOT_A_LABEL = re.compile(r"[-+\d.,e\s%]*|-?inf|nan|true|false", re.IGNORECASE)
@@ -136,6 +138,33 @@ class SolutionTable:
             x[name] = tuple(values) if variable.size else values[0]
         return x
 
+    def extra(self, row: Row, name: str, like: Any) -> Any:
+        """The cell of one of `extras`, as a value of the kind of `like`. None if it is empty."""
+        column = self.extras[name]
+        if is_empty(cell := row.cells[column]):
+            return None
+        try:
+            if isinstance(like, tuple):
+                parts = zip(_parts(cell, name, len(like)), like, strict=True)
+                return tuple(self._like(part, name, own, column) for part, own in parts)
+            return self._like(cell, name, like, column)
+        except ProblemError as error:
+            raise ProblemError(f"{self.table.place(row.number, column)}: {error}") from None
+
+    def _like(self, cell: Cell, name: str, like: Any, column: int) -> Any:
+        refuse_if_broken(cell, name)
+        if isinstance(like, bool):
+            return ChoiceReader(Choice([False, True]), str).value(cell, name)
+        if not is_number(like):
+            return text_of(cell) if isinstance(cell, str) or isinstance(like, str) else cell
+        numbers = numbers_in(cell, lambda: self._shown_mark or self._implied_mark(column))
+        if len(numbers) > 1:
+            raise ProblemError(f"{name} is {two_numbers(text_of(cell))}")
+        if not numbers:
+            raise ProblemError(f"{name} must be a number, not {quoted(cell)}")
+        whole = isinstance(like, int) and numbers[0] % 1 == 0
+        return int(numbers[0]) if whole else float(numbers[0])
+
     def _is_blank(self, row: Row, label: str) -> bool:
         cell = row.cells[self.columns[label]]
         return is_empty(cell) and not self._readers[label].knows(cell)
@@ -173,11 +202,14 @@ class SolutionTable:
             # Nobody writes a whole number with three decimals, unless the table shows as much.
             if self._shown_mark or not isinstance(owner, Real):
                 return self._shown_mark
-            return implied_mark(self.table, [row.cells[column] for row in self._first_rows])
+            return self._implied_mark(column)
 
         if isinstance(owner, Choice):
             return ChoiceReader(owner, mark)
         return NumberReader(owner, mark, "," if self.table.separator == ";" else ".")
+
+    def _implied_mark(self, column: int) -> str:
+        return implied_mark(self.table, [row.cells[column] for row in self._first_rows])
 
     @functools.cached_property
     def _shown_mark(self) -> str:

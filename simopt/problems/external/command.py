@@ -1,5 +1,6 @@
 """Running an external program for each replication."""
 
+import json
 import os
 import re
 import subprocess
@@ -8,11 +9,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
+from ..._files import plain
 from ..._processes import end_group, end_tree
 from ..._text import value_text
 from ...arguments import is_number, suggest
 from ...errors import ProblemError
-from ..coding import Coding
+from ..parameters import Input
+from ..space import Space
 from ..streams import Streams
 from .printed import read_printed
 
@@ -26,10 +29,10 @@ _LAST_BYTES = 2000
 def command(arguments: Sequence[str | os.PathLike[str]]) -> "Command":
     """A model that runs a program, such as `["Rscript", "ward.R", "--nurses", "{nurses}"]`.
 
-    Give it to `problem` as you would a function. `{name}` stands for a variable, `{name[0]}` for
-    one of its elements, `{seed}` for the replication's seed and `{folder}` for a scratch folder.
-    No shell is used, so each value stays within its argument. The program runs in the folder that
-    is current now, and prints a number, a JSON object or a table with a header.
+    Give it to `problem` as you would a function. `{name}` stands for a variable or a parameter,
+    `{name[0]}` for one of its elements, `{seed}` for the replication's seed and `{folder}` for a
+    scratch folder. No shell is used, so each value stays within its argument. The program runs in
+    the folder that is current now, and prints a number, a JSON object or a table with a header.
     """
     if isinstance(arguments, str | bytes) or not isinstance(arguments, Sequence) or not arguments:
         raise ProblemError(
@@ -50,15 +53,24 @@ class Command:
         )
         self.__name__ = next(scripts, Path(arguments[0]).stem)
 
-    def check_variables(self, coding: Coding) -> None:
-        known = [*dict.fromkeys([*coding.variables, *coding.labels]), *_OURS]
+    def check_variables(self, space: Space) -> None:
+        parameters = space.parameters
+        declared = [*space.variables, *space.labels, *parameters, *_elements(parameters)]
+        known = [*dict.fromkeys(declared), *_OURS]
         for name in (name for text in self.arguments for name in _FIELD.findall(text)):
             if known.count(name) > 1:
-                raise ProblemError(f"{{{name}}} has a meaning of its own; rename that variable")
+                raise ProblemError(
+                    f"{{{name}}} has a meaning of its own; rename that variable or parameter"
+                )
             if name not in known and _LIKE_A_NAME.fullmatch(name):
                 raise ProblemError(
-                    f"the command has {{{name}}}, which is no variable; {suggest(name, known)}. "
-                    "Double the braces that are meant as text"
+                    f"the command has {{{name}}}, which is no variable or parameter; "
+                    f"{suggest(name, known)}. Double the braces that are meant as text"
+                )
+            if isinstance(parameters.get(name), Input):
+                raise ProblemError(
+                    f"the command has {{{name}}}, which is a fitted input and has no text to pass; "
+                    "give its numbers as parameters"
                 )
 
     def __call__(self, x: Mapping[str, Any], streams: Streams) -> Any:
@@ -132,7 +144,9 @@ def _elements(x: Mapping[str, Any]) -> dict[str, Any]:
 def _text(value: Any) -> str:
     if isinstance(value, tuple):
         return ",".join(map(_text, value))
-    return os.fspath(value) if isinstance(value, os.PathLike) else value_text(value)
+    if isinstance(value, list | dict):
+        return json.dumps(plain(value), ensure_ascii=False)
+    return value_text(value)
 
 
 def _filled(argument: str, texts: Mapping[str, str]) -> str:

@@ -4,7 +4,8 @@ import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
-from ...arguments import whole
+from ..._text import listing
+from ...arguments import is_number, is_pandas, whole
 from ...errors import ProblemError
 
 MAX_DIMENSIONS = 1000
@@ -12,15 +13,45 @@ _PARTS = ("low", "high", "step")
 
 
 def freeze(variable: Any) -> None:
-    """Turn lists and arrays into tuples, and let `size` follow from them."""
+    """Turn lists and arrays into tuples, and let `size` follow from them.
+
+    No more is copied than the limit allows. The labels of each Series are kept for `checked`.
+    """
     for part in _PARTS:
         value = getattr(variable, part)
-        if getattr(value, "ndim", 0):
-            value = value.tolist()
-        if isinstance(value, list | tuple | range):
-            object.__setattr__(variable, part, tuple(value[: MAX_DIMENSIONS + 1]))
-            if variable.size is None:
-                object.__setattr__(variable, "size", len(value))
+        if not (isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) == 1):
+            continue
+        head = (value.iloc if is_pandas(value) else value)[: MAX_DIMENSIONS + 1]
+        if is_pandas(value):
+            vars(variable).setdefault("_indexes", {})[part] = head.index.tolist()
+        object.__setattr__(
+            variable, part, tuple(head.tolist() if hasattr(head, "tolist") else head)
+        )
+        if variable.size is None:
+            object.__setattr__(variable, "size", len(value))
+
+
+def labels_of(variable: Any) -> list[Any] | None:
+    """The names of its elements, if its bounds came as a Series that has such names."""
+    labels = next(iter(vars(variable).get("_indexes", {}).values()), None)
+    return None if labels is None or labels == list(range(len(labels))) else labels
+
+
+def _check_labels(variable: Any, name: str) -> None:
+    """The model gets a tuple, so labels must not suggest another place than a value has in it."""
+    names = labels_of(variable)
+    for part, labels in vars(variable).get("_indexes", {}).items():
+        shown = listing(list(map(str, labels)), 5)
+        if labels != (names or list(range(len(labels)))):
+            raise ProblemError(
+                f"{name}: {part} has the labels {shown}, unlike its other bounds; "
+                "give them all the same labels, in the same order"
+            )
+        if names and any(map(is_number, labels)):
+            raise ProblemError(
+                f"{name}: {part} has the labels {shown}, but its elements are numbered from 0; "
+                "put it in the right order, and drop its labels with .to_numpy()"
+            )
 
 
 def elements(variable: Any) -> list[Any]:
@@ -35,6 +66,7 @@ def checked(variable: Any, name: str) -> Any:
     check_dimensions(size or 1)
     if not (size and (lists := _lists(variable))):
         return dataclasses.replace(variable.checked_element(name), size=size)
+    _check_labels(variable, name)
     for part, values in lists.items():
         if len(values) != size:
             raise ProblemError(
@@ -43,7 +75,10 @@ def checked(variable: Any, name: str) -> Any:
             )
     each = [e.checked_element(f"{name}, element {i}") for i, e in enumerate(_each(variable, size))]
     parts = {part: tuple(getattr(element, part) for element in each) for part in lists}
-    return dataclasses.replace(each[0], **parts, size=size)
+    made = dataclasses.replace(each[0], **parts, size=size)
+    if labels_of(variable):
+        vars(made)["_indexes"] = variable._indexes
+    return made
 
 
 def check_dimensions(dimensions: int) -> None:

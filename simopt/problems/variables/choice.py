@@ -8,13 +8,15 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import date, time, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from ..._text import from_repr, stable_repr
-from ...arguments import is_number
+from ..._text import cut, is_literal, stable_repr, value_text
+from ...arguments import is_number, is_pandas
 from ...errors import ProblemError
 from ..decimals import exact
 
@@ -38,9 +40,10 @@ class Choice:
 
     def __post_init__(self) -> None:
         # A generator could be read only once, and the caller may go on to change a list.
-        if isinstance(self.values, Iterable) and not isinstance(
-            self.values, str | bytes | set | frozenset
-        ):
+        # A frame would give the names of its columns, and so is left for `checked` to refuse.
+        frame = is_pandas(self.values) and self.values.ndim == 2
+        listed = not (frame or isinstance(self.values, str | bytes | set | frozenset))
+        if isinstance(self.values, Iterable) and listed:
             values = zip(self.values, range(MAX_CHOICES + 1), strict=False)
             plain = tuple(v.tolist() if isinstance(v, _NUMPY) else v for v, _ in values)
             object.__setattr__(self, "values", plain)
@@ -80,8 +83,15 @@ class Choice:
         counts = Counter(texts)
         return [text if counts[text] == 1 else f"{text} #{i}" for i, text in enumerate(texts)]
 
+    @functools.cached_property
+    def _plain_levels(self) -> dict[int | str, int]:
+        """So that finding each item of a long order does not take a pass through all of them."""
+        return {own: i for i, own in enumerate(self.values) if type(own) in (int, str)}
+
     def level(self, value: Any, name: str) -> int:
         value = value.tolist() if isinstance(value, _NUMPY) else value
+        if type(value) in (int, str) and value in self._plain_levels:
+            return self._plain_levels[value]
         # JSON turns tuples into lists, and True equals 1: look for the very same kind first.
         if equal := [i for i, own in enumerate(self.values) if _equal(own, value)]:
             return next((i for i in equal if type(self.values[i]) is type(value)), equal[0])
@@ -91,14 +101,21 @@ class Choice:
                     return level
         # A store gives back a function or an enum as its label.
         labels = self.labels()
-        if isinstance(value, str) and value in labels and from_repr(value) == value:
+        if isinstance(value, str) and not is_literal(value) and value in labels:
             return labels.index(value)
+        # JSON gives back a date or a Decimal as its text.
+        if isinstance(value, str):
+            alike = [i for i, own in enumerate(self.values) if _is_exported_as(own, value)]
+            if len(alike) == 1:
+                return alike[0]
         raise ProblemError(f"{name} must be one of [{', '.join(labels[:20])}], not {value!r}")
 
     def checked(self, name: str) -> Choice:
         values = self.values
         if not isinstance(values, tuple) or not values:
-            raise ProblemError(f"{name}: Choice needs a list of one or more values, not {values!r}")
+            raise ProblemError(
+                f"{name}: Choice needs a list of one or more values, not {cut(repr(values))}"
+            )
         if len(values) > MAX_CHOICES:
             raise ProblemError(
                 f"{name}: a Choice has at most {MAX_CHOICES:,} values; use an Integer or a Real"
@@ -109,6 +126,13 @@ class Choice:
                 raise ProblemError(f"{name}: {value!r} is listed twice; list each value once")
             seen[repr(value)] = value
         return Choice(values, bool(self.ordered))
+
+
+def _is_exported_as(value: Any, text: str) -> bool:
+    return (
+        isinstance(value, Decimal | Fraction | date | time | timedelta)
+        and value_text(value) == text
+    )
 
 
 def _copied(value: Any) -> Any:
@@ -124,6 +148,8 @@ def _equal(a: Any, b: Any) -> bool:
         return a.keys() == b.keys() and all(_equal(a[key], b[key]) for key in a)
     if isinstance(a, list | tuple) and isinstance(b, list | tuple):
         return len(a) == len(b) and all(map(_equal, a, b))
+    if is_pandas(a) or is_pandas(b):
+        return is_pandas(a) and bool(a.equals(b))
     try:
         return a is b or bool(a == b)
     except ValueError:

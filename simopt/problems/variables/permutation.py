@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +52,14 @@ def to_code(orders: np.ndarray) -> np.ndarray:
     Any value of each digit goes with any of the others, so every point in the bounds is an order.
     """
     code = orders.copy()
+    if _row_by_row(code):
+        for row, order in zip(code, orders.tolist(), strict=True):
+            left = sorted(order)
+            for place, item in enumerate(order):
+                order[place] = smaller = bisect.bisect_left(left, item)
+                del left[smaller]
+            row[:] = order
+        return code
     for i in range(code.shape[1] - 1):
         code[:, i + 1 :] -= code[:, i + 1 :] > code[:, i, None]
     return code
@@ -58,6 +67,20 @@ def to_code(orders: np.ndarray) -> np.ndarray:
 
 def from_code(code: np.ndarray) -> np.ndarray:
     orders = code.copy()
+    if _row_by_row(code):
+        for row, digits in zip(orders, code.tolist(), strict=True):
+            left = list(range(len(digits)))
+            row[:] = [left.pop(digit) for digit in digits]
+        return orders
     for i in reversed(range(orders.shape[1] - 1)):
         orders[:, i + 1 :] += orders[:, i + 1 :] >= orders[:, i, None]
     return orders
+
+
+def _row_by_row(table: np.ndarray) -> bool:
+    """Taking items from a list is about linear in their number.
+
+    Whole columns take a time that grows with its square, but are quicker for many short orders.
+    """
+    rows, items = table.shape
+    return rows < 30 or items > 60
