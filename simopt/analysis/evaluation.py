@@ -9,13 +9,13 @@ from ..arguments import whole
 from ..errors import ProblemError
 from ..execution.progress import in_a_notebook
 from ..execution.replicator import MAX_REPLICATIONS, Replicator
-from ..problems.definition import SimulationProblem
+from ..problems.definition import SimulationProblem, examine
 from ..results.evaluation import Evaluation, evaluation_of
 
 
 def evaluate(
     problem: SimulationProblem,
-    x: Mapping[str, Any],
+    x: Mapping[str, Any] | None = None,
     replications: int = 100,
     *,
     seed: int | None = None,
@@ -26,13 +26,15 @@ def evaluate(
 ) -> Evaluation:
     """Estimate one solution. One seed gives every `x` the same scenarios, so `values` pair up.
 
+    Leave `x` out for a model without decisions. One without an objective has no `estimate`.
     Interrupting a notebook's kernel returns the estimate so far.
     """
     n = whole(replications, "replications", 1)
     if n > MAX_REPLICATIONS:
         raise ProblemError(f"replications must be at most {MAX_REPLICATIONS:,}, not {n:,}")
-    with Replicator(problem, seed, workers, executor, timeout) as replicator:
-        point = replicator.space.encode(x)
+    examined = examine(problem, to_choose=False)
+    with Replicator(problem, seed, workers, executor, timeout, examined=examined) as replicator:
+        point = replicator.space.encode({} if x is None else x)
         replicator.show_progress(progress, n)
         try:
             replicator.run(np.broadcast_to(point, (n, len(point))), np.arange(n))

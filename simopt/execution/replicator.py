@@ -99,10 +99,13 @@ class Replicator:
             finally:
                 self._interrupts = None
 
-    def block(self, points: ArrayLike, scenarios: ArrayLike) -> Block:
-        """These rows on scenarios of the final phase, which no search ever sees."""
+    def block(self, points: ArrayLike, scenarios: ArrayLike, cases: Any = None) -> Block:
+        """These rows on scenarios of the final phase, which no search ever sees.
+
+        `cases` may have a `Case` of the problem for each row.
+        """
         points, scenarios = np.asarray(points, np.int64), np.asarray(scenarios, np.int64)
-        return Block(self.seed, "final", self.definition.common_streams, points, scenarios)
+        return Block(self.seed, "final", self.definition.common_streams, points, scenarios, cases)
 
     def run(self, points: ArrayLike, scenarios: ArrayLike) -> np.ndarray:
         """The objective, in the user's sign, of each row on its scenario. Failures raise."""

@@ -7,20 +7,24 @@ import numpy as np
 
 from .._tracebacks import users_stack_level
 from ..arguments import one_of, seed_or_new
+from ..problems.cases import Case
 from ..problems.definition import Definition, examine
 from ..problems.return_values import Fault, Outcome
 from ..problems.space import Space
 from ..problems.trials import Block
 from ..results.building import Record, build_result
+from ..results.confirmation import Rung
 from ..results.effects import looks_noiseless
 from ..results.failures import SimulationError, error_for
+from ..results.intervals import is_chance
 from ..results.observations import Observations
 from ..results.ranking import ranked
 from ..solvers.base import Task
 from ..solvers.driver import OWN_SCENARIOS, Driver
 from ..solvers.registry import find_solver
 from ..solvers.starting import start_solver
-from .budget import Budget
+from .budget import Budget, Reserve
+from .confirming.ladder import Ladder
 from .saved_run import Plan, Row, SavedRun, enter
 from .settling import Settling, for_a_verdict
 from .start import read_start
@@ -32,7 +36,13 @@ _EARLY_NOISE_CHECK = 300
 
 
 class Engine:
-    """Says what to simulate next and takes the outcomes: first to search, then to estimate."""
+    """Says what to simulate next and takes the outcomes: to search, to confirm, to estimate.
+
+    With a `case`, its blocks can run on the workers of the problem that the case was made from.
+    """
+
+    case: Case | None = None
+    warns_of_no_noise = True
 
     def __init__(
         self,
@@ -63,7 +73,10 @@ class Engine:
         self.earlier_iterations = 0
         self.final_row = 0
         self._final_block: Block | None = None
-        self._warned = False
+        self.rungs: list[Rung] = []
+        self._ladder: Ladder | None = None
+        self._reserve = Reserve(0)
+        self.about_start = {"start_is_earlier": True} if self.earlier.is_earlier else {}
         self.begin(self.earlier.rows)
 
     def begin(self, inherited: list[Row]) -> None:
@@ -72,9 +85,16 @@ class Engine:
         self.plans: list[Plan] = []
         enter(self.search, inherited)
         self.budget.inherited = len(inherited)
+        self.note_unchecked(bool(inherited))
         self.budget.start_clock(len(inherited))
         self._planned = self.budget.first_limit
         self._restart(self._staged(self._planned))
+
+    def note_unchecked(self, unchecked: bool) -> None:
+        """Whether the search builds on observations of which none was simulated again."""
+        self.about_start.pop("start_is_unchecked", None)
+        if unchecked:
+            self.about_start["start_is_unchecked"] = True
 
     def keep_start(self, points: np.ndarray) -> None:
         """That of a stored run, in place of the one given."""
@@ -93,7 +113,8 @@ class Engine:
         return examine(problem)
 
     def _budget(self, total: Any, time_limit: Any, validation: Any, width: Any) -> Budget:
-        return Budget(total, time_limit, validation, width, len(self.start) > 0)
+        confirms = bool(self.definition.requirements) and self.space.size > 1
+        return Budget(total, time_limit, validation, width, len(self.start) > 0, confirms)
 
     def _restart(self, limit: int) -> None:
         """Set the solver off afresh, from the leaders of whatever has been observed."""
@@ -119,6 +140,7 @@ class Engine:
         self.search, self.budget.inherited = Observations(self.definition), saved.inherited
         enter(self.final, saved.final)
         self.final_row, self.checkpoints = saved.next_final_row, list(saved.checkpoints)
+        self.rungs = list(saved.rungs)
         self.budget.extend(len(saved.final), saved.extended_from)
         followed = self._replay(saved)
         self.plans = list(saved.plans)
@@ -168,7 +190,8 @@ class Engine:
         return self.earlier_iterations + self.driver.iterations
 
     def block(self, phase: str, points: np.ndarray, scenarios: np.ndarray) -> Block:
-        return Block(self.seed, phase, self.definition.common_streams, points, scenarios)
+        cases = None if self.case is None else [self.case] * len(points)
+        return Block(self.seed, phase, self.definition.common_streams, points, scenarios, cases)
 
     def pending(self) -> Block | None:
         """The replications to run next, or None when the run is over."""
@@ -178,6 +201,8 @@ class Engine:
             )
             self.stop("settled")
         if self.stopped is None:
+            if self.budget.confirms and len(self.search) >= self.budget.cap:
+                self.budget.confirms = not self._is_noiseless()
             self._planned = self.budget.limit(len(self.search), self._planned)
             self._set_limit(self._staged(self._planned))
             points, scenarios = self.driver.pending()
@@ -187,7 +212,21 @@ class Engine:
                 self.stop("budget")
             else:
                 self.stop("solver" if self.driver.finished else "time_limit")
+        if self._ladder is not None and not self._final_block:
+            self._climb()
         return self._final_block or None
+
+    def deadline(self, block: Block) -> float:
+        return self.budget.deadline(block.phase if self._ladder is None else "ladder")
+
+    def _is_noiseless(self) -> bool:
+        """An event that never happened looks like no noise, but takes many replications."""
+        search = self.search
+        return looks_noiseless(search) and not any(
+            need.output in search.ratios
+            or is_chance([search], need.output, search.values(need.output))
+            for need in search.definition.requirements
+        )
 
     def _is_settled(self) -> bool:
         if self.settling is None or not self.limit <= len(self.search) < self.budget.cap:
@@ -229,17 +268,51 @@ class Engine:
         return self.driver.answer(self.search.add(done.points, done.scenarios, outcomes))
 
     def stop(self, reason: str) -> None:
-        """End the search, and line up the final estimate."""
+        """End the search, and line up the fresh replications."""
         self.stopped = reason
         self._require_a_success()
         if not len(self.search):
             return
         self._checkpoint()
         self._warn_if_noiseless()
+        best = self.checkpoints[-1][1]
+        self._reserve = self.budget.final_counts(len(self.search), self._is_noiseless())
+        own, _, ladder = self._reserve
+        if ladder:
+            is_fixed = self.budget.validation is not None
+            self._ladder = Ladder(self.space, self.search, best, ladder, own, is_fixed, self.seed)
+        else:
+            self._final_block = self._fresh_replications(best)
+
+    def _climb(self) -> None:
+        """Line up the ladder's next test. Those of an earlier call stand until there is one."""
+        assert self._ladder is not None
+        rung = self._ladder.next_rung(self.final, self.final_row)
+        if rung is None:
+            self._leave_the_ladder()
+            return
+        self.rungs = list(self._ladder.rungs)
+        points = np.repeat([rung.point], rung.n, axis=0)
+        self._final_block = self.block("final", points, rung.first + np.arange(rung.n))
+
+    def _leave_the_ladder(self) -> None:
+        assert self._ladder is not None
+        if self.budget.validation is None:
+            self._reserve = self._reserve._replace(own=self._reserve.own + self._ladder.left)
+        self._ladder = None
         self._final_block = self._fresh_replications(self.checkpoints[-1][1])
 
+    def cut_the_ladder(self) -> bool:
+        """Its time is up, so a test rests on what has finished. False if there is no ladder."""
+        if self._ladder is None:
+            return False
+        last = self.rungs.pop()
+        self.rungs.append(last._replace(n=self.final_row - last.first))
+        self._leave_the_ladder()
+        return True
+
     def _fresh_replications(self, best: np.ndarray) -> Block:
-        n, baseline = self.budget.final_counts(len(self.search))
+        n, baseline, _ = self._reserve
         if baseline and (best == self.start[0]).all():
             n, baseline = n + baseline, 0
         points = np.repeat([best, *self.start[:1]], [n, baseline][: 1 + len(self.start[:1])], 0)
@@ -254,7 +327,7 @@ class Engine:
         observations = self.search if block.phase == "search" else self.final
         observations.add(block.points[rows], block.scenarios[rows], [outcomes[row] for row in rows])
         self.stopped = reason or self.stopped
-        self._final_block = None
+        self._final_block = self._ladder = None
 
     def tolerates(self, fault: Fault) -> bool:
         return self.on_error == "skip" and fault.kind == "failure"
@@ -274,8 +347,8 @@ class Engine:
             raise self.error(self.search.faults[0], first, 0, advice)
 
     def _warn_if_noiseless(self) -> None:
-        if not self._warned and looks_noiseless(self.search):
-            self._warned = True
+        if self.warns_of_no_noise and looks_noiseless(self.search):
+            self.warns_of_no_noise = False
             warnings.warn(
                 "all repeats of each solution gave identical values. If the model should be "
                 "random, it may set its own seed, as random.seed(42) does; simopt.check can tell",
@@ -319,6 +392,7 @@ class Engine:
             "start": self.start.tolist(),
             "on_error": self.on_error,
             **{name: value for name, value in rare.items() if value is not None},
+            **self.about_start,
         }
 
     def leader(self) -> str:
@@ -335,4 +409,6 @@ class Engine:
         search, final = self.search.snapshot(), self.final.snapshot()
         stopped = self.stopped or "unfinished"
         run = (self.seed, self.iterations, stopped, self.settings(), self.budget.inherited)
-        return Record(search, final, checkpoints, *run, self.driver.task.headroom)
+        return Record(
+            search, final, checkpoints, *run, self.driver.task.headroom, tuple(self.rungs)
+        )

@@ -12,6 +12,7 @@ from ..problems.goals import FrontierDefinition, with_goals
 from ..problems.space import Space
 from ..problems.trials import Block
 from ..results.building import Record
+from ..results.focus import menu_points
 from ..results.frontier import Frontier
 from ..results.menu import best_by_means, build_frontier
 from ..solvers.base import Solver
@@ -90,12 +91,12 @@ class FrontierEngine(Engine):
         if points is None or not len(points):
             points = best_by_means(self.search)
         places = np.linspace(0, len(points) - 1, min(len(points), self.definition.points))
-        return points[places.round().astype(int)]
+        return menu_points(self.search, points[places.round().astype(int)])
 
     def _fresh_replications(self, best: np.ndarray) -> Block:
         """In the order of scenarios, so that a time limit cuts between them."""
         plans = np.unique(np.concatenate([best, self.start[:1]]), axis=0)
-        total = self.budget.final_counts(len(self.search))[0] if len(plans) else 0
+        total = self._reserve.own if len(plans) else 0
         rows = np.arange(total)
         return self.block(
             "final", plans[rows % max(len(plans), 1)], self.final_row + rows // max(len(plans), 1)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problems.return_values import Outcome
+from ..results.confirmation import Rung
 from ..results.observations import Observations
 
 
@@ -39,6 +40,7 @@ class SavedRun:
     iterations: int
     earlier_iterations: int
     inherited: int
+    rungs: list[Rung]
 
 
 def enter(observations: Observations, rows: list[Row]) -> None:

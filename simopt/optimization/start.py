@@ -9,15 +9,19 @@ import numpy as np
 
 from .._tracebacks import users_stack_level
 from ..errors import ProblemError
+from ..execution.compared import what_counts
 from ..execution.simulator import Runner
+from ..problems.cases import Case
 from ..problems.coding import Coding
 from ..problems.definition import Definition
 from ..problems.return_values import Fault, agree, read_outcome
 from ..problems.space import Space
+from ..problems.stored import changed_assumptions, describe_assumptions
 from ..problems.trials import Block
 from ..results.findings import Searched
 from ..results.frontier import Frontier
 from ..results.result import Result
+from ..results.solutions import Solution
 from .saved_run import Row
 
 _NO_INDIVIDUALS = "they do not answer the new question: individuals are not stored, only counts"
@@ -31,7 +35,8 @@ class Hint(dict[str, Any]):
 class Start:
     """`rows` are the earlier observations that hold for this problem, made with that `seed`.
 
-    `repeatable` numbers those whose random numbers can be had again.
+    `repeatable` numbers those whose random numbers can be had again. The first of the `points`
+    `is_earlier` if it is an earlier run's recommendation, and so not today's plan.
     """
 
     points: np.ndarray
@@ -39,16 +44,16 @@ class Start:
     repeatable: list[int] = field(default_factory=list)
     seed: int = 0
     hints: tuple[np.ndarray, ...] = ()
+    is_earlier: bool = False
 
-    def still_holds(self, runner: Runner) -> bool:
+    def still_holds(self, runner: Runner, definition: Definition, case: Case | None) -> bool:
         """Whether up to three of them come out as they did."""
         spread = self.repeatable[:: max(-(-len(self.repeatable) // 2) - 1, 1)][:3]
-        if not (rows := [self.rows[i] for i in spread]):
-            return True
-        points, scenarios, outcomes = zip(*rows, strict=True)
-        common = runner.simulator.definition.common_streams
-        block = Block(self.seed, "search", common, np.array(points), np.array(scenarios))
-        if all(agree(_known(outcomes[i], now), now) for i, now in list(runner.run(block))):
+        points, scenarios, outcomes = zip(*(self.rows[i] for i in spread), strict=True)
+        common, cases = definition.common_streams, case and [case] * len(spread)
+        block = Block(self.seed, "search", common, np.array(points), np.array(scenarios), cases)
+        again = list(runner.run(block))
+        if all(agree(what_counts(outcomes[i], definition), now) for i, now in again):
             return True
         _not_reused("the model has changed since, or is not reproducible")
         return False
@@ -75,7 +80,10 @@ def read_start(start: Any, definition: Definition, space: Space) -> Start:
     points = np.array(list(rows), dtype=np.int64).reshape(-1, space.dimensions)
     earlier = runs[0]._search if runs else None
     found = Start(points) if earlier is None else _inheriting(points, earlier, definition, space)
-    return replace(found, hints=hints)
+    first = next((item for item in plans if _points(item, space)), None)
+    return replace(
+        found, hints=hints, is_earlier=isinstance(first, Result | Solution)
+    )
 
 
 def _is_a_run(item: Any) -> bool:
@@ -109,6 +117,11 @@ def _inheriting(
     if seen.definition.common_streams != definition.common_streams:
         _not_reused("common_streams has changed")
         return Start(start)
+    if change := next(
+        changed_assumptions(*map(describe_assumptions, (seen.definition, definition))), ""
+    ):
+        _not_reused(change)
+        return Start(start)
     old = seen.points[:]
     points = [_point(x, space) for x in Coding(seen.definition.variables).decode_all(old)]
     replications = zip(
@@ -140,13 +153,6 @@ def _is_the_same(point: np.ndarray, old: np.ndarray, definition: Definition, spa
     if not space.continuous.any():
         return True
     return Coding(definition.variables).decode(old) == space.decode(point)
-
-
-def _known(then: Any, now: Any) -> Any:
-    """Without what was computed for the earlier question alone."""
-    if isinstance(then, dict) and isinstance(now, dict):
-        return {name: value for name, value in then.items() if name in now}
-    return then
 
 
 def _not_reused(reason: str) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from .._tracebacks import users_stack_level
 from ..errors import ProblemError
 from ..execution.replicator import Replicator, Simulated
+from ..problems.cases import Case
 from ..problems.return_values import Outcome
 from ..problems.trials import Block
 from .engine import Engine
@@ -32,12 +33,12 @@ def run_to_the_end(
     engine: Engine,
     journal: Journal | None,
     problem: Any,
-    workers: Any,
-    executor: Any,
-    timeout: Any,
-    progress: bool | None,
-    callback: Callable[[Any], bool | None] | None,
-    argument: Any,
+    workers: Any = 1,
+    executor: Any = None,
+    timeout: Any = None,
+    progress: bool | None = None,
+    callback: Callable[[Any], bool | None] | None = None,
+    argument: Any = None,
 ) -> Any:
     """The engine's result. `callback` gets the `argument` after each iteration of the search."""
     if callback is not None and not callable(callback):
@@ -55,7 +56,8 @@ def run_to_the_end(
 class Stepper:
     """One engine on a replicator, which several may share. It can stop in the middle of a batch.
 
-    A `callback` that returns True ends the search.
+    A `callback` that returns True ends the search. If the engine's problem is not the replicator's
+    own, it must be that of a `case` made from it.
     """
 
     def __init__(
@@ -64,14 +66,19 @@ class Stepper:
         replicator: Replicator,
         journal: Journal | None = None,
         callback: Callable[[], bool | None] | None = None,
+        case: Case | None = None,
     ) -> None:
+        engine.case = case
         self.engine, self.replicator, self.journal = engine, replicator, journal
         self._callback = callback
         self._sizes: list[int] = []
         self._is_whole = True
         resumed = journal is not None and journal.has_a_run
-        if not resumed and not engine.earlier.still_holds(replicator.runner):
-            engine.begin([])
+        if not resumed and engine.earlier.repeatable:
+            if engine.earlier.still_holds(replicator.runner, engine.definition, case):
+                engine.note_unchecked(False)
+            else:
+                engine.begin([])
         if journal is not None:
             journal.attach(engine, replicator.runner)
         self.done = journal is not None and journal.finished is not None
@@ -115,7 +122,7 @@ class Stepper:
         engine, journal = self.engine, self.journal
         stored = None if journal is None else journal.begin(block)
         write = None if journal is None else functools.partial(journal.write, block)
-        deadline = engine.budget.deadline(block.phase)
+        deadline = engine.deadline(block)
         return self.replicator.simulate(block, stored, deadline, engine.tolerates, write)
 
     def _record(self, block: Block, outcomes: list[Outcome]) -> None:
@@ -127,6 +134,8 @@ class Stepper:
             return
         if block.phase == "search":
             self.engine.stop("time_limit")
+        elif self.engine.cut_the_ladder():
+            self._is_whole = False
         else:
             self._abandon(None, block, {})
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -39,6 +40,7 @@ def advice(result: Findings, progress: Progress, fresh: Observations) -> list[Ad
     own_failures = sum(failure.x == result.x for failure in result.failures)
     return [
         *failure_advice(result.failures, result.replications, own_failures),
+        *unchecked_advice(result.settings),
         *_rare(result, progress, fresh),
         *variables,
         *notes(progress.search),
@@ -170,6 +172,15 @@ def _rare(result: Findings, progress: Progress, fresh: Observations) -> Iterator
         # Enough to meet such a day about twenty times.
         call, command = _evaluate_it(round_up(20 * event.among / event.count))
         yield Advice("rare", f"{said} {call}.", f"{said} {command}.")
+
+
+def unchecked_advice(settings: dict[str, Any]) -> Iterator[Advice]:
+    if settings.get("start_is_unchecked"):
+        yield Advice(
+            "unchecked",
+            "The earlier run's replications were used unchecked, as none could be repeated. If the "
+            "model has changed since, start from that run's plan alone.",
+        )
 
 
 def failure_advice(failures: list[Failure], replications: int, own: int = 0) -> Iterator[Advice]:

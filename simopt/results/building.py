@@ -13,6 +13,7 @@ from ..problems.streams import PHASES
 from ..problems.trials import Block
 from ..stats.estimates import Estimate
 from .advice import advice
+from .confirmation import Rung, confirm
 from .evaluation import evaluation_of
 from .findings import Checkpoint, Failure, Searched
 from .observations import Observations
@@ -35,6 +36,7 @@ class Record:
     settings: dict[str, Any]
     inherited: int
     headroom: float
+    rungs: tuple[Rung, ...] = ()
 
     def failures(self) -> list[Failure]:
         coding, phases = Coding(self.search.definition.variables), (self.search, self.final)
@@ -51,6 +53,9 @@ def build_result(record: Record) -> Result:
     best = record.checkpoints[-1][1] if record.checkpoints else None
     start = np.array(record.settings["start"], dtype=np.int64).reshape(-1, coding.dimensions)
     fresh = None if best is None else evaluation_of(final, best, record.seed, search)
+    safe = None
+    if needs and best is not None:
+        fresh, safe = confirm(fresh, best, record.rungs, final, search, record.seed)
     feasible = fresh.feasible if fresh else None if needs else True
     chosen = None if best is None else search.find(best)
     if best is None or (chosen is not None and search.barred(chosen)):
@@ -63,6 +68,7 @@ def build_result(record: Record) -> Result:
         feasible=feasible,
         requirements=fresh.requirements if fresh else verdicts_by_text(needs, {}),
         gain=_gain(final, best, start[0]) if fresh and len(start) else None,
+        safe=safe,
         alternatives=table.alternatives(),
         solutions=table,
         history=_history(record, coding),

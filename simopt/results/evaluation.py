@@ -184,7 +184,7 @@ def evaluation_of(
     verdicts = verdicts_by_text(needs, outputs)
     return Evaluation(
         x,
-        estimate,
+        None if definition.objective is None and fresh.output_names else estimate,
         outputs,
         feasible,
         verdicts,

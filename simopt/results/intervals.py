@@ -8,7 +8,7 @@ import numpy as np
 from ..problems.formulas import Formula, Pooled
 from ..stats.estimates import Estimate, chance_interval, skew_adjusted
 from .observations import Observations
-from .rare_events import rare_event
+from .rare_events import of_plans_alike, rare_event
 
 
 def estimate_of(
@@ -55,10 +55,13 @@ def is_chance(seen: list[Observations], name: str | None, values: np.ndarray) ->
         or (isinstance(measure, Formula) and not measure.outputs)
     ):
         return False
-    if len(kinds) == 2 or name in first.yes_no or _limits_a_chance(first, name, values):
+    if len(kinds) == 2 or name in first.yes_no:
         return True
     everything = np.concatenate([own.values(name) for own in seen])
     kinds = set(np.unique(everything[np.isfinite(everything)]).tolist())
+    # A fill rate of 1 each time is no chance, if the search saw rates in between.
+    if _limits_a_chance(first, name, values) and (len(seen) == 1 or kinds <= {0, 1}):
+        return True
     if kinds == {0}:  # likelier an event that never showed than a constant
         return all(need.output != name for need in first.definition.requirements)
     return kinds == {0, 1} and any((own.moments(name).variance > 0).any() for own in seen)
@@ -84,6 +87,10 @@ def _with_the_unseen(
             return plain
         own = int(varied[abs(moments.mean[varied] - plain.mean).argmin()])
     shift = float(values[other & (search.solutions() == own)].mean() - plain.mean)
+    # A plan that mostly gives this very value shows what its bad days are like.
+    offsets = np.where(other, values - plain.mean, np.where(np.isfinite(values), 0, np.nan))
+    rare = offsets[of_plans_alike(search, offsets, 0.0)]
+    shift = max([shift, *rare[rare * shift > 0].tolist()], key=abs)
     reach = plain.mean + shift * chance_interval(0, plain.n, confidence)[1]
     return dataclasses.replace(plain, low=min(plain.mean, reach), high=max(plain.mean, reach))
 

@@ -14,6 +14,7 @@ from ..errors import ProblemError
 from ..problems.coding import Coding
 from ..problems.definition import Definition
 from ..problems.formulas import part_names
+from ..problems.quantiles import is_sketch
 from ..problems.requirements import Requirement
 from ..problems.return_values import Fault, Outcome
 from ..problems.solution_index import SolutionIndex
@@ -52,7 +53,7 @@ class Observations:
         solutions = self.points.add(points).tolist()
         self._solution.extend(solutions)
         self._scenario.extend(scenarios.tolist())
-        if self.definition.objective is None and Fault not in map(type, outcomes):
+        if self.definition.objective is None and {Fault, dict}.isdisjoint(map(type, outcomes)):
             values = np.array(outcomes, dtype=float)
         else:
             values = self._add_outputs(outcomes, solutions)
@@ -108,7 +109,8 @@ class Observations:
         self._elements = elements
 
     def _add_outputs(self, outcomes: list[Outcome], solutions: list[int]) -> np.ndarray:
-        if self.definition.objective is None:
+        objective = self.definition.objective
+        if objective is None and not self._outputs and dict not in map(type, outcomes):
             return np.array(
                 [math.nan if isinstance(o, Fault) else o for o in outcomes], dtype=float
             )
@@ -120,7 +122,9 @@ class Observations:
                 self._outputs[name] = array("d", [math.nan]) * len(self)
         for name, column in self._outputs.items():
             column.extend([row.get(name, math.nan) for row in rows])
-        return np.array([row.get(self.definition.objective, math.nan) for row in rows], dtype=float)
+        if objective is None:  # named outputs that are only looked at
+            return np.array([math.nan if isinstance(o, Fault) else 0.0 for o in outcomes])
+        return np.array([row.get(objective, math.nan) for row in rows], dtype=float)
 
     def _with_ratios(self, outputs: dict[str, float], solution: int) -> dict[str, float]:
         outputs = dict(outputs)
@@ -168,7 +172,7 @@ class Observations:
 
     @property
     def output_names(self) -> list[str]:
-        return list(self._outputs)
+        return [name for name in self._outputs if not is_sketch(name)]
 
     def values(self, output: str | None = None, first: int = 0) -> np.ndarray:
         """The objective in the user's sign, or a named output; NaN where a replication failed."""
@@ -207,14 +211,14 @@ class Observations:
 
     def table(self) -> np.ndarray:
         """A row for each replication, and a column for each output or for the one number."""
-        return np.column_stack([self.values(name) for name in self._outputs] or [self.values()])
+        return np.column_stack([self.values(name) for name in self.output_names or [None]])
 
     def moments(self, output: str | None = None) -> Moments:
         return Moments.of(self.solutions(), self.values(output), len(self.points))
 
     def outcomes(self) -> list[Outcome]:
         """Each replication as it was added."""
-        if self.definition.objective is None:
+        if self.definition.objective is None and not self._outputs:
             rows: list[Any] = [bool(v) if self.yes_no and v in (0, 1) else v for v in self._value]
         else:
             columns: dict[Any, Any] = {
@@ -226,6 +230,13 @@ class Observations:
                 columns[key] = [bool(v) if v in (0, 1) else v for v in columns[key]]
             rows = [dict(zip(columns, r, strict=True)) for r in zip(*columns.values(), strict=True)]
         return [self.faults.get(i) or rows[i] for i in range(len(self))]
+
+    def part(self, rows: np.ndarray) -> Observations:
+        """These replications alone."""
+        part, outcomes = Observations(self.definition), self.outcomes()
+        points = self.points[self.solutions()[rows]]
+        part.add(points, self.scenarios()[rows], [outcomes[row] for row in rows.tolist()])
+        return part
 
     def snapshot(self) -> Observations:
         """A copy that later replications leave alone."""

@@ -48,7 +48,7 @@ def rare_event(
         return None
     deviation = usual.stderr * usual.n**0.5
     offsets = side * (values - usual.mean)
-    alike = _of_plans_alike(search, offsets, deviation)
+    alike = of_plans_alike(search, offsets, deviation)
     if not alike.any():
         return None
     # A few fresh values may understate the spread, and a quantile is deaf to what is rare.
@@ -64,7 +64,7 @@ def rare_event(
     return RareEvent(name, farthest, usual.mean, count, among, side * shift)
 
 
-def _of_plans_alike(search: Observations, offsets: np.ndarray, deviation: float) -> np.ndarray:
+def of_plans_alike(search: Observations, offsets: np.ndarray, deviation: float) -> np.ndarray:
     """The rows of plans that behave like the answer at least half of the time."""
     solutions, known = search.solutions(), np.isfinite(offsets)
     ordinary = np.bincount(solutions, abs(offsets) <= _ORDINARY * deviation)

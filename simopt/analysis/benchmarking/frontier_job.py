@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import ProblemError
-from ...optimization.frontier import FrontierEngine, frontier
+from ...optimization.frontier import FrontierEngine
 from ...problems.coding import Coding
 from ...problems.definition import Definition
 from ...problems.goals import FrontierDefinition, with_goals
@@ -34,14 +34,9 @@ def read_goals(definition: Definition, given: Any) -> dict[str, Any]:
 class FrontierJob(Job):
     question: dict[str, Any]
 
-    def rehearse(self) -> None:
+    def _engine(self) -> FrontierEngine:
         question: Any = tuple(self.question.values())
-        FrontierEngine(
-            question, self.judge.problem, self.budget, self.solver, 0, None, 0, (), "raise"
-        )
-
-    def _search(self) -> Any:
-        return frontier(self.judge.problem, self.budget, **self.question, **self._arguments())
+        return FrontierEngine(question, *self._arguments())
 
     def _scored(self, result: Any, coding: Coding) -> dict[str, Any]:
         """A plan that truly misses a requirement in force adds nothing."""
@@ -60,7 +55,9 @@ class FrontierJob(Job):
     def _truth(self, x: dict[str, Any], definition: FrontierDefinition) -> Any:
         judge = self.judge
         if hasattr(judge.problem, "true_outputs"):
-            return read_outcome(judge.problem.true_outputs(x), x, definition)
+            return read_outcome(
+                judge.problem.true_outputs(definition.parameters.beside(x)), x, definition
+            )
         scenarios = (Streams(judge.seed, n, "final") for n in range(judge.replications))
         rows: Any = [
             read_outcome(judge.problem.simulate(dict(x), s), x, definition) for s in scenarios

@@ -1,16 +1,15 @@
 """One run of a benchmark: search, then score the recommendations."""
 
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from ..._files import plain
-from ...optimization.optimize import optimize
-from ...optimization.search import Search
+from ...optimization.engine import Engine
+from ...optimization.stepping import run_to_the_end
 from ...problems.coding import Coding
-from ...problems.requirements import read_requirements
+from ...problems.definition import Definition
 from ...results.findings import checkpoints_at
 from ...results.result import Result
 from ...solvers.base import Solver
@@ -30,22 +29,27 @@ class Judge:
     seed: int
     token: str
 
-    def score(self, x: dict[str, Any], coding: Coding) -> tuple[float, bool]:
+    def score(
+        self, x: dict[str, Any], coding: Coding, definition: Definition
+    ) -> tuple[float, bool]:
         """The objective's mean, and whether the requirements hold."""
         key = (self.token, coding.encode(x).tobytes())
         if key not in _scores:
             if len(_scores) > _SCORES_KEPT:
                 _scores.clear()
-            _scores[key] = self._score(x)
+            _scores[key] = self._score(x, definition)
         return _scores[key]
 
-    def _score(self, x: dict[str, Any]) -> tuple[float, bool]:
-        problem = self.problem
-        if hasattr(problem, "true_value") and not problem.requirements:
-            return float(problem.true_value(x)), True
+    def _score(self, x: dict[str, Any], definition: Definition) -> tuple[float, bool]:
+        problem, needs, whole = (
+            self.problem,
+            definition.requirements,
+            definition.parameters.beside(x),
+        )
+        if hasattr(problem, "true_value") and not needs:
+            return float(problem.true_value(whole)), True
         if hasattr(problem, "true_outputs"):
-            means = problem.true_outputs(x)
-            needs = read_requirements(problem.requirements)
+            means = problem.true_outputs(whole)
             if means.keys() >= {problem.objective, *(need.output for need in needs)}:
                 return float(means[problem.objective]), all(n.holds(means[n.output]) for n in needs)
         fresh = evaluate(problem, x, self.replications, seed=self.seed, progress=False)
@@ -65,14 +69,14 @@ class Job:
 
     def rehearse(self) -> None:
         """Raise the error with which the solver would refuse the problem."""
-        Search(self.judge.problem, self.budget, solver=self.solver, seed=0, validation=0)
+        self._engine()
 
     def run(self) -> dict[str, Any]:
         """What a `Run` needs, in JSON's types."""
         began = time.process_time()
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "all repeats")
-            result = self._search()
+        engine = self._engine()
+        engine.warns_of_no_noise = False
+        result = run_to_the_end(engine, None, self.judge.problem, progress=False)
         seconds = time.process_time() - began
         if result.stopped == "interrupted":
             raise KeyboardInterrupt
@@ -84,18 +88,19 @@ class Job:
             "measured": None if self.measure is None else plain(self.measure(result)),
         }
 
-    def _arguments(self) -> dict[str, Any]:
-        return {"solver": self.solver, "seed": self.seed, "validation": 0, "progress": False}
+    def _arguments(self) -> tuple[Any, ...]:
+        """An engine's, with the whole budget for the search."""
+        return self.judge.problem, self.budget, self.solver, self.seed, None, 0, (), "raise"
 
-    def _search(self) -> Any:
-        return optimize(self.judge.problem, self.budget, **self._arguments())
+    def _engine(self) -> Engine:
+        return Engine(*self._arguments())
 
     def _scored(self, result: Any, coding: Coding) -> dict[str, Any]:
-        value, feasible = self.judge.score(result.history[-1].x, coding)
+        value, feasible = self.judge.score(result.history[-1].x, coding, result.definition)
         latest = checkpoints_at(result.history, self.marks)
         return {
             "point": coding.encode(result.x).tolist(),
             "value": value,
             "feasible": bool(feasible),
-            "curve": [c and self.judge.score(c.x, coding)[0] for c in latest],
+            "curve": [c and self.judge.score(c.x, coding, result.definition)[0] for c in latest],
         }

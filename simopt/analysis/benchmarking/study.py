@@ -17,7 +17,7 @@ from ..._text import stable_repr
 from ...arguments import whole
 from ...errors import ProblemError
 from ...optimization.storage.database import Database
-from ...optimization.storage.schema import describe_problem, describe_solver
+from ...optimization.storage.schema import describe_question, describe_solver
 from ...problems.definition import SimulationProblem, examine, name_of
 from ...problems.streams import Streams
 from ...results.result import Result
@@ -152,9 +152,9 @@ def _probe(problem: SimulationProblem, several: bool) -> Any:
     definition, space = examine(problem)
     xs = space.decode_all(space.sample(3, np.random.default_rng(0)))
     if several:  # the problem need not name an objective
-        return [describe_problem(definition), [repr(problem.simulate(x, Streams(0))) for x in xs]]
+        return [describe_question(definition), [repr(problem.simulate(x, Streams(0))) for x in xs]]
     values = [f"{evaluate(problem, x, 1, seed=0, progress=False).estimate.mean:.9g}" for x in xs]
-    return [describe_problem(definition), values]
+    return [describe_question(definition), values]
 
 
 def _fingerprint(job: Job, probe: Any) -> str:

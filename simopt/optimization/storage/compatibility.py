@@ -8,8 +8,10 @@ import numpy as np
 
 from ..._text import show
 from ..._tracebacks import users_stack_level
+from ...execution.compared import what_counts
 from ...execution.simulator import Runner
 from ...problems.return_values import Fault, Outcome, agree, safe_to_repeat
+from ...problems.stored import changed_assumptions
 from ..engine import Engine
 from ..saved_run import Row
 from . import schema
@@ -20,6 +22,7 @@ def differences(contents: Contents, engine: Engine) -> Iterator[str]:
     """Each way in which the arguments differ from the stored ones."""
     meta = contents.meta
     then, now = meta["problem"], schema.describe_problem(engine.definition)
+    yield from changed_assumptions(then, now)
     yield from _changed("the variables", list(then["variables"]), list(now["variables"]))
     for name, variable in then["variables"].items():
         yield from _changed(f"the bounds of {name!r}", variable, now["variables"].get(name))
@@ -54,7 +57,10 @@ def _squeezed(texts: list[str]) -> list[str]:
 
 
 def model_changes(contents: Contents, engine: Engine, runner: Runner) -> Iterator[str]:
-    """Run up to three stored replications again, one of them a failure if there is any."""
+    """Run up to three stored replications again, one of them a failure if there is any.
+
+    Outputs that no goal or target uses may differ, as the time that a replication took does.
+    """
     rows = [row for row in contents.own_search() if not isinstance(row.outcome, Fault)]
     chosen = [rows[i] for i in dict.fromkeys([0, len(rows) - 1, len(rows) // 2])]
     if failed := [row for row in contents.search.values() if safe_to_repeat(row.outcome)]:
@@ -63,7 +69,7 @@ def model_changes(contents: Contents, engine: Engine, runner: Runner) -> Iterato
     outcomes = dict(runner.run(engine.block("search", points, scenarios)))
     for i, row in enumerate(chosen):
         if not isinstance(row.outcome, Fault):
-            if not agree(row.outcome, outcomes[i]):
+            if not agree(what_counts(row.outcome, engine.definition), outcomes[i]):
                 yield _describe(row, outcomes[i], engine)
         elif not isinstance(outcomes[i], Fault):
             # Not a refusal, since the failure may have been a passing one.

@@ -35,7 +35,7 @@ class Journal:
             self.close()
             raise
         self.finished: Record | None = None
-        self._first = 0
+        self._first, self._has_seen_outputs = 0, False
         self._plans_written = self._checkpoints_written = 0
 
     def stored_seed(self) -> int | None:
@@ -59,7 +59,12 @@ class Journal:
             tables = ("meta", "replications", "plans", "history")
             statements += [(f"DELETE FROM {table}", ()) for table in tables]
             inherited = engine.earlier.rows[: engine.budget.inherited]
-            statements.append(schema.put_version(engine.definition, bool(inherited)))
+            shown = (
+                schema.version_shown_by(row.outcome, engine.definition) for row in inherited[:1]
+            )
+            version = schema.version_for(engine.definition, bool(inherited))
+            self._stored.version = max(version, next(shown, None) or 1)
+            statements.append(schema.put_version(self._stored.version))
             statements += [schema.put_row("search", *numbered) for numbered in enumerate(inherited)]
         meta = {
             "problem": schema.describe_problem(engine.definition),
@@ -84,6 +89,8 @@ class Journal:
         if not len(engine.start) or _is_its_own_result(stored, engine):
             starts = stored.meta["settings"]["start"]
             engine.keep_start(np.array(starts, dtype=np.int64) if starts else engine.start[:0])
+        settings = stored.meta["settings"]
+        engine.about_start = {key: True for key in settings if key.startswith("start_is_")}
         # Both are lazy, so the model runs only if the arguments agree.
         changes = itertools.chain(
             differences(stored, engine), model_changes(stored, engine, runner)
@@ -121,7 +128,15 @@ class Journal:
 
     def write(self, block: Block, i: int, outcome: Outcome) -> None:
         row = Row(block.points[i].tolist(), int(block.scenarios[i]), outcome)
-        self.database.write(schema.put_row(block.phase, self._first + i, row))
+        numbered = schema.put_row(block.phase, self._first + i, row)
+        self.database.write(numbered, *self._newer_version(outcome))
+
+    def _newer_version(self, outcome: Outcome) -> list[schema.Statement]:
+        if self._has_seen_outputs:
+            return []
+        version = schema.version_shown_by(outcome, self.engine.definition)
+        self._has_seen_outputs = version is not None
+        return [schema.put_version(version)] if version and version > self._stored.version else []
 
     def end(self, whole: bool) -> None:
         best = self.engine.best_point()
@@ -137,6 +152,8 @@ class Journal:
         news = [put_meta("iterations", self.engine.iterations)]
         headroom = float(self.engine.driver.task.headroom)
         news.append(put_meta("headroom", headroom if math.isfinite(headroom) else None))
+        if self.engine.budget.confirms:
+            news.append(put_meta("rungs", [rung._asdict() for rung in self.engine.rungs]))
         news += [schema.put_plan(n, plans[n]) for n in range(self._plans_written, len(plans))]
         news += [schema.put_checkpoint(*c) for c in checkpoints[self._checkpoints_written :]]
         self._plans_written, self._checkpoints_written = len(plans), len(checkpoints)
@@ -177,6 +194,7 @@ def _saved_run(stored: Contents, settings: dict[str, Any]) -> SavedRun:
         iterations=meta["iterations"],
         earlier_iterations=meta["earlier_iterations"],
         inherited=stored.inherited,
+        rungs=[rung for rung in stored.rungs if rung.first < next_final_row],
     )
 
 

@@ -49,4 +49,4 @@ def record_of(contents: schema.Contents, definition: Definition) -> Record:
     seed, iterations, stopped = (meta[key] for key in ("seed", "iterations", "stopped"))
     headroom = math.nan if meta.get("headroom") is None else meta["headroom"]
     run = (seed, iterations, stopped, meta["settings"], contents.inherited, headroom)
-    return Record(search, final, checkpoints, *run)
+    return Record(search, final, checkpoints, *run, tuple(contents.rungs))

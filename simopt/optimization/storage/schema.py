@@ -1,6 +1,7 @@
 """What a run's store holds, and how each part is written. The guide to stores describes it."""
 
 import json
+import math
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -10,14 +11,18 @@ from ..._files import plain
 from ..._text import from_repr, stable_repr
 from ...problems.definition import Definition, Goal
 from ...problems.goals import FrontierDefinition
-from ...problems.requirements import read_requirements, texts
-from ...problems.return_values import Fault
+from ...problems.outputs import elements_of
+from ...problems.quantiles import is_sketch
+from ...problems.requirements import texts
+from ...problems.return_values import Fault, Outcome
 from ...problems.space import Space
+from ...problems.stored import describe_assumptions, read_assumptions, stored_requirements
 from ...problems.variables.choice import Choice
 from ...problems.variables.integer import Integer
 from ...problems.variables.kinds import Variable
 from ...problems.variables.permutation import Permutation
 from ...problems.variables.real import Real
+from ...results.confirmation import Rung
 from ...solvers.base import Solver
 from ..saved_run import Plan, Row
 from .database import Database, Format
@@ -26,7 +31,7 @@ RUN = Format(
     name="store",
     application_id=0x53494D4F,  # "SIMO"
     version=1,
-    newest=2,
+    newest=3,
     schema="""
     CREATE TABLE meta (key TEXT PRIMARY KEY, value TEXT NOT NULL);
     CREATE TABLE replications (
@@ -52,6 +57,7 @@ class Contents:
     final: dict[int, Row]
     plans: list[Plan]
     history: list[tuple[int, np.ndarray]]
+    version: int = 1
 
     @property
     def inherited(self) -> int:
@@ -61,6 +67,10 @@ class Contents:
     @property
     def replications(self) -> int:
         return len(self.search) - self.inherited + len(self.final)
+
+    @property
+    def rungs(self) -> list[Rung]:
+        return [Rung(**fields) for fields in self.meta.get("rungs", [])]
 
     def own_search(self) -> list[Row]:
         return [row for number, row in self.search.items() if number >= self.inherited]
@@ -79,7 +89,9 @@ def read(database: Database) -> Contents:
         plans = ask("SELECT spent, search_limit, restart FROM plans ORDER BY number").fetchall()
         history = ask("SELECT * FROM history ORDER BY replications").fetchall()
         checkpoints = [(spent, np.array(json.loads(point))) for spent, point in history]
-        return Contents(meta, rows["search"], rows["final"], [Plan(*p) for p in plans], checkpoints)
+        (version,) = ask("PRAGMA user_version").fetchone()
+        plans = [Plan(*plan) for plan in plans]
+        return Contents(meta, rows["search"], rows["final"], plans, checkpoints, version)
 
 
 def put_meta(key: str, value: Any) -> Statement:
@@ -108,7 +120,8 @@ def put_checkpoint(spent: int, point: np.ndarray) -> Statement:
     return "INSERT OR REPLACE INTO history VALUES (?, ?)", (spent, str(point.tolist()))
 
 
-def describe_problem(definition: Definition) -> dict[str, Any]:
+def describe_question(definition: Definition) -> dict[str, Any]:
+    """The problem without its assumptions and its labels."""
     described = {
         "name": definition.name,
         "variables": {name: _describe(v) for name, v in definition.variables.items()},
@@ -124,12 +137,35 @@ def describe_problem(definition: Definition) -> dict[str, Any]:
     return described
 
 
-def put_version(definition: Definition, inherits: bool) -> Statement:
+def describe_problem(definition: Definition) -> dict[str, Any]:
+    units = {"units": definition.units} if definition.units else {}
+    return describe_question(definition) | describe_assumptions(definition) | units
+
+
+def put_version(version: int) -> Statement:
+    return f"PRAGMA user_version = {version:d}", ()
+
+
+def version_for(definition: Definition, inherits: bool) -> int:
     """The oldest that can hold the run, so that an earlier release still opens what it can read."""
+    if "limits" in describe_assumptions(definition):
+        return 3
     newer = inherits or any(definition.needed.values()) or len(definition.goals) > 1
     newer = newer or any(need.part for need in definition.requirements)
     newer = newer or not all(map(_is_in_version_1, definition.variables.values()))
-    return f"PRAGMA user_version = {RUN.newest if newer else RUN.version}", ()
+    return 2 if newer else 1
+
+
+def version_shown_by(outcome: Outcome, definition: Definition) -> int | None:
+    """Only a replication shows that an output is a list. None if this one lacks its outputs."""
+    if not isinstance(outcome, dict):
+        return None if isinstance(outcome, Fault) or math.isinf(outcome) else 1
+    if math.isinf(outcome.get(definition.objective or "", 0)):
+        return None
+    if any(map(is_sketch, outcome)):
+        return 3
+    absent = (need.output for need in definition.requirements if need.output not in outcome)
+    return 2 if any(elements_of(name, outcome) for name in absent) else 1
 
 
 def _is_in_version_1(variable: Variable) -> bool:
@@ -162,14 +198,15 @@ def definition_from(described: dict[str, Any]) -> Definition:
         described["maximize"],
         described["objective"],
         tuple(described["constraints"]),
-        read_requirements(described["requirements"]),
+        stored_requirements(described, "requirements"),
         described["common_streams"],
     )
+    assumed = {**read_assumptions(described), "units": described.get("units", {})}
     if "goals" not in described:
-        return Definition(*shared)
+        return Definition(*shared, **assumed)
     goals = tuple(Goal(**goal) for goal in described["goals"])
-    targets, within = (read_requirements(described[key]) for key in ("targets", "within"))
-    return FrontierDefinition(*shared, goals, targets, within, described["points"])
+    targets, within = (stored_requirements(described, key) for key in ("targets", "within"))
+    return FrontierDefinition(*shared, goals, targets, within, described["points"], **assumed)
 
 
 def probe_constraints(space: Space) -> str:

@@ -1,0 +1,107 @@
+"""What a plan near the recommendation would cost, and its chance of passing a test."""
+
+import math
+
+import numpy as np
+
+from ...problems.requirements import Requirement
+from ...results.intervals import is_share, room_for_a_bad_day
+from .surroundings import Process, Surroundings
+
+# An output flattens toward its best value as a plan gets safer, so it is modelled by the logarithm
+# of its distance from a floor: so many times below the limit as its best value, or as its noise.
+_FLOOR, _FLOOR_IN_NOISE = 1.2, 1.5
+_NOISE_GROWTH = 0.6  # the power of that distance with which the noise grows
+_CAUTION = 1.3  # the search chose its plans by their luck, so the process is too sure of itself
+_COST_WEIGHT = 1.0  # near an optimum, what is dearer is safer, so the cost is a feature
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
+
+
+class Forecast:
+    def __init__(self, around: Surroundings) -> None:
+        self.around, definition = around, around.sources[0].definition
+        costs = definition.sign * around.values([own.steady() for own in around.sources])
+        noise = math.sqrt(around.squares(costs).sum() / max((around.counts - 1).sum(), 1))
+        inputs = around.coordinates(around.points)
+        self._cost = Process(around, inputs, around.means(costs), np.full(len(inputs), noise))
+        self.centre_cost = float(self.costs(around.centre[None])[0])
+        gaps = abs(self.costs(around.points) - self.centre_cost)
+        self.cost_unit = float(np.quantile(gaps, 0.6)) or 1.0
+        features = self._features(around.points)
+        sides = (side for need in definition.requirements for side in need.sides())
+        self._limits = [_Limit(side, around, features) for side in sides]
+
+    def costs(self, points: np.ndarray) -> np.ndarray:
+        """To minimize."""
+        inputs = self.around.coordinates(points)
+        return self._cost.predict(inputs, inputs)[0]
+
+    def chances(self, points: np.ndarray, n: int, level: float) -> np.ndarray:
+        """That n replications show each plan to meet all requirements, at this level."""
+        inputs, features = self.around.coordinates(points), self._features(points)
+        return np.prod([own.chances(inputs, features, n, level) for own in self._limits], axis=0)
+
+    def _features(self, points: np.ndarray) -> np.ndarray:
+        dearer = (self.costs(points) - self.centre_cost) / self.cost_unit
+        return np.column_stack(
+            [self.around.coordinates(points), _COST_WEIGHT * np.arcsinh(dearer / 2) * 2]
+        )
+
+
+class _Limit:
+    """One limit of one output. An excess is how far the output lies beyond it."""
+
+    def __init__(self, need: Requirement, around: Surroundings, features: np.ndarray) -> None:
+        values = around.values([own.limited(need) for own in around.sources])
+        excess = need.excess(values)
+        means, search = around.means(excess), around.sources[0]
+        self._depth = max(-float(excess.min()), 0.0)
+        self._noise = self._noise_at_the_limit(around, excess)
+        self._floor = max(_FLOOR * self._depth, _FLOOR_IN_NOISE * self._noise) or need.limit or 1.0
+        self._is_chance = need.output not in search.ratios and need.is_chance(values)
+        self._is_share = need.output in search.ratios and is_share(search, need.output)
+        if self._is_chance:
+            self._noise = math.sqrt(need.limit * (1 - need.limit))
+        noise = self._noise_at(np.maximum(means, -self._depth / 2)) / (self._floor + means)
+        # The logarithm of a noisy mean is too low on average.
+        logs = np.log1p(means / self._floor) + np.minimum(noise**2 / around.counts, 0.5) / 2
+        self._process = Process(around, features, logs, noise)
+
+    def _noise_at_the_limit(self, around: Surroundings, excess: np.ndarray) -> float:
+        means, freedom = around.means(excess), around.counts - 1
+        growth = self._growth(means)
+        nearness = np.exp(-2 * abs(np.log(growth)))
+        if (freedom * nearness).sum() < 1:  # too few repeats, so different plans must do
+            return float(np.quantile(abs(means), 0.25))
+        squares = around.squares(excess) / growth**2
+        return math.sqrt((squares * nearness).sum() / (freedom * nearness).sum())
+
+    def _growth(self, excess: np.ndarray) -> np.ndarray:
+        if not self._depth:
+            return np.ones(excess.shape)
+        return np.maximum(1 + excess / (_FLOOR * self._depth), 0.05) ** _NOISE_GROWTH
+
+    def _noise_at(self, excess: np.ndarray) -> np.ndarray:
+        return self._noise * self._growth(excess)
+
+    def chances(self, inputs: np.ndarray, features: np.ndarray, n: int, level: float) -> np.ndarray:
+        """The power of the test, averaged over what the plan's true mean may be."""
+        from scipy.special import ndtr, stdtrit
+
+        mean, deviation = self._process.predict(inputs, features)
+        logs = np.minimum(mean[:, None] + _CAUTION * deviation[:, None] * _NODES, 20)
+        excess = np.maximum(self._floor * np.expm1(logs), -self._depth)
+        noise = self._noise_at(excess) + 1e-9 * self._floor
+        t, stderr = float(stdtrit(n - 1, 1 - level)), noise / math.sqrt(n)
+        skewness = np.minimum(2 * noise / (self._floor + excess), 2)
+        reach = (t + skewness * (2 * t**2 + 1) / (6 * math.sqrt(n))) * stderr
+        if self._is_chance or self._is_share:
+            room = room_for_a_bad_day(self._flawless(excess, noise), n, 1 - 2 * level)
+            reach = np.maximum(reach, room) if self._is_chance else reach + room
+        # The test's own estimate of the noise varies too.
+        spread = np.hypot(stderr, reach / math.sqrt(2 * (n - 1)) * (noise > 1e-8 * self._floor))
+        return ndtr((-excess - reach) / spread) @ _WEIGHTS / _WEIGHTS.sum()
+
+    def _flawless(self, excess: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        """About the part of the replications in which the output has its best value."""
+        return np.exp(-(((self._depth + excess) / noise) ** 2))

@@ -1,0 +1,131 @@
+"""The simulated plans around the recommendation, and a Gaussian process over them."""
+
+import itertools
+
+import numpy as np
+
+from ...problems.space import Space
+from ...results.observations import Observations
+
+_MOST_PLANS, _MOST_ROWS = 120, 4000
+# The settings of the process that are tried: its length, in typical distances between plans, and
+# the variances of its curved and linear parts, as shares of that of the values.
+_LENGTHS, _CURVED, _LINEAR = (1.5, 4.0), (0.03, 0.3, 2.0), 0.5
+_COMMON = (0.3, 0.85)  # the share of the noise that plans on one scenario have in common
+_ROUGHNESS = 1e-3  # of the curved part's variance, which no smooth function explains
+
+
+class Surroundings:
+    """The `points` nearest to `centre`, and the `counts` of their replications.
+
+    `tested` are further replications, of plans that have been put to the test.
+    """
+
+    def __init__(
+        self, space: Space, centre: np.ndarray, search: Observations, tested: list[Observations]
+    ) -> None:
+        self.space, self.centre, self.sources = space, centre, [search, *tested]
+        points = np.concatenate([own.points[own.solutions()] for own in self.sources])
+        usable = np.isfinite(np.concatenate([own.steady() for own in self.sources]))
+        for need in search.definition.requirements:
+            usable &= np.isfinite(np.concatenate([own.limited(need) for own in self.sources]))
+        rows = np.flatnonzero(usable)[-_MOST_ROWS:]
+        plans, owners = np.unique(points[rows], axis=0, return_inverse=True)
+        self.steps = self._typical_steps(plans[np.unique(owners[len(owners) // 3 :])])
+        distances = np.linalg.norm(self.coordinates(plans), axis=1)
+        distances[owners[rows >= len(search)]] = 0  # a tested plan is always kept
+        kept = np.sort(np.argsort(distances, kind="stable")[:_MOST_PLANS])
+        is_kept = np.isin(owners, kept)
+        self.points, self._rows = plans[kept], rows[is_kept]
+        self._owners = np.searchsorted(kept, owners[is_kept])
+        self.counts = np.bincount(self._owners, minlength=len(kept))
+        self.sharing = self._sharing(search)
+
+    def _typical_steps(self, lately: np.ndarray) -> np.ndarray:
+        """How far the search strayed in each coordinate, once it had found its way."""
+        offsets = abs(self.space.levels(lately) - self.space.levels(self.centre[None]))
+        typical = np.quantile(offsets, 0.75, axis=0) if len(offsets) else 0 * self.centre
+        return np.maximum(typical, np.maximum(1, 0.005 * self.space.upper))
+
+    def _sharing(self, search: Observations) -> np.ndarray:
+        """The covariance of the plans' means, if a scenario moved them all alike by one."""
+        if not search.definition.common_streams:
+            return np.diag(1 / self.counts)
+        # Fresh scenarios are counted from 0 too, and are other ones.
+        scenarios = [search.scenarios(), *(-1 - own.scenarios() for own in self.sources[1:])]
+        kinds, which = np.unique(np.concatenate(scenarios)[self._rows], return_inverse=True)
+        weights = np.zeros((len(self.points), len(kinds)))
+        np.add.at(weights, (self._owners, which), 1 / self.counts[self._owners])
+        return weights @ weights.T
+
+    def coordinates(self, points: np.ndarray) -> np.ndarray:
+        """Offsets from the centre, about 1 long for a typical plan. Choices are same or other."""
+        offsets = self.space.levels(points) - self.space.levels(self.centre[None])
+        scaled = np.where(self.space.ordered, offsets / self.steps, 2.0 * (offsets != 0))
+        return scaled / np.sqrt(self.space.dimensions)
+
+    def values(self, columns: list[np.ndarray]) -> np.ndarray:
+        """The rows of these plans, from a column for each of the `sources`."""
+        return np.concatenate(columns)[self._rows]
+
+    def means(self, values: np.ndarray) -> np.ndarray:
+        return np.bincount(self._owners, values) / self.counts
+
+    def squares(self, values: np.ndarray) -> np.ndarray:
+        """For each plan, the sum of squares about its mean."""
+        return np.bincount(self._owners, (values - self.means(values)[self._owners]) ** 2)
+
+
+class Process:
+    """A linear trend in some features plus a Matérn process, through noisy means of the plans.
+
+    `noise` is the standard deviation of one replication at each plan. Far plans count for less,
+    as the function may be quite another there.
+    """
+
+    def __init__(
+        self, around: Surroundings, features: np.ndarray, means: np.ndarray, noise: np.ndarray
+    ) -> None:
+        from scipy.linalg import cho_solve
+
+        self._inputs, self._features = around.coordinates(around.points), features
+        remoteness = (self._inputs**2).sum(axis=1)
+        weights = 1 / (1 + remoteness) ** 2
+        self._origin = float(np.average(means, weights=weights))
+        self._unit = float(np.average((means - self._origin) ** 2, weights=weights)) ** 0.5 or 1.0
+        target, noise = (means - self._origin) / self._unit, noise / self._unit
+        distances = _distances(self._inputs, self._inputs)
+        fits = []
+        for length, curved, common in itertools.product(_LENGTHS, _CURVED, _COMMON):
+            errors = common * around.sharing + (1 - common) * np.diag(1 / around.counts)
+            covariance = _kernel(distances, features @ features.T, length, curved)
+            covariance += np.outer(noise, noise) * errors
+            covariance += np.diag(curved * _ROUGHNESS * (1 + remoteness) ** 2)
+            factor = np.linalg.cholesky(covariance)
+            solved = cho_solve((factor, True), target, check_finite=False)
+            misfit = target @ solved / 2 + np.log(factor.diagonal()).sum()
+            fits.append((misfit, length, curved, factor, solved))
+        _, self._length, self._curved, self._factor, self._solved = min(fits, key=lambda f: f[0])
+
+    def predict(self, inputs: np.ndarray, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The posterior means and standard deviations."""
+        from scipy.linalg import solve_triangular
+
+        settings = self._length, self._curved
+        cross = _kernel(_distances(inputs, self._inputs), features @ self._features.T, *settings)
+        prior = _kernel(np.zeros(len(inputs)), (features**2).sum(axis=1), *settings)
+        explained = solve_triangular(self._factor, cross.T, lower=True, check_finite=False)
+        deviation = np.sqrt(np.maximum(prior - (explained**2).sum(axis=0), 0))
+        return self._origin + self._unit * (cross @ self._solved), self._unit * deviation
+
+
+def _kernel(
+    distances: np.ndarray, products: np.ndarray, length: float, curved: float
+) -> np.ndarray:
+    r = np.sqrt(5) * distances / length
+    return 1 + _LINEAR * products + curved * (1 + r + r**2 / 3) * np.exp(-r)
+
+
+def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    squares = (a**2).sum(axis=1)[:, None] + (b**2).sum(axis=1) - 2 * a @ b.T
+    return np.sqrt(np.maximum(squares, 0))
