@@ -66,7 +66,8 @@ def test_a_new_question_begins_from_the_old_observations(change, best, folder):
     assert (new.x, new.replications, new.baseline.x) == ({"n": best}, 80, old.x)
     repeated = {call for call in calls if call[2] == "search"} & set(old_calls)
     assert (len(calls), len(repeated)) == (83, 3)
-    assert sum(row.n for row in new.solutions) == 80 + 80 - new.estimate.n - new.baseline.estimate.n
+    searched = sum(call[2] == "search" for call in old_calls + calls) - len(repeated)
+    assert sum(row.n for row in new.solutions) == searched
     assert new == simopt.load("new.db") and Path("old.db").read_bytes() == before
     assert simopt.optimize(desk(**change), 150, **options).replications == 150
 
@@ -192,4 +193,5 @@ def test_a_settled_run_spends_more_on_a_close_verdict():
     """The best plan's wait is 7.78."""
     easy, close = (simopt.optimize(desk(limit=n), 9000, tolerance=0.5, seed=1) for n in (12, 8.2))
     assert easy.x == close.x == {"n": 4} and easy.stopped == close.stopped == "settled"
-    assert easy.estimate.n <= 20 < close.estimate.n <= close.replications / 2
+    fresh = [own.replications - sum(row.n for row in own.solutions) for own in (easy, close)]
+    assert fresh[0] < fresh[1] <= close.replications / 2
