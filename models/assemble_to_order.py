@@ -14,6 +14,7 @@ from simopt.arguments import one_of
 from simopt.stats import TimeAverage
 
 from .arrivals import arrival_times
+from .built_in import BuiltInProblem
 from .parameters import each, limit_events, not_negative, positive, whole_between
 
 # After the warm-up: revenue, mean units in stock, customers who came, customers served.
@@ -21,7 +22,7 @@ Totals = tuple[float, float, int, int]
 ItemLists = Sequence[Sequence[int]]
 
 
-class AssembleToOrder(simopt.SimulationProblem):
+class AssembleToOrder(BuiltInProblem):
     """An assemble-to-order plant: how many of eight items to stock, for the most profit.
 
     A customer whose key items are all in stock takes one of each, and the optional items that
@@ -32,7 +33,7 @@ class AssembleToOrder(simopt.SimulationProblem):
 
     maximize = True
     objective = "profit"
-    seed_globals = False
+    _assumed = ("rates", "production_times", "variation", "prices", "holding_cost")
 
     def __init__(
         self,

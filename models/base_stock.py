@@ -25,6 +25,7 @@ class BaseStock(SolvedProblem):
     """
 
     objective = "cost"
+    _assumed = ("rate", "lead_times", "holding_costs", "backorder_cost")
 
     def __init__(
         self,

@@ -21,6 +21,7 @@ class BusSchedule(SolvedProblem):
     """
 
     objective = "total_wait"
+    _assumed = ("rate",)
 
     def __init__(self, *, buses: int = 9, rate: float = 10, day: int = 100) -> None:
         self.buses = whole_between(buses, "buses", 1, MAX_LENGTH)

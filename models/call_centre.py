@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -26,15 +27,27 @@ class CallCentre(SolvedProblem):
     Times are in minutes. Each period is a queue of its own, with Poisson calls, exponential
     handling times and callers who never hang up. It opens in a state drawn from its long run,
     so it needs no warm-up. A period with too few agents has no long run, and opens with a backlog.
+    `demand` multiplies all the `rates`.
     """
 
     objective = "cost"
+    _assumed = ("demand", "rates", "handling_time", "wages")
+    units = MappingProxyType(
+        {
+            "wait": "min",
+            "handling_time": "min",
+            "max_wait": "min",
+            "period": "min",
+            "rates": "per min",
+        }
+    )
 
     def __init__(
         self,
         *,
         max_wait: float = 1,
         rates: Sequence[float] = (0.55, 0.9, 1.25, 1.1, 0.75, 0.95, 1.2, 0.6),
+        demand: float = 1,
         wages: float | Sequence[float] = (12, 10, 10, 10, 11, 10, 10, 14),
         handling_time: float = 6,
         period: float = 30,
@@ -42,24 +55,29 @@ class CallCentre(SolvedProblem):
     ) -> None:
         self.max_wait = positive(max_wait, "max_wait")
         self.rates = each(positive, rates, "rates")
+        self.demand = positive(demand, "demand")
         periods = whole_between(len(self.rates), "the number of rates", 1, MAX_PERIODS)
         self.wages = each(not_negative, wages, "wages", periods)
         self.handling_time = positive(handling_time, "handling_time")
         self.period = positive(period, "period")
         self.max_agents = whole_between(max_agents, "max_agents", 1, 200)
-        self._expected_calls = sum(self.rates) * self.period
-        limit_events(self._expected_calls, "rates or period")
-        if erlang.least_stable(max(self.rates) * self.handling_time) > self.max_agents:
+        self._expected_calls = sum(self._rates) * self.period
+        limit_events(self._expected_calls, "demand, rates or period")
+        if erlang.least_stable(max(self._rates) * self.handling_time) > self.max_agents:
             raise simopt.ProblemError(
                 f"{self.max_agents} agents cannot keep up with the busiest period; "
-                "raise max_agents, or lower rates or handling_time"
+                "raise max_agents, or lower demand, rates or handling_time"
             )
         self.variables = {"agents": simopt.Integer(1, self.max_agents, size=periods)}
         self.requirements = (f"wait <= {self.max_wait:.15g}",)
 
+    @property
+    def _rates(self) -> list[float]:
+        return [self.demand * rate for rate in self.rates]
+
     def simulate(self, x: Solution, streams: simopt.Streams) -> dict[str, float]:
         waiting = talking = calls = 0.0
-        for index, (agents, rate) in enumerate(zip(x["agents"], self.rates, strict=True)):
+        for index, (agents, rate) in enumerate(zip(x["agents"], self._rates, strict=True)):
             arrivals = arrival_times(streams["arrivals"], rate, self.period).tolist()
             handling = streams["handling"].exponential(self.handling_time, len(arrivals)).tolist()
             # How many are there at the opening depends on the staffing. They have a stream of
@@ -135,7 +153,7 @@ class CallCentre(SolvedProblem):
     def true_outputs(self, x: Mapping[str, Any]) -> dict[str, float]:
         """The expected value of each output."""
         x = self._checked(x)
-        periods = list(zip(x["agents"], self.rates, strict=True))
+        periods = list(zip(x["agents"], self._rates, strict=True))
         waiting = sum(self._waiting(agents, rate) for agents, rate in periods)
         busy = sum(min(agents, rate * self.handling_time) for agents, rate in periods)
         return self._outputs(x, waiting, busy, self._expected_calls)
@@ -155,7 +173,7 @@ class CallCentre(SolvedProblem):
         """Add a period at a time, keeping each plan that waits less than all cheaper ones."""
         choices = np.arange(1, self.max_agents + 1)
         plans, costs, waits = np.zeros((1, 0), int), np.zeros(1), np.zeros(1)
-        for rate, wage in zip(self.rates, self.wages, strict=True):
+        for rate, wage in zip(self._rates, self.wages, strict=True):
             limit_work(len(plans) * len(choices), 10**6, "max_agents, or the digits in wages")
             waiting = [self._waiting(agents, rate) for agents in choices.tolist()]
             costs = np.add.outer(costs, wage * choices).ravel().round(9)

@@ -5,6 +5,7 @@ import heapq
 import math
 from collections import deque
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,10 @@ class EmergencyDepartment(SolvedProblem):
     """
 
     objective = "cost"
+    _assumed = ("rate", "step_times", "wages", "bed_cost")
+    units = MappingProxyType(
+        {"wait": "min", "doctor_wait": "min", "step_times": "min", "rate": "per min"}
+    )
 
     def __init__(
         self,

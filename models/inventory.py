@@ -22,6 +22,7 @@ class Inventory(SolvedProblem):
     """
 
     objective = "cost"
+    _assumed = ("demand", "order_cost", "unit_cost", "holding_cost", "shortage_cost")
 
     def __init__(
         self,

@@ -21,6 +21,7 @@ class JobSequence(SolvedProblem):
     """
 
     objective = "lateness"
+    _assumed = ("step_time", "due", "weights")
 
     def __init__(
         self,

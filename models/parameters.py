@@ -35,7 +35,11 @@ def each(
     check: Callable[[Any, str], T], values: Any, name: str, length: int | None = None
 ) -> tuple[T, ...]:
     """Check a list entry by entry. One number stands for a whole list of the same."""
-    if isinstance(values, np.ndarray):
+    if hasattr(values, "iloc") and list(values.index) != list(range(len(values))):
+        raise ProblemError(
+            f"{name} has labels, which the model cannot follow; give a list in the right order"
+        )
+    if isinstance(values, np.ndarray) or (hasattr(values, "iloc") and values.ndim == 1):
         values = values.tolist()
     if isinstance(values, numbers.Real):
         return (check(values, name),) * (length or 1)

@@ -16,6 +16,8 @@ class Peaks(NoisyFunction):
     Minimize −height × Σ sin⁶(π x / spacing) / 2^(2 ((x − centre) / spread)²).
     """
 
+    _assumed = ("noise",)
+
     def __init__(
         self,
         noise: float = 1,

@@ -19,6 +19,8 @@ class Powell(NoisyFunction):
     The noise has variance min(g, max_variance).
     """
 
+    _assumed = ("max_variance",)
+
     def __init__(
         self, shift: int | Sequence[int] = 0, *, max_variance: float = 900, bound: int = 100
     ) -> None:

@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Sequence
+from types import MappingProxyType
 
 import numpy as np
 import simpy
@@ -23,6 +24,8 @@ class Project(SolvedProblem):
     """
 
     objective = "cost"
+    _assumed = ("effort",)
+    units = MappingProxyType({"duration": "days"})
 
     def __init__(
         self,

@@ -10,16 +10,16 @@ import numpy as np
 import simopt
 from simopt.solvers import Space
 
+from .built_in import BuiltInProblem
+
 Solution = dict[str, Any]
 
 
-class SolvedProblem(simopt.SimulationProblem):
+class SolvedProblem(BuiltInProblem):
     """A problem whose answer is known, so that solvers can be scored on it.
 
     A model of your own needs none of this: subclass `simopt.SimulationProblem`.
     """
-
-    seed_globals = False
 
     def true_value(self, x: Mapping[str, Any]) -> float:
         """The expected objective of a solution."""

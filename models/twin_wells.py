@@ -18,6 +18,8 @@ class TwinWells(NoisyFunction):
     Minimize −Σ depth × exp(−steepness × (x − centre)²), summed over variables and both wells.
     """
 
+    _assumed = ("noise",)
+
     def __init__(
         self,
         dimensions: int = 5,

@@ -20,6 +20,8 @@ class Valley(NoisyFunction):
     `rotation`, and the weights w rise geometrically from 1 to 10^decades.
     """
 
+    _assumed = ("noise",)
+
     def __init__(
         self,
         noise: float = 5,

@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Mapping, Sequence
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,14 @@ class Warehouse(SolvedProblem):
     """
 
     objective = "cost"
+    _assumed = (
+        "rates",
+        "transit_times",
+        "supply_time",
+        "central_holding_cost",
+        "depot_holding_costs",
+    )
+    units = MappingProxyType({"rates": "per day", "transit_times": "days", "supply_time": "days"})
 
     def __init__(
         self,

@@ -8,6 +8,7 @@ import typer
 import simopt
 
 from ..errors import ProblemError
+from ..problems.definition import variables_of
 from ..solvers.registry import DEFAULT_SOLVER
 from . import options
 from .loading import load_problem, load_solver
@@ -66,12 +67,14 @@ def run(
     on_error: OnError = "raise",
     timeout: options.Timeout = None,
     report: Report = None,
+    title: options.Title = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> int:
     """Optimize a model."""
     _require_a_limit(budget, time_limit)
-    outputs, starts = Outputs(as_json, csv, report, store), list(map(read_start, start or ()))
+    outputs = Outputs(as_json, csv, report, store, title)
+    starts = list(map(read_start, start or ()))
     with opened(model, settings, as_json, scheduler) as (problem, executor):
         result = simopt.optimize(
             problem,
@@ -81,7 +84,7 @@ def run(
             time_limit=time_limit,
             validation=validation,
             start=[
-                read_solution(s, problem.variables) if isinstance(s, str) else s for s in starts
+                read_solution(s, variables_of(problem)) if isinstance(s, str) else s for s in starts
             ],
             workers=workers,
             executor=executor,
@@ -118,12 +121,14 @@ def frontier(
     on_error: OnError = "raise",
     timeout: options.Timeout = None,
     report: Report = None,
+    title: options.Title = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> int:
     """Find what better service costs: a menu of plans for two to four goals."""
     _require_a_limit(budget, time_limit)
-    outputs, starts = Outputs(as_json, csv, report, store), list(map(read_start, start or ()))
+    outputs = Outputs(as_json, csv, report, store, title)
+    starts = list(map(read_start, start or ()))
     with opened(model, settings, as_json, scheduler) as (problem, executor):
         front = simopt.frontier(
             problem,
@@ -136,7 +141,7 @@ def frontier(
             time_limit=time_limit,
             validation=validation,
             start=[
-                read_solution(s, problem.variables) if isinstance(s, str) else s for s in starts
+                read_solution(s, variables_of(problem)) if isinstance(s, str) else s for s in starts
             ],
             workers=workers,
             executor=executor,
@@ -158,11 +163,12 @@ def _require_a_limit(budget: int | None, time_limit: float | None) -> None:
 def show(
     store: Annotated[str, typer.Argument(metavar="STORE", help="A file made by run --store.")],
     report: Report = None,
+    title: options.Title = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> None:
     """Show a stored run, finished or not, without its model."""
-    Outputs(as_json, csv, report, store).deliver(simopt.load(store))
+    Outputs(as_json, csv, report, store, title).deliver(simopt.load(store))
 
 
 def evaluate(
@@ -174,11 +180,15 @@ def evaluate(
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
     timeout: options.Timeout = None,
+    report: options.Report = None,
+    title: options.Title = None,
+    csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> None:
     """Estimate one solution."""
+    outputs = Outputs(as_json, csv, report, title=title)
     with opened(model, settings, as_json, scheduler) as (problem, executor):
-        x = read_solution(" ".join(solution or ()), problem.variables)
+        x = read_solution(" ".join(solution or ()), variables_of(problem))
         evaluation = simopt.evaluate(
             problem,
             x,
@@ -188,7 +198,7 @@ def evaluate(
             executor=executor,
             timeout=timeout,
         )
-    Outputs(as_json).deliver(evaluation)
+    outputs.deliver(evaluation)
 
 
 def select(
@@ -216,13 +226,15 @@ def select(
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
     timeout: options.Timeout = None,
+    report: options.Report = None,
+    title: options.Title = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> None:
     """Choose the best of the solutions in a table."""
-    outputs, candidates = Outputs(as_json, csv), candidates.expanduser().absolute()
-    if csv is not None and csv.resolve() == candidates.resolve():
-        raise ProblemError(f"--csv would overwrite the candidates in {csv}; choose another name")
+    outputs = Outputs(as_json, csv, report, title=title)
+    candidates = candidates.expanduser().absolute()
+    options.refuse_to_overwrite(candidates, "the candidates", csv=csv, report=report)
     with opened(model, settings, as_json, scheduler) as (problem, executor):
         selection = simopt.select(
             problem,
@@ -253,7 +265,7 @@ def check(
 ) -> int:
     """Test a model's randomness, noise and speed with a few replications."""
     with opened(model, settings, as_json) as (problem, _):
-        x = read_solution(" ".join(solution), problem.variables) if solution else None
+        x = read_solution(" ".join(solution), variables_of(problem)) if solution else None
         diagnosis = simopt.check(
             problem, x, replications, budget=budget, seed=seed, timeout=timeout
         )

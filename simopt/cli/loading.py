@@ -1,5 +1,6 @@
 """Finding the problem or solver that a command names."""
 
+import difflib
 import importlib.util
 import inspect
 import sys
@@ -12,10 +13,12 @@ import cloudpickle
 from .._tracebacks import users_traceback
 from ..arguments import suggest
 from ..errors import ProblemError
-from ..problems.definition import FunctionProblem, SimulationProblem, examine
+from ..problems.changing import settable
+from ..problems.definition import SimulationProblem, examine, given
+from ..problems.parameters import declared_by
 from ..solvers.base import Solver
 from ..solvers.registry import DEFAULT_SOLVER, entries, load_entry
-from .values import read_settings
+from .values import read_parameters, read_settings, split_settings
 
 
 class ModelFileError(Exception):
@@ -24,13 +27,21 @@ class ModelFileError(Exception):
 
 def load_problem(target: str, settings: list[str] | None = None) -> SimulationProblem:
     """A built-in name, `file.py:name`, or a `file.py` that holds one problem."""
-    problem = _build(_find(target, "problem", SimulationProblem), settings, SimulationProblem)
-    examine(problem)
-    return problem
+    found, texts = _find(target, "problem", SimulationProblem), split_settings(settings or [])
+    # What makes the problem may need some of the values, and the problem is given the rest.
+    takes = _keywords(found, texts, SimulationProblem)
+    problem = _build(found, read_settings(takes), SimulationProblem)
+    examine(problem, to_choose=False)
+    rest = {name: text for name, text in texts.items() if name not in takes}
+    values = read_parameters(rest, known := settable(problem))
+    if inspect.isfunction(found):
+        _refuse_a_misspelt_keyword(found, [name for name in values if name not in known])
+    return given(problem, values) if values else problem
 
 
 def load_solver(target: str | None, settings: list[str] | None = None) -> Solver:
-    return _build(_find(target or DEFAULT_SOLVER, "solver", Solver), settings, Solver)
+    values = read_settings(split_settings(settings or []))
+    return _build(_find(target or DEFAULT_SOLVER, "solver", Solver), values, Solver)
 
 
 def _find(target: str, kind: str, base: type) -> Any:
@@ -61,13 +72,33 @@ def _is_own(value: Any, base: type, module: str) -> bool:
     return isinstance(value, base)
 
 
-def _build(found: Any, settings: list[str] | None, base: type) -> Any:
-    """Call a class, or a function that makes one, with the settings."""
-    values = read_settings(settings or [])
+def _keywords(found: Any, texts: dict[str, str], base: type) -> dict[str, str]:
+    """The settings that a class, or a function that makes a problem, takes itself."""
+    if isinstance(found, base) or not callable(found):
+        return {}
+    own = inspect.signature(found).parameters
+    open_ended = any(p.kind is p.VAR_KEYWORD for p in own.values())
+    declared = declared_by(found) if inspect.isclass(found) else {}
+    return {
+        name: text
+        for name, text in texts.items()
+        if name.replace("-", "_") in own or (open_ended and name not in declared)
+    }
+
+
+def _refuse_a_misspelt_keyword(found: Any, unknown: list[str]) -> None:
+    """A function's keywords are not its problem's, which could thus not suggest them."""
+    own = inspect.signature(found).parameters
+    for name in unknown:
+        if difflib.get_close_matches(name, own):
+            raise ProblemError(f"{found.__name__} has no parameter {name!r}; {suggest(name, own)}")
+
+
+def _build(found: Any, values: dict[str, Any], base: type) -> Any:
+    """Call a class, or a function that makes one, with the values."""
     if isinstance(found, base) or not callable(found):
         if values:
-            kind = "function" if isinstance(found, FunctionProblem) else "finished object"
-            raise ProblemError(f"settings need a class that takes parameters, and this is a {kind}")
+            raise ProblemError("settings need a class that takes them, and this is an object")
         return found
     signature = inspect.signature(found)
     open_ended = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())

@@ -17,7 +17,9 @@ Model = Annotated[
 ]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the model's class."),
+    typer.Option(
+        "--set", metavar="NAME=VALUE", help="A parameter, as in rate=2.4; repeat for each."
+    ),
 ]
 Seed = Annotated[int | None, typer.Option(help="Makes the result repeatable.")]
 Workers = Annotated[int, typer.Option(help="Processes that simulate at once.")]
@@ -27,6 +29,8 @@ Scheduler = Annotated[
 Timeout = Annotated[float | None, typer.Option(help="Seconds after which a replication fails.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Csv = Annotated[Path | None, typer.Option("--csv", help="Write the table to this file.")]
+Report = Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")]
+Title = Annotated[str | None, typer.Option(help="The report's title.")]
 
 
 def count(text: str) -> Any:
@@ -37,6 +41,15 @@ def count(text: str) -> Any:
 
 def count_option(description: str, *names: str) -> Any:
     return typer.Option(*names, parser=count, metavar="N", help=description)
+
+
+def refuse_to_overwrite(source: Path, contents: str, **outputs: Path | None) -> None:
+    """`outputs` has the path of each option that writes a file."""
+    for option, path in outputs.items():
+        if path is not None and path.expanduser().resolve() == source.expanduser().resolve():
+            raise ProblemError(
+                f"--{option} would overwrite {contents} in {path}; choose another name"
+            )
 
 
 @contextlib.contextmanager

@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from .._text import stable_repr
+from .._text import stable_repr, value_text
 from ..errors import ProblemError
 from ..optimization.storage.database import is_database
 from ..optimization.storage.loading import load
@@ -26,14 +26,38 @@ def read_value(text: str) -> Any:
     return text.strip()
 
 
-def read_settings(pairs: list[str]) -> dict[str, Any]:
+def split_settings(pairs: list[str]) -> dict[str, str]:
+    """The text of each value by its name. Of two for one name, the later counts."""
     settings = {}
     for pair in pairs:
-        name, equals, value = pair.partition("=")
+        name, equals, text = pair.partition("=")
         if not equals:
             raise ProblemError(f"write a setting as name=value, not {pair!r}")
-        settings[name.strip().replace("-", "_")] = read_value(value)
+        settings[name.strip()] = text
     return settings
+
+
+def read_settings(texts: Mapping[str, str]) -> dict[str, Any]:
+    """Keywords for a call."""
+    return {name.replace("-", "_"): read_value(text) for name, text in texts.items()}
+
+
+def read_parameters(texts: Mapping[str, str], present: Mapping[str, Any]) -> dict[str, Any]:
+    """Each is read as the kind of value that it has at `present`."""
+    values = {}
+    for typed, text in texts.items():
+        name = typed if typed in present else typed.replace("-", "_")
+        values[name] = read_parameter(text, present.get(name))
+    return values
+
+
+def read_parameter(text: str, present: Any) -> Any:
+    value = read_value(text)
+    if isinstance(present, str):  # so that 007 and 1e3 stay as typed
+        return value if isinstance(value, str) else text.strip()
+    if isinstance(present, tuple) and not isinstance(value, list | tuple):
+        return tuple(map(read_value, text.strip("()[] ").split(",")))  # one value, or bare words
+    return float(value) if value in ("inf", "-inf") else value
 
 
 def read_start(text: str) -> Any:
@@ -54,6 +78,8 @@ def read_solution(text: str, variables: Mapping[str, Variable]) -> dict[str, Any
         return whole
     known = "|".join(map(re.escape, sorted(variables, key=len, reverse=True)))
     lead, *parts = re.split(rf"(?:^|[\s,;]+)({known}|[^\W\d]\w*)\s*=", text.strip())
+    if not (variables or text.strip()):
+        return {}
     if lead or not parts:
         example = " ".join(f"{name}=..." for name in variables)
         raise ProblemError(f"write the solution as {example}, not {text!r}")
@@ -68,7 +94,12 @@ def read_solution(text: str, variables: Mapping[str, Variable]) -> dict[str, Any
 def _value_of(variable: Variable | None, text: str) -> Any:
     if isinstance(variable, Choice):
         for value in variable.values:
-            if text in (stable_repr(value), str(value), getattr(value, "name", None)):
+            if text in (
+                stable_repr(value),
+                value_text(value),
+                str(value),
+                getattr(value, "name", None),
+            ):
                 return value
     value = read_value(text)
     if isinstance(variable, Permutation) and not isinstance(variable.items, int):

@@ -104,7 +104,7 @@ def _assign(problem: Any, values: dict[str, Any]) -> None:
     vars(problem)["parameters"] = (
         Parameters(updated, declared.own) if isinstance(declared, Parameters) else updated
     )
-    if declared_by(problem) is not vars(problem)["parameters"]:
+    if "parameters" in readers_in(type(problem)):
         raise ProblemError(
             f"{type(problem).__name__} computes its parameters, so {next(iter(values))!r} cannot "
             "be changed from outside; make it a keyword of the constructor"

@@ -230,20 +230,23 @@ def with_parameters(problem: Any, x: Any) -> Any:
 @functools.lru_cache(maxsize=256)
 def readers_in(kind: type) -> frozenset[str]:
     """The methods with which a user's class reads or computes its `parameters` itself."""
-    found = set()
-    for base in kind.__mro__:
-        if base.__module__.startswith("simopt."):
-            continue
-        for name, member in vars(base).items():
-            if isinstance(member, property):
-                member = member.fget
-            elif isinstance(member, functools.cached_property):
-                member = member.func
-            if inspect.isfunction(member):
-                code = inspect.unwrap(member).__code__
-                if name == "parameters" or "parameters" in _attributes_read(code):
-                    found.add(name)
-    return frozenset(found)
+    bases = [base for base in reversed(kind.__mro__) if not base.__module__.startswith("simopt.")]
+    found = {
+        name
+        for base in bases
+        for name, member in vars(base).items()
+        if (code := _code_of(member)) and "parameters" in _attributes_read(code)
+    }
+    is_computed = _code_of(inspect.getattr_static(kind, "parameters", None)) is not None
+    return frozenset(found | {"parameters"} if is_computed else found)
+
+
+def _code_of(member: Any) -> CodeType | None:
+    if isinstance(member, property):
+        member = member.fget
+    elif isinstance(member, functools.cached_property):
+        member = member.func
+    return getattr(inspect.unwrap(member), "__code__", None) if inspect.isfunction(member) else None
 
 
 def _attributes_read(code: CodeType) -> Iterator[str]:

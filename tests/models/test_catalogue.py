@@ -137,3 +137,32 @@ assert model.optimal_x == {"s": 17, "q": 36}
 """
     (tmp_path / "study.py").write_text(script)
     subprocess.run([sys.executable, "study.py"], cwd=tmp_path, check=True)
+
+
+@pytest.mark.parametrize("kind", CLASSES)
+def test_given_is_the_model_that_the_constructor_makes(kind):
+    first = kind()
+    [x] = some_solutions(first, 1)
+    before = first.simulate(x, Streams(1))
+    for name, value in first.parameters.items():
+        other = tuple(0.9 * v for v in value) if isinstance(value, tuple) else 0.9 * value
+        given, made = first.given(**{name: other}), kind(**{name: other})
+        assert given.parameters == made.parameters != first.parameters
+        assert given.simulate(x, Streams(1)) == made.simulate(x, Streams(1))
+    assert first.simulate(x, Streams(1)) == before
+
+
+def test_true_values_follow_given():
+    today = models.CallCentre()
+    assert today.optimum == 646
+    doubled = models.CallCentre(rates=[1.2 * rate for rate in today.rates])
+    assert today.given(demand=1.2).optimum == doubled.optimum > 646
+
+
+def test_a_subclass_that_fixes_a_parameter_refuses_to_change_it():
+    class Slow(models.CallCentre):
+        def __init__(self):
+            super().__init__(handling_time=7)
+
+    with pytest.raises(ProblemError, match="'handling_time' cannot be changed"):
+        Slow().given(handling_time=5)

@@ -11,8 +11,6 @@ from hypothesis import strategies as st
 
 import simopt
 from simopt import Choice, Integer, Permutation, ProblemError, Real
-from simopt.analysis.selection.spreadsheets.rows import read_text
-from simopt.problems.external.printed import read_printed
 from simopt.problems.formulas import read_measure
 from simopt.problems.requirements import read_requirements
 from simopt.solvers import Space
@@ -94,13 +92,9 @@ PARSERS = {
     ],
     "bare requirement": read_requirements,
     "objective": lambda text: read_measure(text, PLAIN),
-    "table": lambda text: list(read_text(f"a,b[0],b[1],c,o\n{text}", PLAIN, "table")),
-    "bare table": lambda text: list(read_text(text, PLAIN, "table")),
-    "printed": lambda text: read_printed(text.encode(errors="replace")),
 }
 
 
-@pytest.mark.filterwarnings("ignore:.*was left out")
 @pytest.mark.parametrize("parser", PARSERS)
 @settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)), deadline=20_000)
 @given(text=TEXTS)
