@@ -27,17 +27,22 @@ def names_of_the_start(settings: Mapping[str, Any]) -> Names:
     return Names("Today", "today's plan", "Against today")
 
 
-def baseline_line(result: Findings) -> Section:
-    said = " ".join(_sentences(result))
+def baseline_line(result: Findings, with_the_change: bool) -> Section:
+    change = [text for text in _change(result) if with_the_change and len(text) <= parts.LINE]
+    said = " ".join([*change, *_sentences(result)])
     return Section("today", names_of_the_start(result.settings).label, [said] if said else [])
 
 
 def baseline_section(result: Findings, most: int) -> Section:
-    start, shown = result.settings["start"], list[str | Rows](_sentences(result))
-    if start and result.x is not None and result.x != start[0]:
-        shown.insert(0, f"Change {changes(result.definition, start[0], result.x)}.")
-        shown += _side_by_side(result, most)
+    change = list(_change(result))
+    shown = [*change, *_sentences(result), *(_side_by_side(result, most) if change else ())]
     return Section("today", names_of_the_start(result.settings).section, shown)
+
+
+def _change(result: Findings) -> Iterator[str]:
+    start = result.settings["start"]
+    if start and result.x is not None and result.x != start[0]:
+        yield f"Change {changes(result.definition, start[0], result.x)}."
 
 
 def _sentences(result: Findings) -> Iterator[str]:

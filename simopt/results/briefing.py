@@ -66,7 +66,7 @@ def _glance(result: Findings, room: _Room) -> Iterator[Section]:
         yield parts.targets_section(definition, result.outputs, result.requirements, room.targets)
         if safe := other_safe_plan(result):
             yield Section("safe", "Safe plan", [_safe_line(result, safe, min(room.plan, 2))])
-        yield baseline_line(result)
+        yield baseline_line(result, room.extras)
         if room.extras:
             yield nearest_rival(result)
             yield parts.outputs_line(definition, result.outputs)

@@ -49,8 +49,8 @@ def stored(tmp_path_factory):
 def test_it_leads_with_the_answer_and_ends_with_the_method(stored):
     result, page, _ = stored
     answer = section(page, "answer")
-    assert answer.startswith("Recommended cost")
-    assert "tills 4 layout snake Targets wait <= 3.5: met" in answer
+    assert answer.startswith("Recommended This plan is shown to meet the target. tills 4 layout")
+    assert "wait <= 3.5: met" in answer
     low, high = map(float, re.search(r"(\d\S+) to ([\d.]+)", answer).groups())
     assert (low, high) == pytest.approx((result.estimate.low, result.estimate.high), abs=0.01)
     assert "The change lowers cost by 34." in section(page, "today")

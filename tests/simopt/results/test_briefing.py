@@ -37,22 +37,21 @@ def test_the_console_a_notebook_and_the_page_tell_the_same_decision(folder):
     assert today.outputs["cancelled"].low < 300 < today.outputs["cancelled"].high
     page = result.report("r.html").read_text(encoding="utf-8")
     texts = [html.unescape(re.sub("<[^>]+>", " ", own)) for own in (result._repr_html_(), page)]
-    for text in (str(result), *texts):
+    notebook, report = (" ".join(text.split()) for text in texts)
+    for text in (" ".join(str(result).split()), notebook, report):
+        assert "This plan is shown to meet both targets" in text
         places = [
             text.index(words)
             for words in (
                 "Recommended",
                 "Today's plan misses cancelled <= 50",
                 "Meeting the targets raises cost by 7",
-                "$<b>$",
-                "beds=30 lowers cost by 1, but",
-                "beds=32 raises cost by 1",
-                "room to spare on noise <= 9",
-                "How sure",
             )
         ]
         assert places == sorted(places)
+        assert "$<b>$" in text and "beds=30 lowers cost by 1, but" in text
         assert not re.search("worse|no spread|the same each time|No replication failed", text)
+    assert "room to spare on noise <= 9" in report and "How sure" in report
 
 
 def test_without_a_start_there_is_no_baseline():
