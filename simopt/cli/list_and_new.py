@@ -3,6 +3,7 @@
 import inspect
 import keyword
 import re
+from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,9 +12,13 @@ import typer
 
 from .._text import aligned
 from ..errors import ProblemError
+from ..problems.parameters import declared_by, parameters_of
+from ..results.sections import wrapped
 from ..solvers.registry import entries, load_entry
 from .options import Json
 from .outputs import Outputs
+
+_BESIDE_A_NAME = 70  # characters
 
 
 def list_names(as_json: Json = False) -> None:
@@ -23,26 +28,44 @@ def list_names(as_json: Json = False) -> None:
         Outputs(as_json).deliver(found)
         return
     tables = {
-        title: aligned([("  " + ", ".join(row["names"]), row["description"]) for row in rows])
+        title: aligned([line for row in rows for line in _lines(row)])
         for title, rows in found.items()
     }
     print("\n\n".join(f"{title.capitalize()}\n{table}" for title, table in tables.items()))
+
+
+def _lines(row: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "  " + ", ".join(row["names"]), row["description"]
+    if row.get("parameters"):
+        for line in wrapped("--set " + ", ".join(row["parameters"]), _BESIDE_A_NAME):
+            yield "", f"  {line}"
 
 
 def _described(kind: str) -> list[dict[str, Any]]:
     aliases: dict[str, list[str]] = {}
     for name, entry in entries(kind).items():
         aliases.setdefault(entry.value, []).append(name)
-    return [
-        {"names": names, "description": _first_line(kind, names[0])} for names in aliases.values()
-    ]
+    return [{"names": names, **_about(kind, names[0])} for names in aliases.values()]
 
 
-def _first_line(kind: str, name: str) -> str:
+def _about(kind: str, name: str) -> dict[str, Any]:
     try:
-        return (inspect.getdoc(load_entry(kind, name)) or "").partition("\n")[0]
+        loaded = load_entry(kind, name)
     except ProblemError as error:  # one broken plug-in must not hide the rest
-        return str(error)
+        return {"description": str(error)}
+    about: dict[str, Any] = {"description": (inspect.getdoc(loaded) or "").partition("\n")[0]}
+    if kind == "problem":
+        about["parameters"] = _parameters(loaded)
+    return about
+
+
+def _parameters(model: Any) -> list[str]:
+    """A class is not made for this, since a plug-in's may be slow or need arguments."""
+    if not inspect.isclass(model):
+        return list(parameters_of(model))
+    keywords = inspect.signature(model).parameters.values()
+    named = [own.name for own in keywords if own.kind not in (own.VAR_POSITIONAL, own.VAR_KEYWORD)]
+    return list(dict.fromkeys([*named, *declared_by(model)]))
 
 
 def new(

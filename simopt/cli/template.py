@@ -12,12 +12,15 @@ HOURS = 240
 @simopt.problem(
     # The decisions, with both ends included.
     {"nurses": simopt.Integer(1, 8), "beds": simopt.Integer(5, 25)},
+    # What the model assumes and nobody decides. Try another value with --set rate=0.6.
+    parameters={"rate": 0.5},
     objective="cost",  # minimized; add maximize=True for a profit
     constraints=["beds <= 6 * nurses"],  # on the decisions; never broken
     requirements=["wait <= 0.5"],  # on the mean of an output
+    units={"cost": "$", "wait": "h", "rate": "patients/h"},
 )
 def ward(x, streams):
-    """One replication. `x` holds the decisions, and `streams[name]` is a NumPy generator."""
+    """One replication. `x` has decisions and parameters; `streams[name]` is a NumPy generator."""
     env = simpy.Environment()
     beds = MonitoredResource(env, x["beds"], warm_up=WARM_UP)
     nurses = MonitoredResource(env, x["nurses"], warm_up=WARM_UP)
@@ -34,7 +37,7 @@ def ward(x, streams):
         # One stream for each source of randomness, and all of a patient's times drawn on
         # arrival: every solution then meets the same patients, and is compared fairly.
         while True:
-            yield env.timeout(streams["arrivals"].exponential(2.0))
+            yield env.timeout(streams["arrivals"].exponential(1 / x["rate"]))
             admission = streams["admissions"].exponential(2.5)
             env.process(patient(admission, stay=streams["stays"].gamma(3, 5.0)))
 

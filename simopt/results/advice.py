@@ -38,15 +38,17 @@ def advice(result: Findings, progress: Progress, fresh: Observations) -> list[Ad
     # More replications help neither a model that ignores its plan, nor a bound in the way.
     futile = nothing_matters(variables) or (bound and result.feasible is False)
     own_failures = sum(failure.x == result.x for failure in result.failures)
-    return [
+    lines = [
         *failure_advice(result.failures, result.replications, own_failures),
         *unchecked_advice(result.settings),
         *_rare(result, progress, fresh),
         *variables,
         *notes(progress.search),
         *(() if futile else _going_on(result, progress)),
-        *_unclear(result),
     ]
+    # The advice on a rare day asks for more replications of this plan already.
+    evaluated = any(line.kind == "rare" for line in lines)
+    return lines if evaluated else [*lines, *_unclear(result)]
 
 
 def nothing_matters(lines: list[Advice]) -> bool:
@@ -104,6 +106,9 @@ def _is_at(coding: Coding, j: int, best: np.ndarray, side: int) -> bool:
 
 
 def _is_held(result: Findings, effects: Effects, j: int, best: np.ndarray, side: int) -> bool:
+    needs = [n for n in result.definition.requirements if result.requirements[n.text] == "missed"]
+    if any(side * effects.excess_slopes(need)[j] < -_CLEAR for need in needs[:_MOST_NAMED]):
+        return True
     slope = side * effects.slope(j, best)
     # A plan that pays to be on a bound must need it for a target.
     return slope < -_CLEAR or (bool(result.requirements) and slope > _CLEAR)

@@ -119,8 +119,8 @@ def _safe_line(result: Findings, safe: Evaluation, lines: int) -> str:
 def _run_line(result: Findings) -> str:
     spent = counted(result.replications, "replication")
     ended = "" if result.stopped == "budget" else f"; {STOPPED.get(result.stopped, result.stopped)}"
-    said = f"{spent}, seed {result.seed}{ended}. For more:"
-    return Worded(f'{said} .report("run.html")', f"{said} --report run.html")
+    said = f"{spent}, seed {result.seed}{ended}."
+    return Worded(f'{said} There is more in .report("run.html").', f"{said} A --report has more.")
 
 
 def details(result: Findings) -> Iterator[Section]:

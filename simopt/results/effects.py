@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..problems.coding import Coding
+from ..problems.requirements import Requirement
 from ..stats.estimates import Moments
 from .observations import Observations
 
@@ -21,6 +22,7 @@ class Effects:
         table = np.column_stack([search.values(name, first) for name in names])
         good = np.isfinite(table).all(axis=1)
         self._coding, self._table = coding, table[good] * definition.sign
+        self._definition, self._excess_slopes = definition, dict[Requirement, np.ndarray]()
         self._points = search.points[search.solutions(first)[good]]
         self._scenarios = search.scenarios(first)[good] if definition.common_streams else None
 
@@ -88,6 +90,18 @@ class Effects:
             )
         ratios = [b[j, 0] / (np.sqrt(inverse[j, j]) * sd[0] + 1e-300) for b, inverse, sd in found]
         return float(max(ratios, key=abs))
+
+    def excess_slopes(self, need: Requirement) -> np.ndarray:
+        """In standard errors, how the excess over a limit rises with each coordinate, overall."""
+        if need not in self._excess_slopes:
+            column = 1 + self._definition.requirements.index(need)
+            excess = need.excess(self._table[:, column] * self._definition.sign)
+            # Ranks, since an overloaded plan's excess would outweigh all the others.
+            ranks = np.searchsorted(np.sort(excess), excess).astype(float)
+            design = self._points / np.maximum(self._coding.upper, 1)
+            b, inverse, sd = _fit(design, ranks[:, None], np.zeros(len(ranks), dtype=np.int64))
+            self._excess_slopes[need] = b[:, 0] / (np.sqrt(inverse.diagonal()) * sd[0] + 1e-300)
+        return self._excess_slopes[need]
 
 
 def _numbered(rows: np.ndarray) -> np.ndarray:

@@ -160,7 +160,7 @@ def _count(need: Requirement, estimate: Estimate) -> int:
 def settling_advice(verdicts: Mapping[str, Verdict], n: int, call: str, command: str) -> Advice:
     unclear = parts.with_verdict(verdicts, "unclear")
     if n > _MOST_REPLICATIONS:
-        near = f"The plan is too near the limit of {unclear} for replications to tell."
+        near = f"More replications may never settle {unclear}, as the plan is so near the limit."
         return Advice("unclear", f"{near} Allow a margin.")
     return Advice("unclear", f"To settle {unclear}, {call}.", f"To settle {unclear}, {command}.")
 

@@ -90,10 +90,11 @@ def target_figure(
     """What the target limits. One on a quantile has that, and the share that it is judged by."""
     share = outputs[need.output]
     if (quantile := quantile_of(definition, need)) and quantile.name in outputs:
-        value = figure(definition, quantile.name, outputs[quantile.name])
+        unit = unit_of(definition, quantile.name)
+        value = briefly(outputs[quantile.name], unit=unit, limits=[quantile.limit])
         named = f"{cut(quantile.name, 60)} = " if need.part else ""
         return f"{named}{value}, with {share.mean:.1%} within it"
-    text = figure(definition, need.output, share)
+    text = briefly(share, unit=unit_of(definition, need.output), limits=(need.low, need.high))
     return text if need.output in need.label else f"{cut(need.output, 60)} = {text}"
 
 

@@ -1,8 +1,10 @@
 """The words and figures that the printed forms of all results share."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
+
+import numpy as np
 
 from .._text import cut, listing, value_text
 from ..problems.coding import Coding
@@ -92,7 +94,13 @@ def worth_showing(names: Iterable[str], outputs: Mapping[str, Estimate]) -> list
     ]
 
 
-def briefly(estimate: Estimate, plus: str = "", unit: str = "", explained: bool = False) -> str:
+def briefly(
+    estimate: Estimate,
+    plus: str = "",
+    unit: str = "",
+    explained: bool = False,
+    limits: Sequence[float] = (),
+) -> str:
     """The mean, with `plus` before it if it is above 0, and its interval if it has one."""
     sign = plus if estimate.mean > 0 else ""
     if not math.isfinite(estimate.high - estimate.low):
@@ -100,5 +108,17 @@ def briefly(estimate: Estimate, plus: str = "", unit: str = "", explained: bool 
     if estimate._is_exact:
         mean = f"{estimate.mean:z,.7g}" if abs(estimate.mean) < 1e7 else amount(estimate.mean)
         return with_unit(sign + mean, unit)
-    mean, low, high = map(estimate.rounded, (estimate.mean, estimate.low, estimate.high))
+    ends = (estimate.mean, estimate.low, estimate.high)
+    mean, low, high = (_beside(limits, end, estimate.rounded(end)) for end in ends)
     return f"{with_unit(sign + mean, unit)} ({'95% interval ' if explained else ''}{low} to {high})"
+
+
+def _beside(limits: Sequence[float], value: float, text: str) -> str:
+    """With more digits if rounding would hide on which side of a limit the value lies."""
+    decimals = len(text.partition(".")[2])
+    for more in (1, 2, 3):
+        shown = float(text.replace(",", ""))
+        if all(np.sign(shown - limit) == np.sign(value - limit) for limit in limits):
+            break
+        text = f"{value:z,.{decimals + more}f}"
+    return text

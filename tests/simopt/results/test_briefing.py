@@ -120,6 +120,7 @@ def test_the_interval_of_a_rare_loss_covers_its_mean(loss):
     )
 
 
+@pytest.mark.slow
 def test_a_skewed_output_at_its_limit_is_seldom_called_met():
     problem = simopt.problem({"n": Integer(1, 1)}, objective="n", requirements="wait <= 1")(
         lambda x, streams: {"wait": streams["n"].exponential()}

@@ -220,3 +220,8 @@ def test_the_trade_off_plot_keeps_near_the_answer():
     result = simopt.optimize(centre("wait <= 1"), 400, solver="random", seed=1)
     ax = simopt.plots.tradeoff(result, ax=Figure().subplots())
     assert ax.get_xlim()[1] < 5  # the worst plan waits 900
+
+
+def test_rounding_does_not_hide_the_side_of_a_limit(doubtful):
+    outputs = doubtful.outputs | {"wait": Estimate(5.04, 2, 1, 9, 20)}
+    assert "at 5.04 (" in str(dataclasses.replace(doubtful, outputs=outputs, feasible=False))
