@@ -66,6 +66,8 @@ def was_searched(result: Result) -> bool:
 
 
 def choice_name(result: Result) -> str:
+    if result._is_in_doubt:
+        return "chosen, in doubt"
     return "chosen, not feasible" if result.feasible is False else "recommended"
 
 

@@ -59,7 +59,8 @@ def _steps(ax: Axes, spent: list[int], values: list[Any], **style: Any) -> Any:
 
 
 def _fresh_name(result: Result, otherwise: str) -> str:
-    return "fresh estimate, not feasible" if result.feasible is False else otherwise
+    fails = result.feasible is False and not result._is_in_doubt
+    return "fresh estimate, not feasible" if fails else otherwise
 
 
 def leaders(result: Result, count: int = 8, *, ax: Axes | None = None) -> Axes:

@@ -17,7 +17,7 @@ from .requirements import Requirement
 # Denser toward both ends, where targets lie and where values lie far apart.
 _UPPER_LEVELS = np.array([0.65, 0.75, 0.83, 0.9, 0.93, 0.95, 0.975, 0.99, 0.997, 1.0])
 _LEVELS = np.concatenate([1 - _UPPER_LEVELS[::-1], [0.5], _UPPER_LEVELS])
-_MARK = ": order statistic "
+_MARK = ":q#"  # short, as a store has these names in every row
 
 
 class Quantile(NamedTuple):

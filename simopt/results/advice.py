@@ -36,7 +36,7 @@ def advice(result: Findings, progress: Progress, fresh: Observations) -> list[Ad
     variables = list(_variables(result, progress))
     bound = any(line.kind == "bound" for line in variables)
     # More replications help neither a model that ignores its plan, nor a bound in the way.
-    futile = nothing_matters(variables) or (bound and result.feasible is False)
+    futile = nothing_matters(variables) or (bound and "missed" in result.requirements.values())
     own_failures = sum(failure.x == result.x for failure in result.failures)
     lines = [
         *failure_advice(result.failures, result.replications, own_failures),
@@ -117,7 +117,8 @@ def _is_held(result: Findings, effects: Effects, j: int, best: np.ndarray, side:
 def _going_on(result: Findings, progress: Progress) -> Iterator[Advice]:
     if result.stopped in ("settled", "error", "unfinished"):
         return
-    if result.feasible is False:
+    # Beside a safe plan, a mean that chance may have put over a limit is no reason to go on.
+    if result.feasible is False and not (result.safe and result._is_in_doubt):
         if not (result.estimate and math.isfinite(result.estimate.mean)):
             return
         if "missed" in result.requirements.values() and result.safe is None:

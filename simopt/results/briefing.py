@@ -80,6 +80,8 @@ def _glance(result: Findings, room: _Room) -> Iterator[Section]:
 def _title(result: Findings) -> str:
     if result.x is None:
         return "No solution"
+    if result._is_in_doubt:
+        return "In doubt"
     return "Not feasible" if result.feasible is False else "Recommended"
 
 
@@ -133,7 +135,7 @@ def details(result: Findings) -> Iterator[Section]:
     targets = parts.targets_section(definition, result.outputs, result.requirements, 30)
     shown = [verdict(result), parts.plan_tiles(definition, result.x)]
     shown += [parts.objective_line(definition, _objective(result)), *targets.parts]
-    tone = parts.tone_of(result.feasible, result.requirements)
+    tone = parts.tone_of(result.feasible or result._is_in_doubt, result.requirements)
     doubts = {"go_on", "rare"} & {line.kind for line in result.advice}
     if tone == "good" and (doubts or nothing_matters(result.advice)):
         tone = "doubtful"
@@ -187,9 +189,9 @@ def _how_sure(result: Findings) -> Iterator[str]:
             "search. The true average is very likely inside the 95% interval in brackets."
         )
         if verdicts:
-            yield "A target is met if its whole interval is inside the limit."
+            yield '"Met" means that chance is all but ruled out as the reason for a good figure.'
         if "unclear" in verdicts:
-            yield "It is unclear if the replications leave room for both sides of the limit."
+            yield '"Unclear" means that the true average could be on either side of the limit.'
             yield from _in_the_search(result)
     if result.stopped == "settled":
         yield "That the search settled is weak evidence if quite different plans can be good."

@@ -1,6 +1,7 @@
 """The fields of a Result, which its advice and its printed forms are written from."""
 
 import bisect
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -77,6 +78,14 @@ class Findings:
     advice: list[Advice] = field(default_factory=list)
     _search: Searched | None = field(default=None, compare=False)
     safe: Evaluation | None = None
+
+    @property
+    def _is_in_doubt(self) -> bool:
+        """Its fresh mean is beyond a limit, but by no more than chance can explain."""
+        if self.estimate is None or "missed" in self.requirements.values():
+            return False
+        means = ((need, self.outputs[need.output].mean) for need in self.definition.requirements)
+        return math.isfinite(self.estimate.mean) and not all(n.holds(mean) for n, mean in means)
 
 
 def checkpoints_at(history: list[Checkpoint], marks: Iterable[int]) -> list[Checkpoint | None]:

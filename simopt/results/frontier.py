@@ -16,7 +16,7 @@ from ..problems.outputs import Outputs, elements_of
 from ..problems.requirements import Requirement, Verdict, read_requirements
 from ..stats.estimates import Estimate
 from . import parts
-from .advice import failure_advice
+from .advice import failure_advice, unchecked_advice
 from .answer import Answer
 from .baseline import names_of_the_start
 from .export import Table
@@ -93,7 +93,8 @@ class Frontier(Answer):
     @functools.cached_property
     def advice(self) -> list[Advice]:  # type: ignore[override]
         """Sentences that say what to do next, each with a `kind`."""
-        return [*_menu_advice(self), *failure_advice(self.failures, self.replications)]
+        failures = failure_advice(self.failures, self.replications)
+        return [*failures, *unchecked_advice(self.settings), *_menu_advice(self)]
 
     def _glance(self) -> Iterator[Section]:
         yield Section("answer", "Frontier", [headline(self)])

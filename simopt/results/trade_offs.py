@@ -148,6 +148,9 @@ def _binds(result: Findings, binding: list[Requirement]) -> Iterator[str]:
 
 
 def _feasible_rivals(result: Findings) -> Iterator[str]:
-    for other in [row for row in result.alternatives if row.feasible and row.n > 4][:_SHOWN]:
+    """A cheaper plan that seemed feasible in the search was more likely lucky than safer."""
+    sign = result.definition.sign
+    dearer = [row for row in result.alternatives if sign * row.difference.mean > 0]
+    for other in [row for row in dearer if row.feasible and row.n > 4][:_SHOWN]:
         named = _named(result, other.x, "Changing")
         yield f"{named} met all targets on average, in {other.n:,} replications of the search."

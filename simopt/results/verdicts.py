@@ -23,7 +23,7 @@ _CUT_SHORT = {
 def verdict(result: Findings) -> str:
     if result.x is None:
         return "There is nothing to recommend, as no replication succeeded."
-    if result.feasible is False:
+    if result.feasible is False and not result._is_in_doubt:
         return _on_a_plan_that_fails(result)
     first = _on_the_targets(result) if result.requirements else _on_the_objective(result)
     return f"{first} {_on_the_search(result)}".strip()
@@ -50,10 +50,23 @@ def _on_the_targets(result: Findings) -> str:
         return f"This plan is shown to meet {targets}."
     if result.estimate is None:
         return f"It is not known if this plan meets {targets}: it had no fresh replications."
+    outlook = f"probably meets {targets}"
+    if result._is_in_doubt:
+        needs = result.definition.requirements
+        over = {n.text for n in needs if not n.holds(result.outputs[n.output].mean)}
+        doubts = {text: own for text, own in result.requirements.items() if text in over}
+        outlook = f"may miss {with_verdict(doubts, 'unclear')}"
+    if safe is None and result._is_in_doubt:
+        return f"This plan {outlook}, and no plan was shown to meet {targets}."
     if safe is None:
-        return f"This plan probably meets {targets}, but no plan was shown to."
+        return f"This plan {outlook}, but no plan was shown to."
     own, other = _names(result, safe)
-    return f"{own} probably meets {targets}; {other} is shown to, {premium(result, safe)}."
+    shown = f"is shown to meet {_all(result)}" if result._is_in_doubt else "is shown to"
+    return f"{own} {outlook}; {other} {shown}, {premium(result, safe)}."
+
+
+def _all(result: Findings) -> str:
+    return "it" if len(result.definition.requirements) == 1 else the_targets(result.definition)
 
 
 def _on_the_search(result: Findings) -> str:
@@ -68,26 +81,16 @@ def _on_the_search(result: Findings) -> str:
 
 
 def _on_a_plan_that_fails(result: Findings) -> str:
-    needs, verdicts = result.definition.requirements, result.requirements
-    missed = "missed" in verdicts.values()
-    if result.estimate is None or not math.isfinite(result.estimate.mean):
+    finite = result.estimate is not None and math.isfinite(result.estimate.mean)
+    if not finite or "missed" not in result.requirements.values():
         return "This plan gave an infinite value or mostly failed, and none did better."
-    if not missed and all(need.holds(result.outputs[need.output].mean) for need in needs):
-        return "This plan gave an infinite value or mostly failed, and none did better."
-    failing = {
-        n.text: verdicts[n.text] for n in needs if not n.holds(result.outputs[n.output].mean)
-    }
-    fails = f"misses {with_verdict(verdicts, 'missed')}"
-    if not missed:
-        fails = f"seems to miss {with_verdict(failing, 'unclear')}"
+    misses = f"misses {with_verdict(result.requirements, 'missed')}"
     if safe := other_safe_plan(result):
         own, other = _names(result, safe)
-        targets = "it" if len(needs) == 1 else the_targets(result.definition)
-        return (
-            f"{own} {fails}. Take {other}: it is shown to meet {targets}, {premium(result, safe)}."
-        )
-    if not missed or any(row.feasible and row.n >= _ENOUGH for row in result.alternatives):
-        return f"The search chose this plan, but in fresh replications it {fails}."
+        shown = f"it is shown to meet {_all(result)}, {premium(result, safe)}"
+        return f"{own} {misses}. Take {other}: {shown}."
+    if any(row.feasible and row.n >= _ENOUGH for row in result.alternatives):
+        return f"The search chose this plan, but in fresh replications it {misses}."
     return f"No solution was found that meets {the_targets(result.definition)}; this came closest."
 
 

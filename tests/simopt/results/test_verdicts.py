@@ -172,7 +172,7 @@ def test_a_result_and_its_store_show_the_quantile_and_nothing_of_how_it_is_kept(
     quantile = result.outputs["quantile(wait, 0.9)"]
     assert f"met, at {quantile.rounded(quantile.mean)} (" in str(result)
     assert str(simopt.load("run.db")) == str(result)
-    assert "order statistic" not in result.to_json() + result.to_csv()
+    assert ":q#" not in result.to_json() + result.to_csv()
 
 
 def test_an_earlier_answer_is_not_called_today(folder):
@@ -224,4 +224,7 @@ def test_the_trade_off_plot_keeps_near_the_answer():
 
 def test_rounding_does_not_hide_the_side_of_a_limit(doubtful):
     outputs = doubtful.outputs | {"wait": Estimate(5.04, 2, 1, 9, 20)}
-    assert "at 5.04 (" in str(dataclasses.replace(doubtful, outputs=outputs, feasible=False))
+    result = dataclasses.replace(doubtful, outputs=outputs, feasible=False)
+    assert "at 5.04 (" in str(result)
+    assert "beds=14 may miss wait <= 5; beds=15 is shown to meet it" in words(result)
+    assert "In doubt" in str(result) and "Not feasible" not in str(result)
