@@ -1,0 +1,63 @@
+"""The errors of all a problem's fitted inputs, as one vector of standard normal coordinates."""
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import ProblemError
+from ..problems.definition import Definition
+from ..results.input_error import assumptions, inputs_in
+from .estimated import Estimated
+
+MAX_COORDINATES = 3000
+
+
+class InputErrors:
+    """`places` has each input's coordinates. One input under two names has one error."""
+
+    def __init__(self, definition: Definition, purpose: str) -> None:
+        self._parameters = assumptions(definition)
+        found = inputs_in(self._parameters)
+        self._inputs = {name: own for name, own in found if isinstance(own, Estimated)}
+        if not self._inputs:
+            raise ProblemError(
+                f"{purpose} is about the error of inputs that were fitted to data, and "
+                f"{definition.name} has no fitted input; give it one as a parameter, as in "
+                'parameters={"talk": simopt.inputs.fit(durations)}'
+            )
+        self.size = 0
+        self.places: dict[str, slice] = {}
+        self._place_of: dict[int, slice] = {}
+        for name, own in self._inputs.items():
+            if id(own) not in self._place_of:
+                place = slice(self.size, self.size + own._errors)
+                self._place_of[id(own)] = self.places[name] = place
+                self.size = place.stop
+        if self.size > MAX_COORDINATES:
+            raise ProblemError(
+                f"the fitted inputs have {self.size:,} estimated numbers, and the limit is "
+                f"{MAX_COORDINATES:,}; use longer periods for arrivals"
+            )
+
+    @property
+    def groups(self) -> np.ndarray:
+        """Numbers that set each input's first coordinate, its mean, apart from its others."""
+        starts = np.zeros(self.size + 2, dtype=bool)
+        for place in self.places.values():
+            starts[[place.start, place.start + 1]] = True
+        return starts[: self.size].cumsum() - 1
+
+    def moved(self, z: np.ndarray, caution: dict[str, Any] | None = None) -> dict[str, Any]:
+        """The parameters that hold inputs, as `given` takes them. The first gets the `caution`."""
+        twins = {id(own): own._moved(z[self._place_of[id(own)]]) for own in self._inputs.values()}
+        if caution is not None:
+            first = next(iter(twins))
+            twins[first] = twins[first]._with_caution(caution)
+
+        def replaced(value: Any) -> Any:
+            if isinstance(value, tuple):
+                return tuple(map(replaced, value))
+            return twins.get(id(value), value)
+
+        holders = (name for name, own in self._parameters.items() if any(inputs_in({name: own})))
+        return {name: replaced(self._parameters[name]) for name in holders}
