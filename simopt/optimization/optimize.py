@@ -30,6 +30,7 @@ def optimize(
     callback: Callable[[Search], bool | None] | None = None,
     tolerance: float | None = None,
     width: int | None = None,
+    confidence: float | None = None,
 ) -> Result:
     """Search for the best solution, then estimate it on fresh replications.
 
@@ -55,7 +56,33 @@ def optimize(
       recorded and the run goes on.
     - `progress`: a bar on standard error; by default on a terminal and in a notebook.
     - `callback`: gets the `Search` after each iteration, to read. True ends the search.
+    - `confidence`: the chance, such as 0.9, with which the plan is to meet all requirements in the
+      real system, given the error of its fitted inputs. About a third of the budget finds which
+      errors hurt, and the result's figures are for inputs that are so unfavourable.
     """
+    if confidence is not None:
+        from .confidence.stages import with_confidence
+
+        return with_confidence(
+            optimize,
+            problem,
+            budget,
+            confidence,
+            solver=solver,
+            seed=seed,
+            time_limit=time_limit,
+            validation=validation,
+            start=start,
+            workers=workers,
+            executor=executor,
+            store=store,
+            on_error=on_error,
+            timeout=timeout,
+            progress=progress,
+            callback=callback,
+            tolerance=tolerance,
+            width=width,
+        )
     with open_store(store, seed) as (journal, seed):
         search = Search(
             problem,

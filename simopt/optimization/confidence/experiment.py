@@ -1,0 +1,126 @@
+"""How a plan's outputs answer to errors in the fitted inputs.
+
+Each scenario runs with the inputs moved by a random amount, and by its opposite. The two share
+their random numbers, so half their difference is the slope along that move with little noise.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...execution.replicator import Replicator
+from ...inputs.errors import InputErrors
+from ...problems.cases import Case
+from ...problems.definition import SimulationProblem
+from ...problems.streams import Streams
+from ...results.failures import error_for
+from ...results.input_error import inputs_in
+from ...results.observations import Observations
+from ...stats.gradients import Gradient, gradient_of
+
+# In standard errors. Somewhat wide moves show the tails, where an interval ends.
+SPREAD = 1.25
+_SCENARIOS_AT_ONCE = 50
+_UNCLIPPED = 0.95  # the share of the changes that count in full toward a gradient
+
+
+class Experiment:
+    """With `centred`, each scenario also runs on the inputs as fitted, and goes into `as_fitted`.
+
+    `steps` has the move of each scenario that is complete.
+    """
+
+    def __init__(
+        self,
+        problem: SimulationProblem,
+        errors: InputErrors,
+        replicator: Replicator,
+        point: np.ndarray,
+        centred: bool,
+    ) -> None:
+        self._problem, self._replicator, self._point = problem, replicator, point
+        self.errors, self._signs = errors, (1, -1, 0) if centred else (1, -1)
+        self.as_fitted = Observations(replicator.definition)
+        self.all = Observations(replicator.definition)
+        self.steps = np.empty((0, errors.size))
+        self.replications, self.interrupted = 0, False
+
+    def run(
+        self, scenarios: range, deadline: float = math.inf, skips_failures: bool = False
+    ) -> None:
+        """Ctrl-C or the deadline ends it early, and what is complete is kept."""
+        stream = Streams(self._replicator.seed, scenarios.start, "final")["errors of the inputs"]
+        at_once = max(_SCENARIOS_AT_ONCE, 2 * self._replicator.runner.slots)
+        with self._replicator.holding_interrupts():
+            for first in range(0, len(scenarios), at_once):
+                some = scenarios[first : first + at_once]
+                steps = SPREAD * stream.standard_normal((len(some), self.errors.size))
+                if not self._run_some(some, steps, deadline, skips_failures):
+                    break
+
+    def _run_some(
+        self, scenarios: range, steps: np.ndarray, deadline: float, skips_failures: bool
+    ) -> bool:
+        """Whether all of them finished."""
+        width, replicator = len(self._signs), self._replicator
+        unmoved = Case(self._problem, {})
+        cases = [
+            Case(self._problem, self.errors.moved(sign * step)) if sign else unmoved
+            for step in steps
+            for sign in self._signs
+        ]
+        rows = np.tile(self._point, (len(cases), 1)), np.repeat(scenarios, width)
+        block = replace(replicator.block(*rows), cases=cases)
+        simulated = replicator.simulate(
+            block, None, deadline, lambda fault: skips_failures and fault.kind == "failure"
+        )
+        if simulated.fault is not None:
+            row, fault = simulated.fault
+            error = error_for(fault, *block[row : row + 1].trials(replicator.space)[0])
+            if cases[row] is not unmoved:
+                moved = (f"{name}: {own.text}" for name, own in inputs_in(cases[row].changes))
+                error.add_note(f"The inputs had been moved within their error: {'; '.join(moved)}")
+            raise error
+        outcomes = simulated.unbroken()
+        complete = len(outcomes) // width
+        kept = slice(0, complete * width)
+        if complete:
+            self.all.add(block.points[kept], block.scenarios[kept], outcomes[kept])
+        if complete and width == 3:
+            centres = slice(2, kept.stop, 3)
+            self.as_fitted.add(block.points[centres], block.scenarios[centres], outcomes[centres])
+        self.steps = np.vstack([self.steps, steps[:complete]])
+        self.replications += len(simulated.outcomes)
+        self.interrupted = simulated.interrupted
+        return complete == len(steps) and not self.interrupted
+
+    def values(self, output: str | None) -> np.ndarray:
+        """A row for each scenario: moved one way, the other way and, if centred, not at all."""
+        ratio = self.all.ratios.get(output or self.all.definition.objective or "")
+        if ratio is None:
+            return self.all.values(output).reshape(-1, len(self._signs))
+        above, below = (np.reshape(part, (-1, len(self._signs))) for part in ratio.parts)
+        is_known = np.isfinite(above + below)
+        if not (size := below[is_known].mean() if is_known.any() else 0):
+            return np.full(above.shape, np.nan)
+        overall = above[is_known].mean() / size
+        return overall + (above - overall * below) / size  # the ratio of means, to first order
+
+    def slopes(self, output: str | None) -> tuple[np.ndarray, np.ndarray]:
+        """The steps at which the output was finite both ways, and its change along each.
+
+        A queue's wait can explode at one end. Clipping such changes keeps the gradient's direction.
+        """
+        values = self.values(output)
+        is_known = np.isfinite(values[:, :2]).all(axis=1)
+        ahead, behind = values[is_known, :2].T
+        changes = np.where(np.isclose(ahead, behind, rtol=1e-12, atol=0), 0, (ahead - behind) / 2)
+        if changes.any():
+            limit = np.quantile(abs(changes[changes != 0]), _UNCLIPPED)
+            changes = changes.clip(-limit, limit)
+        return self.steps[is_known], changes
+
+    def gradient(self, output: str | None) -> Gradient:
+        """The change of the output's mean for one standard error of each coordinate."""
+        return gradient_of(*self.slopes(output), self.errors.groups)

@@ -1,0 +1,204 @@
+"""`optimize(confidence=...)`: a pilot search, an experiment on its plan, and the real search.
+
+The last is an ordinary run on the problem at its design point, so it has all that one has.
+"""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...arguments import is_number, seed_or_new, whole
+from ...errors import ProblemError, StoreError
+from ...execution.replicator import Replicator
+from ...inputs.errors import InputErrors
+from ...problems.definition import Definition, SimulationProblem, examine, given
+from ...problems.requirements import texts
+from ...results.frontier import Frontier
+from ...results.input_error import caution_of
+from ...results.result import Result
+from ..search import Search
+from ..start import Hint
+from ..stepping import open_store
+from ..storage.loading import load
+from .design_point import design_point
+from .experiment import Experiment
+
+MIN_BUDGET = 60
+# Of the budget and of the time. The pilot only has to come near the boundary.
+_PILOT, _EXPERIMENT = 0.15, 0.2
+# More pairs than these, and so many for each coordinate, hardly sharpen a direction.
+_ENOUGH_PAIRS, _PAIRS_FOR_EACH = 300, 10
+# Far beyond the scenarios of any estimate, so that the last search's stay fresh.
+_FIRST_SCENARIO = 2**30
+_OF_A_SEARCH = ("solver", "time_limit", "validation", "start", "on_error", "tolerance", "width")
+
+
+def with_confidence(
+    optimize: Callable[..., Result],
+    problem: SimulationProblem,
+    budget: int | None,
+    confidence: float,
+    **options: Any,
+) -> Result:
+    """`options` are the other keywords of `optimize`."""
+    began = time.monotonic()
+    definition, space = examine(problem)
+    errors = InputErrors(definition, "confidence")
+    confidence, budget = _checked(confidence, budget, definition)
+    options["start"] = _listed(options["start"])
+    _check_options(problem, budget, options)
+    caution, seed = _stored(options["store"], options["seed"], confidence, errors)
+    options["seed"] = seed_or_new(seed)
+    if caution is None:
+        pilot = _pilot(optimize, problem, budget, options)
+        if pilot.x is None or pilot.stopped == "interrupted":
+            return pilot
+        point = space.encode(pilot.x)
+        experiment = _experiment(problem, errors, point, budget, options)
+        spent = pilot.replications + experiment.replications
+        if experiment.interrupted:
+            return replace(pilot, stopped="interrupted", replications=spent)
+        caution = _caution(experiment, confidence, spent, point)
+    if budget is not None and budget <= caution["replications"]:
+        raise ProblemError(f"budget must be above the {caution['replications']:,} already spent")
+    if (limit := options["time_limit"]) is not None:
+        options["time_limit"] = max(limit - (time.monotonic() - began), limit / 4)
+    hint = Hint(space.decode(np.array(caution["pilot"])))
+    options["start"] = [*_plans(options["start"]), hint]
+    left = None if budget is None else budget - caution["replications"]
+    return optimize(_at_design_point(problem, errors, caution), left, **options)
+
+
+def _checked(confidence: Any, budget: Any, definition: Definition) -> tuple[float, int | None]:
+    if not (is_number(confidence) and 0.5 <= confidence < 1):
+        raise ProblemError(
+            f"confidence must be a chance from 0.5 to below 1, such as 0.9, not {confidence!r}"
+        )
+    if not definition.requirements:
+        raise ProblemError(
+            f"confidence is the chance of meeting the requirements, and {definition.name} has "
+            "none; add one, or use simopt.uncertainty for intervals that include the inputs' error"
+        )
+    if budget is not None and whole(budget, "budget", 1) < MIN_BUDGET:
+        raise ProblemError(
+            f"confidence needs a budget of at least {MIN_BUDGET}, for two searches and an "
+            f"experiment between them, not {budget}"
+        )
+    return float(confidence), None if budget is None else int(budget)
+
+
+def _listed(start: Any) -> Any:
+    """Both searches read it, which would use up an iterator."""
+    if start is None or isinstance(start, Mapping | Result | Frontier) or hasattr(start, "x"):
+        return [] if start is None else [start]
+    return list(start) if hasattr(start, "__next__") else start
+
+
+def _plans(start: Any) -> list[Any]:
+    """An earlier run's observations do not hold at other inputs, but its plan is worth a try."""
+    plans = (own.x if isinstance(own, Result) else own for own in start)
+    return [plan for plan in plans if plan is not None and not isinstance(plan, Frontier)]
+
+
+def _check_options(problem: SimulationProblem, budget: int | None, options: dict[str, Any]) -> None:
+    """What the last search would refuse is refused before the first replication."""
+    Search(problem, budget, **{name: options[name] for name in _OF_A_SEARCH})
+    if not (options["callback"] is None or callable(options["callback"])):
+        raise ProblemError(
+            f"callback must be a function of the search, not {options['callback']!r}"
+        )
+    if budget is not None and (options["validation"] or 0) > budget // 2:
+        raise ProblemError(
+            f"with a confidence, validation can have at most half of the budget ({budget // 2:,}); "
+            "lower it or raise the budget"
+        )
+
+
+def _stored(
+    store: Any, seed: int | None, confidence: float, errors: InputErrors
+) -> tuple[dict[str, Any] | None, int | None]:
+    """The caution of the run in the store, if there is one, and the seed."""
+    with open_store(store, seed) as (journal, seed):
+        if journal is None or not journal.has_a_run:
+            return None, seed
+    caution = caution_of(load(store).definition)
+    if caution is None or caution["confidence"] != confidence:
+        change = f"confidence changed from {caution and caution['confidence']} to {confidence}"
+    elif len(caution["point"]) != errors.size:
+        change = "the fitted inputs changed"
+    else:
+        return caution, seed
+    raise StoreError(f"{os.fspath(store)} holds another run: {change}; use a new store")
+
+
+def _pilot(
+    optimize: Callable[..., Result],
+    problem: SimulationProblem,
+    budget: int | None,
+    options: dict[str, Any],
+) -> Result:
+    limit = options["time_limit"]
+    own = {"store": None, "callback": None, "validation": 0, "time_limit": limit and _PILOT * limit}
+    return optimize(problem, budget and int(_PILOT * budget), **options | own)
+
+
+def _experiment(
+    problem: SimulationProblem,
+    errors: InputErrors,
+    point: np.ndarray,
+    budget: int | None,
+    options: dict[str, Any],
+) -> Experiment:
+    pairs = _ENOUGH_PAIRS + _PAIRS_FOR_EACH * errors.size
+    if budget is not None:
+        pairs = min(pairs, int(_EXPERIMENT * budget / 2))
+    running = (options[name] for name in ("seed", "workers", "executor", "timeout"))
+    with Replicator(problem, *running) as replicator:
+        replicator.show_progress(options["progress"], 2 * pairs)
+        deadline = time.monotonic() + _EXPERIMENT * (options["time_limit"] or np.inf)
+        experiment = Experiment(problem, errors, replicator, point, centred=False)
+        scenarios = range(_FIRST_SCENARIO, _FIRST_SCENARIO + pairs)
+        experiment.run(scenarios, deadline, skips_failures=options["on_error"] == "skip")
+    usable = np.isfinite(experiment.values(None)).all(axis=1).sum()
+    if usable < int(_EXPERIMENT * MIN_BUDGET / 2) // 2 and not experiment.interrupted:
+        raise ProblemError(
+            f"only {usable} pairs of replications gave finite values in time, too few to learn "
+            "which errors of the inputs matter; allow more time, or mend the model's failures"
+        )
+    return experiment
+
+
+def _caution(
+    experiment: Experiment, confidence: float, spent: int, pilot: np.ndarray
+) -> dict[str, Any]:
+    """All that the last search needs of the earlier stages, in the types of JSON."""
+    point, tightened = design_point(experiment, confidence)
+    needs = experiment.all.definition.requirements
+    return {
+        "confidence": confidence,
+        "replications": spent,
+        "pilot": pilot.tolist(),
+        "point": point.round(4).tolist(),
+        "moved": any(experiment.gradient(need.output).mean.any() for need in needs),
+        "typed": texts(needs),
+        "tightened": tightened,
+    }
+
+
+def _at_design_point(
+    problem: SimulationProblem, errors: InputErrors, caution: dict[str, Any]
+) -> SimulationProblem:
+    made = given(problem, errors.moved(np.array(caution["point"]), caution))
+    # Under other requirements than the store's, its own check says what changed.
+    if caution["tightened"] and texts(examine(made)[0].requirements) == caution["typed"]:
+        vars(made)["requirements"] = tuple(caution["tightened"])
+        if texts(examine(made)[0].requirements) != caution["tightened"]:
+            raise ProblemError(
+                "the requirements pull the inputs in opposite directions, so confidence must "
+                "tighten some; make the problem's requirements a plain attribute"
+            )
+    return made
