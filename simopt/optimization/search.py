@@ -1,8 +1,10 @@
 """A run whose replications the caller simulates: ask, simulate, tell."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sized
+from itertools import islice
 from typing import Any
 
+from ..arguments import in_order, is_pandas
 from ..errors import ProblemError
 from ..problems.definition import SimulationProblem
 from ..problems.return_values import Fault, read_outcome
@@ -76,7 +78,10 @@ class Search:
             raise ProblemError("there are no trials waiting for values; call ask() first")
         if not isinstance(values, Iterable) or isinstance(values, Mapping | str):
             raise ProblemError(f"tell needs a list with a value for each trial, not {values!r}")
-        values = list(values)
+        if is_pandas(values):
+            rows = in_order(values, "values")
+            values = [row for _, row in rows.iterrows()] if rows.ndim == 2 else rows
+        values = list(values if isinstance(values, Sized) else islice(values, len(block) + 1))
         if len(values) != len(block):
             raise ProblemError(
                 f"tell needs {len(block)} values, one for each trial, but got {len(values)}"

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._tracebacks import users_stack_level
+from ..arguments import is_pandas
 from ..errors import ProblemError
 from ..execution.compared import what_counts
 from ..execution.simulator import Runner
@@ -60,6 +61,8 @@ class Start:
 
 
 def read_start(start: Any, definition: Definition, space: Space) -> Start:
+    if is_pandas(start):
+        start = [start] if start.ndim == 1 else [start.iloc[[i]] for i in range(len(start))]
     if start is None or isinstance(start, Mapping) or hasattr(start, "x") or _is_a_run(start):
         start = [] if start is None else [start]
     if isinstance(start, str) or not isinstance(start, Iterable):
@@ -92,7 +95,7 @@ def _is_a_run(item: Any) -> bool:
 
 def _points(item: Any, space: Space) -> list[np.ndarray]:
     if not _is_a_run(item):
-        return [space.encode(getattr(item, "x", item))]
+        return [space.encode(item if is_pandas(item) else getattr(item, "x", item))]
     if item.definition.variables.keys() != space.variables.keys():
         raise ProblemError(
             f"the result has the variables {list(item.definition.variables)}, and this problem "

@@ -8,7 +8,8 @@ from ..stats.estimates import Estimate, chance_interval
 from .observations import Observations
 
 # In standard deviations of one replication: what is an ordinary day, and what is another kind
-_ORDINARY, _FAR = 3.0, 8.0
+_ORDINARY, _FAR = 3.0, 10.0
+_UNLIKELY = 0.01
 
 
 class RareEvent(NamedTuple):
@@ -58,7 +59,9 @@ def rare_event(
         return None
     count, among = (_scenarios_in(search, rows) for rows in (far, alike))
     shift = float(offsets[far].mean())
-    if shift * count / (among + usual.n) < usual.stderr:
+    is_slight = shift * count / (among + usual.n) < usual.stderr
+    # If the fresh replications could hardly have missed it, it belongs to other plans.
+    if is_slight or (1 - count / among) ** usual.n < _UNLIKELY:
         return None
     farthest = float(values[far][offsets[far].argmax()])
     return RareEvent(name, farthest, usual.mean, count, among, side * shift)

@@ -13,17 +13,19 @@ from .surroundings import Process, Surroundings
 _FLOOR, _FLOOR_IN_NOISE = 1.2, 1.5
 _NOISE_GROWTH = 0.6  # the power of that distance with which the noise grows
 _CAUTION = 1.3  # the search chose its plans by their luck, so the process is too sure of itself
-_COST_WEIGHT = 1.0  # near an optimum, what is dearer is safer, so the cost is a feature
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
 
 class Forecast:
+    """`cost_unit` is how much a typical plan of the search differs from the centre in cost."""
+
     def __init__(self, around: Surroundings) -> None:
         self.around, definition = around, around.sources[0].definition
         costs = definition.sign * around.values([own.steady() for own in around.sources])
-        noise = math.sqrt(around.squares(costs).sum() / max((around.counts - 1).sum(), 1))
+        freedom = float((around.counts - 1).sum())
+        noise = math.sqrt(around.squares(costs).sum() / max(freedom, 1))
         inputs = around.coordinates(around.points)
-        self._cost = Process(around, inputs, around.means(costs), np.full(len(inputs), noise))
+        self._cost = Process(around, inputs, around.means(costs), np.full(len(inputs), noise), freedom)
         self.centre_cost = float(self.costs(around.centre[None])[0])
         gaps = abs(self.costs(around.points) - self.centre_cost)
         self.cost_unit = float(np.quantile(gaps, 0.6)) or 1.0
@@ -36,15 +38,22 @@ class Forecast:
         inputs = self.around.coordinates(points)
         return self._cost.predict(inputs, inputs)[0]
 
+    def premiums(self, points: np.ndarray) -> np.ndarray:
+        """How much more than the centre each may well cost, so that a leap in the dark is dear."""
+        inputs = self.around.coordinates(points)
+        costs, deviations = self._cost.predict(inputs, inputs)
+        return np.maximum(costs + deviations - self.centre_cost, 0)
+
     def chances(self, points: np.ndarray, n: int, level: float) -> np.ndarray:
         """That n replications show each plan to meet all requirements, at this level."""
         inputs, features = self.around.coordinates(points), self._features(points)
         return np.prod([own.chances(inputs, features, n, level) for own in self._limits], axis=0)
 
     def _features(self, points: np.ndarray) -> np.ndarray:
+        """Near an optimum, what is dearer is safer, so the cost is one, damped where it is huge."""
         dearer = (self.costs(points) - self.centre_cost) / self.cost_unit
         return np.column_stack(
-            [self.around.coordinates(points), _COST_WEIGHT * np.arcsinh(dearer / 2) * 2]
+            [self.around.coordinates(points), 2 * np.arcsinh(dearer / 2)]
         )
 
 
@@ -56,25 +65,27 @@ class _Limit:
         excess = need.excess(values)
         means, search = around.means(excess), around.sources[0]
         self._depth = max(-float(excess.min()), 0.0)
-        self._noise = self._noise_at_the_limit(around, excess)
+        self._noise, freedom = self._noise_at_the_limit(around, excess)
         self._floor = max(_FLOOR * self._depth, _FLOOR_IN_NOISE * self._noise) or need.limit or 1.0
         self._is_chance = need.output not in search.ratios and need.is_chance(values)
         self._is_share = need.output in search.ratios and is_share(search, need.output)
         if self._is_chance:
-            self._noise = math.sqrt(need.limit * (1 - need.limit))
+            self._noise, freedom = math.sqrt(need.limit * (1 - need.limit)), len(values)
         noise = self._noise_at(np.maximum(means, -self._depth / 2)) / (self._floor + means)
-        # The logarithm of a noisy mean is too low on average.
-        logs = np.log1p(means / self._floor) + np.minimum(noise**2 / around.counts, 0.5) / 2
-        self._process = Process(around, features, logs, noise)
+        logs = np.log1p(means / self._floor)
+        self._process = Process(around, features, logs, noise, freedom)
+        self._noise *= self._process.noise_factor
 
-    def _noise_at_the_limit(self, around: Surroundings, excess: np.ndarray) -> float:
+    def _noise_at_the_limit(self, around: Surroundings, excess: np.ndarray) -> tuple[float, float]:
+        """The standard deviation of one replication, and its degrees of freedom."""
         means, freedom = around.means(excess), around.counts - 1
         growth = self._growth(means)
         nearness = np.exp(-2 * abs(np.log(growth)))
         if (freedom * nearness).sum() < 1:  # too few repeats, so different plans must do
-            return float(np.quantile(abs(means), 0.25))
+            return float(np.quantile(abs(means), 0.25)), 0.0
         squares = around.squares(excess) / growth**2
-        return math.sqrt((squares * nearness).sum() / (freedom * nearness).sum())
+        total = float((freedom * nearness).sum())
+        return math.sqrt((squares * nearness).sum() / total), total
 
     def _growth(self, excess: np.ndarray) -> np.ndarray:
         if not self._depth:

@@ -14,12 +14,15 @@ from .surroundings import Surroundings
 _RUNG_SIZES = (8, 16, 40)  # the fewest replications a rung for a ladder of 2, 3 and 4 rungs
 # The chance of passing that is asked of a plan while none is confirmed: with and without a further
 # try to come. A plan that is less likely than `_HOPELESS` is not worth its stake.
-_AIM, _LAST_AIM, _HOPELESS = 0.75, 0.95, 0.1
-_DEAR = 10
+_AIM, _LAST_AIM, _HOPELESS = 0.85, 0.95, 0.1
 _STAKE, _LAST_STAKE = 0.5, 0.9  # of the error that is left; some stays for the recommendation
+# A chance of passing that is 1% higher is worth 1% / `_THRIFT` of the cost. A cost near 0 has no
+# size to go by, so it counts as at least so many typical differences between plans.
+_THRIFT, _LEAST_SIZE = 2, 3
+_FAVOUR = 2.0  # for the recommendation, whose estimate gains too from what the ladder leaves
 
 
-class Choice(NamedTuple):
+class Try(NamedTuple):
     point: np.ndarray
     n: int
     stake: float
@@ -62,76 +65,70 @@ class Ladder:
         confirmed = [rung.point for rung, ok in zip(self.rungs, passed, strict=True) if ok]
         error = error_left(self.rungs, passed)
         if confirmed:
-            choice = self._cheaper(forecast, np.array(confirmed[-1]), error)
+            attempt = self._cheaper(forecast, np.array(confirmed[-1]), error)
         else:
-            choice = self._safer(forecast, error)
-        if choice is None and self._spends_all:
-            choice = self._last_try(forecast, error, confirmed)
-        if choice is None:
+            attempt = self._safer(forecast, error)
+        if attempt is None and self._spends_all:
+            attempt = self._last_try(forecast, error, confirmed)
+        if attempt is None:
             return None
-        self.left -= choice.n
+        self.left -= attempt.n
         self._tries -= 1
-        self.rungs.append(Rung(choice.point.tolist(), first, choice.n, choice.stake))
+        self.rungs.append(Rung(attempt.point.tolist(), first, attempt.n, attempt.stake))
         return self.rungs[-1]
 
-    def _safer(self, forecast: Forecast, error: float) -> Choice | None:
+    def _safer(self, forecast: Forecast, error: float) -> Try | None:
         """With fewer tries of more replications each, if no plan is likely to pass otherwise."""
-        for tries in range(min(self._tries, 1 if len(self.rungs) > 1 else 4), 0, -1):
+        most = 1 if len(self.rungs) > 1 else max(self._tries, 1)  # two failures have cost enough
+        for tries in range(most, 0, -1):
             is_last = tries == 1
             n, aim = self.left // tries, _LAST_AIM if is_last else _AIM
             stake = error * (_LAST_STAKE if is_last else _STAKE)
-            choice = self._cheapest_likely(forecast, n, stake, aim)
-            if choice.chance >= (_HOPELESS if is_last else aim / 2):
+            attempt = self._cheapest_likely(forecast, n, stake, aim)
+            if attempt.chance >= (_HOPELESS if is_last else aim / 2):
                 self._tries = tries
-                return choice
+                return attempt
         return None
 
-    def _cheapest_likely(self, forecast: Forecast, n: int, stake: float, aim: float) -> Choice:
+    def _cheapest_likely(self, forecast: Forecast, n: int, stake: float, aim: float) -> Try:
         """Or, if none reaches the aim, a cheap one that is about as likely as any."""
-        scale = _DEAR * forecast.cost_unit
+        scale = max(abs(forecast.centre_cost), _LEAST_SIZE * forecast.cost_unit)
 
         def merit(points: np.ndarray) -> np.ndarray:
-            chances = forecast.chances(points, n, stake)
-            premium = np.maximum(forecast.costs(points) - forecast.centre_cost, 0) / scale
-            premium = premium / (1 + premium)
-            return (
-                np.minimum(chances, aim) * (1 - 0.5 * premium)
-                + 1e-3 * chances
-                - self._is_best(points)
-            )
+            chances = np.minimum(forecast.chances(points, n, stake), aim)
+            premium = forecast.premiums(points) / scale
+            return np.where(self._is_best(points), -1, chances / (1 + premium) ** _THRIFT)
 
         point = best_candidate(forecast, merit, self._rng)
         chance = forecast.chances(point[None], n, stake) * ~self._is_best(point[None])
-        return Choice(point, n, stake, float(chance[0]))
+        return Try(point, n, stake, float(chance[0]))
 
-    def _cheaper(self, forecast: Forecast, safe: np.ndarray, error: float) -> Choice | None:
+    def _cheaper(self, forecast: Forecast, safe: np.ndarray, error: float) -> Try | None:
         """The plan that is expected to save most, unless that is the recommendation."""
-        n, stake = (
-            self.left // max(self._tries, 1),
-            error * (_STAKE if self._tries > 1 else _LAST_STAKE),
-        )
-        safe_cost = forecast.costs(safe[None])[0]
+        n = self.left // max(self._tries, 1)
+        stake = error * (_STAKE if self._tries > 1 else _LAST_STAKE)
+        premium, own_premium = forecast.premiums(np.array([safe, self._best]))
 
         def saving(points: np.ndarray) -> np.ndarray:
-            costs = np.maximum(forecast.costs(points), forecast.centre_cost)
-            return forecast.chances(points, n, stake) * (safe_cost - costs) * ~self._is_best(points)
+            saved = premium - np.maximum(forecast.premiums(points), own_premium)
+            return forecast.chances(points, n, stake) * saved * ~self._is_best(points)
 
         point = best_candidate(forecast, saving, self._rng)
         own = max(self._own + (0 if self._spends_all else self.left), 2)
         at_best = forecast.chances(self._best[None], own, error)[0]
-        least = 0 if self._spends_all else at_best * (safe_cost - forecast.centre_cost)
+        least = 0 if self._spends_all else _FAVOUR * at_best * (premium - own_premium)
         if saving(point[None])[0] <= max(least, 0) or (point == safe).all():
             return None
-        return Choice(point, n, stake, float(forecast.chances(point[None], n, stake)[0]))
+        return Try(point, n, stake, float(forecast.chances(point[None], n, stake)[0]))
 
     def _last_try(
         self, forecast: Forecast, error: float, confirmed: list[list[int]]
-    ) -> Choice | None:
+    ) -> Try | None:
         """The replications are there in any case. More of a confirmed plan's risk nothing."""
         if confirmed:
-            return Choice(np.array(confirmed[-1]), self.left, 0.0, 1.0)
-        choice = self._cheapest_likely(forecast, self.left, error * _STAKE, _LAST_AIM)
-        return None if self._is_best(choice.point[None])[0] else choice
+            return Try(np.array(confirmed[-1]), self.left, 0.0, 1.0)
+        attempt = self._cheapest_likely(forecast, self.left, error * _STAKE, _LAST_AIM)
+        return None if self._is_best(attempt.point[None])[0] else attempt
 
     def _is_best(self, points: np.ndarray) -> np.ndarray:
         return (points == self._best).all(axis=1)

@@ -1,6 +1,7 @@
 """The simulated plans around the recommendation, and a Gaussian process over them."""
 
-import itertools
+import functools
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,11 +9,24 @@ from ...problems.space import Space
 from ...results.observations import Observations
 
 _MOST_PLANS, _MOST_ROWS = 120, 4000
-# The settings of the process that are tried: its length, in typical distances between plans, and
-# the variances of its curved and linear parts, as shares of that of the values.
-_LENGTHS, _CURVED, _LINEAR = (1.5, 4.0), (0.03, 0.3, 2.0), 0.5
-_COMMON = (0.3, 0.85)  # the share of the noise that plans on one scenario have in common
+_LINEAR = 0.5  # the variance of the trend, as a share of that of the values
 _ROUGHNESS = 1e-3  # of the curved part's variance, which no smooth function explains
+
+
+class Settings(NamedTuple):
+    length: float  # in typical distances between plans
+    curved: float  # the variance of the Matérn process, as a share of that of the values
+    common: float  # the share of the noise's variance that plans on one scenario have in common
+    noise_factor: float
+
+
+_FIRST = Settings(2.5, 0.3, 0.6, 1.0)
+_TRIED = {
+    "noise_factor": (0.35, 0.5, 0.7, 1.0, 1.4, 2.0),
+    "common": (0.2, 0.6, 0.9),
+    "curved": (0.03, 0.3, 1.0, 3.0),
+    "length": (1.2, 2.5, 5.0),
+}
 
 
 class Surroundings:
@@ -79,51 +93,67 @@ class Surroundings:
 class Process:
     """A linear trend in some features plus a Matérn process, through noisy means of the plans.
 
-    `noise` is the standard deviation of one replication at each plan. Far plans count for less,
-    as the function may be quite another there.
+    `noise` is a guess at the standard deviation of one replication at each plan, with so many
+    degrees of `freedom`. A search repeats few plans, so the fit corrects it by `noise_factor`.
+    Far plans count for less, as the function may be quite another there.
     """
 
     def __init__(
-        self, around: Surroundings, features: np.ndarray, means: np.ndarray, noise: np.ndarray
+        self,
+        around: Surroundings,
+        features: np.ndarray,
+        means: np.ndarray,
+        noise: np.ndarray,
+        freedom: float,
     ) -> None:
-        from scipy.linalg import cho_solve
-
-        self._inputs, self._features = around.coordinates(around.points), features
-        remoteness = (self._inputs**2).sum(axis=1)
-        weights = 1 / (1 + remoteness) ** 2
+        self._around, self._features, self._freedom = around, features, freedom
+        self._inputs = around.coordinates(around.points)
+        self._distances = _distances(self._inputs, self._inputs)
+        self._remoteness = (1 + (self._inputs**2).sum(axis=1)) ** 2
+        weights = 1 / self._remoteness
         self._origin = float(np.average(means, weights=weights))
         self._unit = float(np.average((means - self._origin) ** 2, weights=weights)) ** 0.5 or 1.0
-        target, noise = (means - self._origin) / self._unit, noise / self._unit
-        distances = _distances(self._inputs, self._inputs)
-        fits = []
-        for length, curved, common in itertools.product(_LENGTHS, _CURVED, _COMMON):
-            errors = common * around.sharing + (1 - common) * np.diag(1 / around.counts)
-            covariance = _kernel(distances, features @ features.T, length, curved)
-            covariance += np.outer(noise, noise) * errors
-            covariance += np.diag(curved * _ROUGHNESS * (1 + remoteness) ** 2)
-            factor = np.linalg.cholesky(covariance)
-            solved = cho_solve((factor, True), target, check_finite=False)
-            misfit = target @ solved / 2 + np.log(factor.diagonal()).sum()
-            fits.append((misfit, length, curved, factor, solved))
-        _, self._length, self._curved, self._factor, self._solved = min(fits, key=lambda f: f[0])
+        self._target, self._noise = (means - self._origin) / self._unit, noise / self._unit
+        fit, settings = functools.cache(self._fit), _FIRST
+        for _ in range(2):  # one setting at a time, by the marginal likelihood
+            for name, values in _TRIED.items():
+                others = (settings._replace(**{name: value}) for value in values)
+                settings = min(others, key=lambda own: fit(own)[0])
+        self._settings, self.noise_factor = settings, settings.noise_factor
+        _, self._factor, self._solved = fit(settings)
+
+    def _fit(self, settings: Settings) -> tuple[float, np.ndarray, np.ndarray]:
+        """The negative log likelihood, the Cholesky factor, and the weights of the data."""
+        from scipy.linalg import cho_solve
+
+        common, times = settings.common, settings.noise_factor
+        errors = common * self._around.sharing + (1 - common) * np.diag(1 / self._around.counts)
+        covariance = _kernel(self._distances, self._features @ self._features.T, settings)
+        covariance += times**2 * np.outer(self._noise, self._noise) * errors
+        covariance += np.diag(settings.curved * _ROUGHNESS * self._remoteness)
+        factor = np.linalg.cholesky(covariance)
+        solved = cho_solve((factor, True), self._target, check_finite=False)
+        of_means = self._target @ solved / 2 + np.log(factor.diagonal()).sum()
+        of_repeats = (self._freedom + 1) * (np.log(times) + 0.5 / times**2)
+        return of_means + of_repeats, factor, solved
 
     def predict(self, inputs: np.ndarray, features: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The posterior means and standard deviations."""
         from scipy.linalg import solve_triangular
 
-        settings = self._length, self._curved
-        cross = _kernel(_distances(inputs, self._inputs), features @ self._features.T, *settings)
-        prior = _kernel(np.zeros(len(inputs)), (features**2).sum(axis=1), *settings)
+        settings = self._settings
+        cross = _kernel(_distances(inputs, self._inputs), features @ self._features.T, settings)
+        prior = _kernel(np.zeros(len(inputs)), (features**2).sum(axis=1), settings)
         explained = solve_triangular(self._factor, cross.T, lower=True, check_finite=False)
         deviation = np.sqrt(np.maximum(prior - (explained**2).sum(axis=0), 0))
         return self._origin + self._unit * (cross @ self._solved), self._unit * deviation
 
 
 def _kernel(
-    distances: np.ndarray, products: np.ndarray, length: float, curved: float
+    distances: np.ndarray, products: np.ndarray, settings: Settings
 ) -> np.ndarray:
-    r = np.sqrt(5) * distances / length
-    return 1 + _LINEAR * products + curved * (1 + r + r**2 / 3) * np.exp(-r)
+    r = np.sqrt(5) * distances / settings.length
+    return 1 + _LINEAR * products + settings.curved * (1 + r + r**2 / 3) * np.exp(-r)
 
 
 def _distances(a: np.ndarray, b: np.ndarray) -> np.ndarray:
