@@ -84,9 +84,7 @@ def read_start(start: Any, definition: Definition, space: Space) -> Start:
     earlier = runs[0]._search if runs else None
     found = Start(points) if earlier is None else _inheriting(points, earlier, definition, space)
     first = next((item for item in plans if _points(item, space)), None)
-    return replace(
-        found, hints=hints, is_earlier=isinstance(first, Result | Solution)
-    )
+    return replace(found, hints=hints, is_earlier=isinstance(first, Result | Solution))
 
 
 def _is_a_run(item: Any) -> bool:

@@ -16,6 +16,7 @@ from .advice import advice
 from .confirmation import Rung, confirm
 from .evaluation import evaluation_of
 from .findings import Checkpoint, Failure, Searched
+from .input_error import caution_of
 from .observations import Observations
 from .progress import Progress
 from .ranking import paired_differences
@@ -81,13 +82,18 @@ def build_result(record: Record) -> Result:
 
 def run_fields(record: Record, coding: Coding, start: np.ndarray) -> dict[str, Any]:
     """What a Result and a Frontier both say of their run."""
+    spent, settings = len(record.search) - record.inherited + len(record.final), record.settings
+    if caution := caution_of(record.search.definition):  # its earlier stages count too
+        spent += caution["replications"]
+        budget = settings["budget"] and settings["budget"] + caution["replications"]
+        settings = settings | {"budget": budget, "confidence": caution["confidence"]}
     return {
-        "replications": len(record.search) - record.inherited + len(record.final),
+        "replications": spent,
         "iterations": record.iterations,
         "failures": record.failures(),
         "seed": record.seed,
         "stopped": record.stopped,
-        "settings": {**record.settings, "start": coding.decode_all(start)},
+        "settings": {**settings, "start": coding.decode_all(start)},
         "definition": record.search.definition,
         "_search": Searched(record.search, record.seed, record.inherited),
     }

@@ -9,7 +9,7 @@ from .observations import Observations
 
 # In standard deviations of one replication: what is an ordinary day, and what is another kind
 _ORDINARY, _FAR = 3.0, 10.0
-_UNLIKELY = 0.01
+_UNLIKELY = 0.03
 
 
 class RareEvent(NamedTuple):
@@ -60,8 +60,8 @@ def rare_event(
     count, among = (_scenarios_in(search, rows) for rows in (far, alike))
     shift = float(offsets[far].mean())
     is_slight = shift * count / (among + usual.n) < usual.stderr
-    # If the fresh replications could hardly have missed it, it belongs to other plans.
-    if is_slight or (1 - count / among) ** usual.n < _UNLIKELY:
+    # If it is unlikely that all these days fell to the search, they belong to other plans.
+    if is_slight or (among / (among + usual.n)) ** count < _UNLIKELY:
         return None
     farthest = float(values[far][offsets[far].argmax()])
     return RareEvent(name, farthest, usual.mean, count, among, side * shift)

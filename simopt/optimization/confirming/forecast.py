@@ -25,7 +25,9 @@ class Forecast:
         freedom = float((around.counts - 1).sum())
         noise = math.sqrt(around.squares(costs).sum() / max(freedom, 1))
         inputs = around.coordinates(around.points)
-        self._cost = Process(around, inputs, around.means(costs), np.full(len(inputs), noise), freedom)
+        self._cost = Process(
+            around, inputs, around.means(costs), np.full(len(inputs), noise), freedom
+        )
         self.centre_cost = float(self.costs(around.centre[None])[0])
         gaps = abs(self.costs(around.points) - self.centre_cost)
         self.cost_unit = float(np.quantile(gaps, 0.6)) or 1.0
@@ -52,9 +54,7 @@ class Forecast:
     def _features(self, points: np.ndarray) -> np.ndarray:
         """Near an optimum, what is dearer is safer, so the cost is one, damped where it is huge."""
         dearer = (self.costs(points) - self.centre_cost) / self.cost_unit
-        return np.column_stack(
-            [self.around.coordinates(points), 2 * np.arcsinh(dearer / 2)]
-        )
+        return np.column_stack([self.around.coordinates(points), 2 * np.arcsinh(dearer / 2)])
 
 
 class _Limit:

@@ -121,9 +121,7 @@ class Ladder:
             return None
         return Try(point, n, stake, float(forecast.chances(point[None], n, stake)[0]))
 
-    def _last_try(
-        self, forecast: Forecast, error: float, confirmed: list[list[int]]
-    ) -> Try | None:
+    def _last_try(self, forecast: Forecast, error: float, confirmed: list[list[int]]) -> Try | None:
         """The replications are there in any case. More of a confirmed plan's risk nothing."""
         if confirmed:
             return Try(np.array(confirmed[-1]), self.left, 0.0, 1.0)

@@ -149,9 +149,7 @@ class Process:
         return self._origin + self._unit * (cross @ self._solved), self._unit * deviation
 
 
-def _kernel(
-    distances: np.ndarray, products: np.ndarray, settings: Settings
-) -> np.ndarray:
+def _kernel(distances: np.ndarray, products: np.ndarray, settings: Settings) -> np.ndarray:
     r = np.sqrt(5) * distances / settings.length
     return 1 + _LINEAR * products + settings.curved * (1 + r + r**2 / 3) * np.exp(-r)
 
