@@ -170,7 +170,7 @@ def test_a_result_and_its_store_show_the_quantile_and_nothing_of_how_it_is_kept(
     problem = clinic("quantile(wait, 0.9) <= 40", 100)
     result = simopt.optimize(problem, 60, solver="random", seed=1, store="run.db")
     quantile = result.outputs["quantile(wait, 0.9)"]
-    assert f"met, at {quantile.rounded(quantile.mean)} (" in str(result)
+    assert f", at {quantile.rounded(quantile.mean)} (" in words(result)
     assert str(simopt.load("run.db")) == str(result)
     assert ":q#" not in result.to_json() + result.to_csv()
 
