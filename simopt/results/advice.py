@@ -13,6 +13,7 @@ from .effects import Effects
 from .evaluation import notes, replications_to_settle, settling_advice
 from .findings import Failure, Findings
 from .going_on import reason_to_go_on
+from .input_error import input_note
 from .observations import Observations
 from .progress import Progress
 from .rare_events import rare_events
@@ -38,7 +39,9 @@ def advice(result: Findings, progress: Progress, fresh: Observations) -> list[Ad
     # More replications help neither a model that ignores its plan, nor a bound in the way.
     futile = nothing_matters(variables) or (bound and "missed" in result.requirements.values())
     own_failures = sum(failure.x == result.x for failure in result.failures)
+    inputs = input_note(result.definition)
     lines = [
+        *([inputs] if inputs and inputs.kind == "inputs" else []),
         *failure_advice(result.failures, result.replications, own_failures),
         *unchecked_advice(result.settings),
         *_rare(result, progress, fresh),

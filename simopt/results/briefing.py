@@ -11,6 +11,7 @@ from .advice import nothing_matters
 from .baseline import baseline_line, baseline_section
 from .evaluation import Evaluation
 from .findings import Findings
+from .input_error import input_note
 from .sections import Plot, Section, as_text, clipped
 from .sentences import Worded
 from .trade_offs import nearest_rival, trade_offs
@@ -58,7 +59,7 @@ def glance(result: Findings) -> list[Section]:
 
 def _glance(result: Findings, room: _Room) -> Iterator[Section]:
     definition = result.definition
-    yield Section("answer", "Verdict", [verdict(result)])
+    yield Section("answer", "Verdict", _verdict_lines(result))
     if result.x is not None:
         plan = parts.plan_line(definition, result.x, ".x", room.plan)
         yield Section("plan", _title(result), [plan])
@@ -75,6 +76,12 @@ def _glance(result: Findings, room: _Room) -> Iterator[Section]:
     if room.extras or result.x is None:
         yield parts.failures_line(result.failures)
     yield Section("run", "Run", [_run_line(result)])
+
+
+def _verdict_lines(result: Findings) -> list[str]:
+    """With a `confidence`, no figure can be read without knowing that."""
+    note = input_note(result.definition)
+    return [verdict(result), *([note] if note and note.kind == "confidence" else [])]
 
 
 def _title(result: Findings) -> str:
@@ -133,7 +140,7 @@ def details(result: Findings) -> Iterator[Section]:
         yield Section("plots", "How it was found", [_spent(result)])
         return
     targets = parts.targets_section(definition, result.outputs, result.requirements, 30)
-    shown = [verdict(result), parts.plan_tiles(definition, result.x)]
+    shown = [*_verdict_lines(result), parts.plan_tiles(definition, result.x)]
     shown += [parts.objective_line(definition, _objective(result)), *targets.parts]
     tone = parts.tone_of(result.feasible or result._is_in_doubt, result.requirements)
     doubts = {"go_on", "rare"} & {line.kind for line in result.advice}

@@ -77,6 +77,8 @@ def objective_line(definition: Definition, text: str) -> str:
 def objective_section(definition: Definition, text: str) -> Section:
     """Under the objective's name, unless that would crowd the console's margin."""
     name = objective_name(definition).removeprefix("the ")
+    if name in definition.variables and not definition.variables[name].size:
+        return Section("estimate", "", [])  # the plan has it
     if name in ("total", "objective"):
         return Section("estimate", name.capitalize(), [text])
     if len(name) > _LONGEST_TITLE:

@@ -13,6 +13,7 @@ from .wording import amount, objective_name, percent
 
 _SHORT_PLAN = 22  # characters, up to which a sentence names a plan by its values
 _ENOUGH = 5  # replications, for a plan of the search to count as meeting the targets
+_SEVERAL = 3
 _CUT_SHORT = {
     "interrupted": "The search was interrupted.",
     "error": "The search ended on a failure.",
@@ -37,6 +38,8 @@ def _on_the_objective(result: Findings) -> str:
     if nothing_matters(result.advice):
         return "No plan did better than another, so this one is no real choice."
     tied = [other for other in result.alternatives if other.tied]
+    if len(tied) >= _SEVERAL:  # only the first few runners-up are looked at
+        return "This is the best plan found, but several others may be as good."
     if tied:
         return f"This is the best plan found, but {counted(len(tied), 'other')} may be as good."
     if result.alternatives:

@@ -8,6 +8,7 @@ from ...problems.goals import FrontierDefinition
 from ...problems.requirements import texts
 from ...results.findings import Failure
 from ...results.frontier import Frontier
+from ...results.input_error import caution_of
 from ...results.parts import repeat_section
 from ...results.result import Result
 from ...results.sections import Section
@@ -15,7 +16,7 @@ from ...results.sentences import Aside, Code
 from ...solvers.registry import entries
 
 _MOST_START_TEXT, _MOST_REASONS = 20_000, 5
-_SETTINGS = ("budget", "time_limit", "validation", "tolerance", "width", "confidence")
+_SETTINGS = ("budget", "time_limit", "validation", "tolerance", "width")
 
 
 def failures_section(run: Result | Frontier) -> Section:
@@ -42,6 +43,8 @@ def repeat_run_section(run: Result | Frontier) -> Section:
     modules = [entry.module for entry in entries("solver").values() if entry.attr == kind]
     imports = [f"from {module} import {kind}" for module in modules[:1]]
     arguments = {name: settings[name] for name in _SETTINGS if settings.get(name) is not None}
+    if caution := caution_of(run.definition):
+        arguments["confidence"] = caution["confidence"]
     arguments |= {"solver": Code(settings["solver"]), "seed": run.seed}
     if start := settings["start"]:
         fits = len(stable_repr(start)) <= _MOST_START_TEXT

@@ -228,3 +228,17 @@ def test_rounding_does_not_hide_the_side_of_a_limit(doubtful):
     assert "at 5.04 (" in str(result)
     assert "beds=14 may miss wait <= 5; beds=15 is shown to meet it" in words(result)
     assert "In doubt" in str(result) and "Not feasible" not in str(result)
+
+
+def test_a_verdict_says_that_it_takes_fitted_inputs_as_known():
+    talk = simopt.inputs.fit(np.random.default_rng(1).exponential(8, 40), family="exponential")
+
+    @simopt.problem(
+        {"n": Integer(1, 6)}, parameters={"talk": talk}, objective="n", requirements="wait <= 3"
+    )
+    def model(x, streams):
+        return {"wait": x["talk"].sample(streams["talk"], 20).mean() / x["n"]}
+
+    result = simopt.optimize(model, 60, solver="random", seed=1)
+    assert result.advice[0].kind == "inputs"
+    assert "takes the fitted inputs (talk) as known" in words(result)
