@@ -77,8 +77,10 @@ class Outputs:
             self.numbers[name] = number
         else:
             self._others[name] = value
+            all_parts = self._used is None or not is_a_log(value)
             for part, item in _parts(name, value, depth):
-                self._add(part, item, depth + 1)
+                if all_parts or is_among(part, self._used or ()):
+                    self._add(part, item, depth + 1)
 
     def _add_if_it_fits(self, name: str, value: Any, depth: int) -> None:
         self._others.setdefault(name, value)
@@ -141,7 +143,8 @@ class Outputs:
         # A generator can be read only once, and several targets may name it.
         key = (name, as_misses and not isinstance(values, Iterator))
         if key not in self._arrays:
-            values = [values] if as_number(values) is not None else values
+            single = as_number(values) is not None or isinstance(values, Broken)
+            values = [values] if single else values
             array = _as_array(name, until_served(values) if as_misses else values)
             self._arrays[key] = array[~np.isnan(array)]
         return self._arrays[key]

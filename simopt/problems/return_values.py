@@ -221,6 +221,8 @@ def _mistake(reason: str) -> Fault:
 
 
 def fault_of(error: BaseException) -> Fault:
+    if isinstance(error, Unreadable):  # from a problem that reads the values of its cases itself
+        return _mistake(str(error))
     reason = f"{type(error).__name__}: {error}".removesuffix(": ")
     said = _said_by_a_program(error)
     ending = f" Its last words: {said.splitlines()[-1][:300]}" if said else ""

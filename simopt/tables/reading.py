@@ -45,7 +45,7 @@ def read_table(source: Any, names: Sequence[str] = (), words: Iterable[str] = ()
 
 
 def _no_header(name: str, sheets: list[Sheet], names: Sequence[str]) -> ProblemError:
-    next(sheets[0].rows(), None)  # which raises if even the first row cannot be read
+    next(sheets[-1].rows(), None)  # which raises if even the first row cannot be read
     if not names:
         return ProblemError(f"{name} has no table; give it a header and a row of values")
     wanted = listing(list(dict.fromkeys(names)), 20)

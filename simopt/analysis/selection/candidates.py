@@ -15,6 +15,7 @@ from ...optimization.storage.loading import load
 from ...problems.space import Space
 from ...results.frontier import Frontier
 from ...results.result import Result
+from ...tables.headers import match
 from ...tables.reading import is_table
 from .solution_table import SolutionTable
 
@@ -58,7 +59,7 @@ def read_candidates(source: Any, space: Space, top: int | None) -> tuple[list[st
 
 def _entries(source: Any, space: Space) -> Iterable[Entry]:
     if is_table(source):
-        return _rows(SolutionTable(source, space))
+        return _rows(SolutionTable(source, space), space)
     if isinstance(source, Result | Frontier):
         return _numbered(row.x for row in source.solutions)
     if isinstance(source, Mapping) or is_pandas(source):
@@ -71,9 +72,15 @@ def _entries(source: Any, space: Space) -> Iterable[Entry]:
     )
 
 
-def _rows(table: SolutionTable) -> Iterator[Entry]:
+def _rows(table: SolutionTable, space: Space) -> Iterator[Entry]:
     table.require_all_variables()
-    if left_out := _beside_exported_figures(table.other_columns()):
+    left_out = _beside_exported_figures(table.other_columns())
+    for name in match(left_out, list(space.parameters)):
+        raise ProblemError(
+            f"{table.name} has a column for the parameter {name!r}, but all candidates run under "
+            "the same assumptions; delete that column, or give the table to compare"
+        )
+    if left_out:
         warnings.warn(
             f"{table.name} has columns that are no variables, and were left out: "
             f"{listing(left_out)}. Every candidate runs under the same assumptions",

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...results.intervals import possible
+from ...results.quantiles import quantile_estimates
 from ...stats.confidence_sequences import ConfidenceSequence
 from ...stats.estimates import Estimate
 from .feasibility import Feasibility
@@ -34,12 +35,13 @@ class Comparison:
     def outputs(self) -> dict[str, Estimate]:
         seen = self.samples.observations
         rows = seen.rows(self.winner)
-        return {
+        outputs = {
             name: possible(
                 self.samples.interval(self.singles, name, seen.values(name)[rows]), seen, name
             )
             for name in seen.output_names
         }
+        return outputs | quantile_estimates(seen, self.samples.points[self.winner], outputs)
 
     def candidates(self, labels: list[str], feasibility: Feasibility) -> list[Candidate]:
         """In the order given."""

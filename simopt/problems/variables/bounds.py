@@ -55,6 +55,7 @@ def _check_labels(variable: Any, name: str) -> None:
 
 
 def elements(variable: Any) -> list[Any]:
+    check_dimensions(variable.size or 1)
     if not _lists(variable):
         return [dataclasses.replace(variable, size=None)] * (variable.size or 1)
     return list(_each(variable, variable.size))

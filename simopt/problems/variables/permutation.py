@@ -13,6 +13,9 @@ from ...errors import ProblemError
 from .bounds import MAX_DIMENSIONS, check_dimensions
 from .choice import Choice
 
+# NumPy takes a call for each place, however few the rows. Below this, plain lists are quicker.
+_FEW_ROWS = 30
+
 
 @dataclass(frozen=True)
 class Permutation:
@@ -51,36 +54,36 @@ def to_code(orders: np.ndarray) -> np.ndarray:
 
     Any value of each digit goes with any of the others, so every point in the bounds is an order.
     """
-    code = orders.copy()
-    if _row_by_row(code):
-        for row, order in zip(code, orders.tolist(), strict=True):
-            left = sorted(order)
-            for place, item in enumerate(order):
-                order[place] = smaller = bisect.bisect_left(left, item)
-                del left[smaller]
-            row[:] = order
-        return code
-    for i in range(code.shape[1] - 1):
-        code[:, i + 1 :] -= code[:, i + 1 :] > code[:, i, None]
-    return code
+    if len(orders) < _FEW_ROWS:
+        return np.array(list(map(_digits, orders.tolist())), orders.dtype).reshape(orders.shape)
+    places = _by_place(orders)
+    for i in range(len(places) - 1):
+        places[i + 1 :] -= places[i + 1 :] > places[i]
+    return places.T.astype(orders.dtype, order="C")
 
 
 def from_code(code: np.ndarray) -> np.ndarray:
-    orders = code.copy()
-    if _row_by_row(code):
-        for row, digits in zip(orders, code.tolist(), strict=True):
-            left = list(range(len(digits)))
-            row[:] = [left.pop(digit) for digit in digits]
-        return orders
-    for i in reversed(range(orders.shape[1] - 1)):
-        orders[:, i + 1 :] += orders[:, i + 1 :] >= orders[:, i, None]
-    return orders
+    if len(code) < _FEW_ROWS:
+        return np.array(list(map(_order, code.tolist())), code.dtype).reshape(code.shape)
+    places = _by_place(code)
+    for i in reversed(range(len(places) - 1)):
+        places[i + 1 :] += places[i + 1 :] >= places[i]
+    return places.T.astype(code.dtype, order="C")
 
 
-def _row_by_row(table: np.ndarray) -> bool:
-    """Taking items from a list is about linear in their number.
+def _by_place(rows: np.ndarray) -> np.ndarray:
+    """Small integers that lie side by side in memory are compared many at a time."""
+    return rows.T.astype(np.int16, order="C")
 
-    Whole columns take a time that grows with its square, but are quicker for many short orders.
-    """
-    rows, items = table.shape
-    return rows < 30 or items > 60
+
+def _digits(order: list[int]) -> list[int]:
+    left, digits = sorted(order), []
+    for item in order:
+        digits.append(bisect.bisect_left(left, item))
+        del left[digits[-1]]
+    return digits
+
+
+def _order(digits: list[int]) -> list[int]:
+    left = list(range(len(digits)))
+    return [left.pop(digit) for digit in digits]

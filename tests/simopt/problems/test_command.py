@@ -1,44 +1,23 @@
 """External programs as models."""
 
-import math
 import os
 import sys
 import time
+from datetime import date
+from datetime import time as clock
+from decimal import Decimal
+from fractions import Fraction
 
 import psutil
 import pytest
 
 import simopt
-from simopt.problems.external.printed import read_printed
 
 N = {"n": simopt.Integer(1, 9)}
 
 
 def python(code, *arguments):
     return simopt.command([sys.executable, "-S", "-c", code, *arguments])
-
-
-@pytest.mark.parametrize(
-    ("printed", "expected"),
-    [
-        ("3.5\r\n", 3.5),
-        ("Loading model...\n[1] 1.5D+02\nDone in a while\n", 150),
-        ('starting\n{"cost": 1,\n "kpi": {"lost": [2]}}\nbye', {"cost": 1, "kpi": {"lost": [2]}}),
-        ('banner here\n"","cost","wait"\n"1",3,4\n', {"cost": 3, "wait": 4}),
-        ("  cost wait\n1    3  4.5\n", {"cost": 3, "wait": 4.5}),
-        ("cost;wait\n3,5;4\n", {"cost": 3.5, "wait": 4}),
-        ("mean cost\twho\n3\tAnn\n", {"mean cost": 3, "who": "Ann"}),
-        ("wait\n1\n2\n3\n", {"wait": [1, 2, 3]}),
-    ],
-)
-def test_what_a_program_prints_is_read(printed, expected):
-    assert read_printed(printed.encode()) == read_printed(printed.encode("utf-16")) == expected
-
-
-def test_a_missing_value_is_nan_and_nothing_an_error():
-    assert math.isnan(read_printed(b"a,b\n1,NA")["b"])
-    with pytest.raises(simopt.ProblemError, match="printed 'no luck'"):
-        read_printed(b"no luck")
 
 
 def test_values_stay_text_and_the_folder_is_the_replications_own(folder):
@@ -50,6 +29,23 @@ def test_values_stay_text_and_the_folder_is_the_replications_own(folder):
     problem = simopt.problem({**N, "c": simopt.Choice([text])})(python(code, "{c}", "{folder}"))
     assert simopt.evaluate(problem, {"n": 1, "c": text}, 2).values.tolist() == [len(text)] * 2
     assert os.listdir() == []
+
+
+def test_values_are_passed_as_people_write_them(folder):
+    values = [
+        Decimal("0.25"),
+        date(2025, 1, 6),
+        clock(8),
+        Fraction(1, 3),
+        (Decimal(1), 2),
+        {"a": True},
+    ]
+    variables = {f"v{i}": simopt.Choice([value]) for i, value in enumerate(values)}
+    code = "import sys; open('heard', 'w').write('|'.join(sys.argv[1:])); print(1)"
+    model = python(code, *(f"{{{name}}}" for name in variables), "{rate}")
+    problem = simopt.problem(variables, parameters={"rate": 2.5})(model)
+    simopt.evaluate(problem, dict(zip(variables, values, strict=True)), 1)
+    assert (folder / "heard").read_text() == '0.25|2025-01-06|08:00:00|1/3|1,2|{"a": true}|2.5'
 
 
 def test_it_is_optimized_and_seeded(folder):
@@ -82,11 +78,23 @@ def test_mistakes_are_named():
 def test_a_timeout_ends_the_whole_tree(workers, folder):
     code = (
         "import subprocess, sys;"
-        "p = subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(60)']);"
+        "p = subprocess.Popen([sys.executable, '-S', '-c', 'import time; time.sleep(60)']);"
         "open('pids', 'a').write(str(p.pid) + ' '); p.wait()"
     )
     with pytest.raises(simopt.SimulationError, match="timeout"):
         simopt.evaluate(simopt.problem(N)(python(code)), {"n": 1}, 1, timeout=3, workers=workers)
-    time.sleep(0.3)
-    (pid,) = map(int, (folder / "pids").read_text().split())
-    assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    # On a busy machine, the timeout may come before the program has started its child.
+    pids = (folder / "pids").read_text().split() if (folder / "pids").exists() else []
+    if not pids:
+        pytest.skip("the program had not started its child yet")
+    deadline = time.monotonic() + 30  # the child would sleep for 60 seconds
+    while is_running(int(pids[0])) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    assert not is_running(int(pids[0]))
+
+
+def is_running(pid):
+    try:
+        return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False

@@ -4,6 +4,7 @@ import collections
 import dataclasses
 import datetime
 import decimal
+import itertools
 
 import numpy as np
 import pandas as pd
@@ -69,7 +70,7 @@ def test_what_is_no_number_is_refused_by_name(value, message):
         means({"a": value})
 
 
-@pytest.mark.parametrize("solver", ["adaptive", "gmab"])
+@pytest.mark.parametrize("solver", [pytest.param("adaptive", marks=pytest.mark.slow), "gmab"])
 def test_a_limit_on_an_array_holds_for_the_mean_of_each_value(solver, folder):
     @simopt.problem({"s": Integer(0, [20, 30])}, objective="sum(s)", requirements="fill >= 95%")
     def stocks(x, streams):
@@ -174,3 +175,101 @@ def test_a_natural_slip_gets_its_remedy(settings, remedy):
             {"nurses": simopt.Integer(1, 3)}, **{"objective": "nurses", **settings}
         )
         simopt.evaluate(problem(lambda x, streams: {"wait": [1, 2]}), {"nurses": 1}, 2)
+
+
+def test_a_selection_shows_the_quantile_that_is_limited():
+    problem = simopt.problem(N, objective="n", requirements="quantile(wait, 0.9) <= 9")(
+        lambda x, streams: {"wait": streams["wait"].uniform(0, 10 / x["n"], 500)}
+    )
+    chosen = simopt.select(problem, [{"n": 2}, {"n": 3}], 40, seed=1)
+    assert chosen.outputs["quantile(wait, 0.9)"].mean == pytest.approx(4.5, abs=0.1)
+
+
+def itself():
+    loop = []
+    loop += [loop] * 5
+    return loop
+
+
+PATIENTS = pd.DataFrame({"id": range(200), "wait": np.arange(200.0), "age": 50})
+UNUSED = {
+    "trace": np.arange(1440),
+    "long Series": pd.Series(np.arange(1440)),
+    "frame": PATIENTS,
+    "records": PATIENTS.to_dict("records"),
+    "structured array": PATIENTS.to_records(),
+    "columns": PATIENTS.to_dict("list"),
+    "matrix": PATIENTS.to_numpy(),
+    "by time": dict.fromkeys(np.linspace(0, 9, 100).tolist(), 1.0),
+    "by date": pd.Series(1.0, pd.date_range("2025-01-01", periods=100)),
+    "some patients": PATIENTS["wait"][::3],
+    "huge dict": dict.fromkeys(map(str, range(30_000)), 1.0),
+    "huge number": 10**400,
+    "holds itself": itself(),
+    "endless": itertools.count(),
+}
+
+
+@pytest.mark.parametrize("kind", UNUSED)
+def test_a_log_that_nothing_uses_is_left_out(kind):
+    value = {"log": UNUSED[kind], "kpi": {"log": UNUSED[kind], "a": 1, "b": [2]}}
+    found = means(value, "kpi.a")
+    assert found["kpi.a"] == 1 and not [name for name in found if "log" in name]
+
+
+def test_only_the_used_columns_of_a_long_table_are_read():
+    assert means(PATIENTS, "mean(wait)") == {"mean(wait)": 99.5}
+    assert means({"log": PATIENTS}, "mean(log.wait)") == {"mean(log.wait)": 99.5}
+    assert means({"a": 1, "by_class": PATIENTS[:2]})["by_class.wait[1]"] == 1
+
+
+def test_a_generator_serves_every_target_that_names_it():
+    problem = simopt.problem(N, objective="mean(w)", requirements="share(w <= 1) >= 0.1")(
+        lambda x, streams: {"w": (float(i) for i in range(4))}
+    )
+    outputs = simopt.evaluate(problem, {"n": 1}, 2).outputs
+    assert (outputs["mean(w)"].mean, outputs["share(w <= 1)"].mean) == (1.5, 0.5)
+
+
+@pytest.mark.parametrize(
+    ("value", "objective", "message"),
+    [
+        (dict.fromkeys(map(str, range(20_001)), 1.0), "a", "more than 20,000 outputs"),
+        ({"a": np.broadcast_to(1.0, (10**5, 10**5))}, "mean(a)", "10,000,000 individuals"),
+        ({"a": [[1.0] * 10**4] * 10**4}, "mean(a)", "10,000,000 individuals"),
+        ({"a": itertools.repeat(np.broadcast_to(1.0, 10**6))}, "mean(a)", "10,000,000 individuals"),
+        ({"a": PATIENTS}, "mean(a)", "name one of them"),
+        ({"a": pd.Series([1, 2], index=[1, 1])}, "a[1]", "a label twice"),
+        (pd.Series([1, 2], index=["a", "a"]), "a", "two outputs named 'a'"),
+        ({"a": pd.Series([1, 2], index=[1, 2])}, "a[0]", r"without 'a\[0\]'"),
+        ({"a": pd.Series({"urgent": 1})}, "a", 'as in "a.urgent"'),
+        ({"a": [1, "2", 3]}, "sum(a)", r"'a\[1\]' is the str"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_used_is_read_whole_or_refused(value, objective, message):
+    with pytest.raises(simopt.SimulationError, match=message):
+        means(value, objective)
+
+
+@pytest.mark.parametrize("index", [[3, 1, 2], [3.0, 1.0, 2.0], pd.CategoricalIndex([3, 1, 2])])
+def test_a_series_is_read_by_its_labels(index):
+    found = means({"a": pd.Series([30, 10, 20], index=index)}, "a[1]")
+    assert found == {"a[1]": 10, "a[2]": 20, "a[3]": 30}
+
+
+def test_a_batch_may_be_a_frame_whose_rows_are_in_order():
+    class Shop(simopt.SimulationProblem):
+        variables, objective, step = N, "a", 1
+
+        def simulate(self, x, streams):
+            raise AssertionError
+
+        def simulate_batch(self, xs, streams):
+            return pd.DataFrame({"a": [x["n"] for x in xs], "b": 7})[:: self.step]
+
+    shop = Shop()
+    assert simopt.evaluate(shop, {"n": 3}, 2).outputs["b"].mean == 7
+    shop.step = -1
+    with pytest.raises(simopt.SimulationError, match="not the positions"):
+        simopt.evaluate(shop, {"n": 3}, 2)

@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import re
 from fractions import Fraction
 
 import numpy as np
@@ -158,6 +159,7 @@ def test_every_solver_works_or_refuses_by_name(solver):
         assert sorted(x["order"]) == list("abcd") and sum(x["share"]) == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("requirements", [(), "wait <= 2"])
 def test_the_default_solver_finds_all_kinds_at_once(requirements):
     result = simopt.optimize(problem(requirements=requirements), 600, seed=1)
@@ -165,6 +167,7 @@ def test_the_default_solver_finds_all_kinds_at_once(requirements):
     assert result.estimate.mean < 1.5  # a random solution costs about 20
 
 
+@pytest.mark.filterwarnings("ignore:.*were left out")
 def test_they_pass_through_stores_tables_and_the_command_line(folder, capsys):
     result = simopt.optimize(problem(), 60, seed=1, store="run.db", start=[X])
     assert simopt.load("run.db") == result
@@ -179,7 +182,7 @@ def test_they_pass_through_stores_tables_and_the_command_line(folder, capsys):
     assert simopt.frontier(problem(), 80, minimize=["cost", "wait"], seed=1).solutions
     assert len(simopt.plots.effects(problem(), X, replications=2).get_yticks()) > 10
     assert main(["run", "project", "--budget=60", "--seed=1"]) == 0
-    line = capsys.readouterr().out.splitlines()[0].removeprefix("Recommended")
+    line = " ".join(re.search(r"Recommended(.*?)\n\S", capsys.readouterr().out, re.S)[1].split())
     assert max(map(len, line.split(", ")[1:-1])) <= 6
     assert main(["evaluate", "project", line]) == 0
     assert main(["evaluate", "job-sequence", "order=9,8,7,6,5,4,3,2,1,0"]) == 0

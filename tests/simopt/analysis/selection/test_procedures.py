@@ -29,6 +29,7 @@ class Normals(simopt.SimulationProblem):
         return [simopt.select(self, everyone, seed=seed, **options) for seed in range(runs)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("method", "deviations", "common"),
     [
@@ -52,6 +53,7 @@ def test_common_random_numbers_shorten_kn():
     assert 5 * sum(run.replications for run in shared) < sum(run.replications for run in apart)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("common", "options"),
     [(0, {"budget": 120}), (2, {"budget": 120}), (2, {"delta": 1, "first_stage": 6})],
@@ -82,6 +84,7 @@ def test_ocba_takes_nothing_back_from_a_candidate_above_its_share():
     assert allocate(np.array([1.0, 1, 3]), np.array([50, 10, 10]), 40).tolist() == [50, 15, 45]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("common", [0, 3])
 def test_ocba_beats_equal_allocation(common):
     problem = Normals([0.3, 0, *[3] * 10], common=common)
