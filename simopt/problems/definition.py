@@ -340,7 +340,7 @@ def examine(problem: Any, to_choose: bool = True) -> tuple[Definition, Space]:
         bool(problem.maximize),
         problem.objective,
         tuple(map(label, constraints)),
-        read_requirements(problem.requirements),
+        read_requirements(problem.requirements, parameters),
         bool(problem.common_streams),
         units=units_of(problem),
         parameters=parameters,

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..errors import ProblemError
 from .coding import Coding
-from .constraints.parsing import read_sum
+from .constraints.parsing import read_numbers, read_sum
 from .names import syntax_tree
 from .outputs import Outputs, Unreadable
 from .parameters import Parameters
@@ -178,7 +178,7 @@ def _measure(tree: ast.expr, names: _Names) -> Measure:
 
 def _share(test: ast.Compare, names: _Names) -> Pooled:
     sides = [test.left, *test.comparators]
-    numbers = [constant(side, names.coding, names.assumed) for side in sides]
+    numbers = [_number(side, names) for side in sides]
     if numbers.count(None) != 1 or not all(type(op) in _RELATIONS for op in test.ops):
         raise ProblemError('a share compares one output with numbers, as in "share(wait <= 4)"')
     return Pooled(ast.unparse(sides[numbers.index(None)]), tuple(_tests(test.ops, numbers)))
@@ -191,10 +191,11 @@ def _tests(ops: list[ast.cmpop], numbers: list[float | None]) -> Iterator[tuple[
         yield _RELATIONS[type(op)], left or right or 0.0, left is not None
 
 
-def constant(node: ast.expr, coding: Coding, parameters: Mapping[str, Any]) -> float | None:
-    if any(isinstance(part, ast.Name) and part.id not in parameters for part in ast.walk(node)):
-        return None
-    return float(read_sum(node, coding, parameters).get(None, 0))
+def _number(node: ast.expr, names: _Names) -> float | None:
+    values = read_numbers(node, names.assumed)
+    if values is not None and len(values) != 1:
+        raise ProblemError(f"{ast.unparse(node)} has several values; a share compares with one")
+    return values[0] if values else None
 
 
 def in_case(label: str, name: str) -> str:

@@ -66,7 +66,10 @@ def with_goals(
             'variables, as in minimize=["cost", "wait"]'
         )
     points = int(number(whole(points, "points", 1), "points", high=MAX_POINTS))
-    by_name, bounds = dict(zip(names, goals, strict=True)), read_requirements(within)
+    by_name, bounds = (
+        dict(zip(names, goals, strict=True)),
+        read_requirements(within, definition.parameters),
+    )
     # Only the worse side of a goal bounds the frontier. Any other limit must be met.
     limits = [n for n in bounds if n.output not in by_name or _best(by_name[n.output], n) > -np.inf]
     objective = definition.objective or (PLAIN if PLAIN in names else names[0])

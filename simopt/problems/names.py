@@ -4,12 +4,13 @@ import ast
 import keyword
 import re
 import unicodedata
-import warnings
 from collections.abc import Collection
 
 from ..errors import ProblemError
 
 MAX_LENGTH = 20_000
+TOO_LONG = "it is too long; use sum() or a function of x"
+_UNREADABLE = 'it cannot be read; write it like "2*a + b[0] <= 80", with == for equality'
 _SYMBOLS = {"≤": "<=", "≥": ">=", "=<": "<=", "=>": ">=", "−": "-", "×": "*"}
 _NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)"
 
@@ -24,8 +25,7 @@ def syntax_tree(text: str, declared: Collection[str]) -> ast.expr:
     Raises ProblemError with a reason, which the caller puts in its place.
     """
     if len(text) > MAX_LENGTH:
-        raise ProblemError("it is too long; use sum() or a function of x")
-    odd = sorted((name for name in declared if not _is_plain(name)), key=len, reverse=True)
+        raise ProblemError(TOO_LONG)
     names: dict[str, str] = {}
 
     def stand_in(found: re.Match[str]) -> str:
@@ -37,12 +37,18 @@ def syntax_tree(text: str, declared: Collection[str]) -> ast.expr:
         names[key := f"_name_{len(names)}_"] = found[1] or found[0]
         return key
 
-    pattern = "|".join(["`([^`]+)`", *(rf"(?<![\w.]){re.escape(name)}(?!\w)" for name in odd)])
-    tree = _parsed(_in_python(re.sub(pattern, stand_in, text)))
+    tree = _parsed(_in_python(names_in(declared).sub(stand_in, text)))
     for node in ast.walk(tree):
         if isinstance(node, ast.Name):
             node.id = names.get(node.id, node.id)
     return tree
+
+
+def names_in(declared: Collection[str]) -> re.Pattern[str]:
+    """Finds text in backticks, and the declared names that Python would not take for one name."""
+    odd = sorted((name for name in declared if not _is_plain(name)), key=len, reverse=True)
+    patterns = (rf"(?<![\w.]){re.escape(name)}(?!\w)" for name in odd)
+    return re.compile("|".join(["`([^`]+)`", *patterns]))
 
 
 def _is_plain(name: str) -> bool:
@@ -67,13 +73,18 @@ def _in_python(text: str) -> str:
 
 
 def _parsed(source: str) -> ast.expr:
+    if _python_would_warn(source):
+        raise ProblemError(_UNREADABLE)
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about Python's syntax, which this is not
-            return ast.parse(source.strip(), mode="eval").body
+        return ast.parse(source.strip(), mode="eval").body
     except (SyntaxError, ValueError):
-        raise ProblemError(
-            'it cannot be read; write it like "2*a + b[0] <= 80", with == for equality'
-        ) from None
+        raise ProblemError(_UNREADABLE) from None
     except (RecursionError, MemoryError):
-        raise ProblemError("it is too long; use sum() or a function of x") from None
+        raise ProblemError(TOO_LONG) from None
+
+
+def _python_would_warn(source: str) -> bool:
+    """Of an escape, or of a number that touches a keyword, as in "1if". Neither is a formula."""
+    unquoted = re.sub(r"""\[ ?('[^']*'|"[^"]*") ?\]""", "[]", source)
+    numbers = re.findall(r"(?<!\w)\d[\w.]*", unquoted)
+    return "\\" in source or any(re.search("and|else|i[fns]|not|or", word) for word in numbers)

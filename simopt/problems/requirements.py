@@ -1,33 +1,31 @@
 """Requirements on the mean of an output, such as "wait <= 5"."""
 
+import ast
+import contextlib
 import math
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .._tracebacks import users_stack_level
 from ..errors import ProblemError
 from ..stats.estimates import Estimate
+from .comparisons import Chain, Side, chains, comma_remedy, outlined
 from .constraints.classifying import listed
-from .constraints.parsing import comma_remedy
+from .constraints.parsing import read_numbers
+from .parameters import Parameters
 
 Verdict = Literal["met", "missed", "unclear"]
 
-_MAX_LENGTH = 500
-_NUMBER = r"[-+−]?(?:\d[\d_]*(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d{1,4})?(?: ?%)?"
-_RELATION = r"=[<>]|[<>]=?|≤|≥"
-# An output's name is any text, so the limits are read from the two ends.
-_PATTERN = re.compile(
-    rf"(?:(?P<left>{_NUMBER})\s*(?P<before>{_RELATION})\s*)?(?P<output>\S.*?)"
-    rf"(?:\s*(?P<after>{_RELATION})\s*(?P<right>{_NUMBER}))?"
-)
-_QUANTILE = re.compile(rf"quantile\((.+),\s*({_NUMBER})\s*\)|median\((.+)\)")
-_SHARE = re.compile(r"share\([^()]*[<>=][^()]*\)")
+_ORDERS = ("<", "<=", ">=", ">")
+_QUANTILE = re.compile(r"quantile\((.+),([^,]+)\)|median\((.+)\)")
+_SHARE = re.compile(r"share\([^()<>=]*[<>=][^()]*\)")
+_A_RANGE = 'a range is "4 <= wait <= 6"'
 _EXAMPLES = 'such as "wait <= 5" or "fill_rate >= 0.95"'
 
 
@@ -118,72 +116,148 @@ def texts(needs: Iterable[Requirement]) -> list[str]:
     return found
 
 
-def read_requirements(requirements: Any) -> tuple[Requirement, ...]:
-    return tuple(need for text in listed(requirements, "requirements") for need in _read(text))
+def read_requirements(
+    requirements: Any, parameters: Parameters | None = None
+) -> tuple[Requirement, ...]:
+    """A limit is a number, or a formula in the `parameters`."""
+    shared = parameters.shared if parameters else {}
+    every = listed(requirements, "requirements")
+    return tuple(need for text in every for need in _Reader(text, shared).requirements())
 
 
-def _read(text: Any) -> list[Requirement]:
-    if not isinstance(text, str) or len(text) >= _MAX_LENGTH:
-        raise _refusal(text, "give several as a list")
-    # An output may have "and" in its name, so it only joins what are comparisons on both sides.
-    pieces = re.split(r"\s(?:and|AND|&&?)\s|[;,]\s(?![^()]*\))", text)
-    if not all(re.search(_RELATION, _outside_brackets(piece)) for piece in pieces):
-        pieces = [text]
-    needs = [need for piece in pieces for need in _comparison(piece.strip(), text)]
-    return [replace(need, part=True) for need in needs] if len(needs) > 1 else needs
+class _Limit(NamedTuple):
+    """`values` has one number, or one for each element of an array."""
+
+    values: list[float]
+    is_lower: bool
+    is_strict: bool
+
+    def bounds(self, element: int) -> tuple[float, float]:
+        value = self.values[element % len(self.values)]
+        if self.is_strict:
+            value = math.nextafter(value, math.inf if self.is_lower else -math.inf)
+        return (value, math.inf) if self.is_lower else (-math.inf, value)
 
 
-def _comparison(piece: str, text: str) -> Iterator[Requirement]:
-    found = _PATTERN.fullmatch(piece)
-    if not found or not (found["left"] or found["right"]):
-        found = _PATTERN.fullmatch(_as_a_difference(piece, text))
-    if not found or re.search("[<>]=|=[<>]|[≤≥]", _outside_brackets(found["output"])):
-        raise _refusal(text, "give several as a list")
-    low, high = -math.inf, math.inf
-    for relation, limit, on_left in (
-        (found["before"], found["left"], True),
-        (found["after"], found["right"], False),
-    ):
-        if relation is None:
-            continue
-        value, strict = _number(limit), relation in "<>"
-        if ("<" in relation or relation == "≤") == on_left:
-            low = max(low, math.nextafter(value, math.inf) if strict else value)
-        else:
-            high = min(high, math.nextafter(value, -math.inf) if strict else value)
-    if low > high:
-        raise ProblemError(f"requirement {text!r} cannot be met; swap its limits")
-    if _SHARE.fullmatch(found["output"]) and (low > 1 or 1 < high < 100):
-        slip = f"requirement {text!r}: a share lies from 0 to 1; write 0.9, or 90%"
-        if low > 1:
-            raise ProblemError(slip)
-        warnings.warn(f"{slip}. As it stands, it is always met", stacklevel=users_stack_level())
-    need = Requirement(text, found["output"], low, high)
-    quantile = _QUANTILE.fullmatch(need.output)
-    yield from _as_shares(need, quantile) if quantile else [need]
+class _Reader:
+    """Turns one text into requirements."""
+
+    def __init__(self, text: Any, parameters: Mapping[str, Any]) -> None:
+        if not isinstance(text, str):
+            raise _refusal(text, "give several as a list")
+        self.text, self.parameters = text, parameters
+
+    def requirements(self) -> list[Requirement]:
+        with self.explained():
+            found = chains(outlined(self.text, self.parameters), self.parameters)
+        needs = [need for chain in found for need in self.of_chain(chain)]
+        return [replace(need, part=True) for need in needs] if len(needs) > 1 else needs
+
+    @contextlib.contextmanager
+    def explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (ProblemError, RecursionError) as error:
+            reason = error if isinstance(error, ProblemError) else "it is too long"
+            raise ProblemError(f"requirement {self.text!r:.200}: {reason}") from None
+
+    def of_chain(self, chain: Chain) -> list[Requirement]:
+        sides, relations = chain.sides, chain.relations
+        if not set(relations) & set(_ORDERS):
+            equal = "=" in chain.whole.text
+            raise _refusal(self.text, _A_RANGE if equal else "give several as a list")
+        left, right = self.limits(sides, relations)
+        # An output's name is any text, even "wait>4h", so the limits are read from the two ends.
+        first, last = int(left is not None), len(relations) - (right is not None)
+        output = chain.between(first, last).text
+        if (left or right) and output and not {"<=", ">="} & set(relations[first:last]):
+            return self.limited(output, [limit for limit in (left, right) if limit])
+        if len(relations) == 1:
+            return self.as_a_difference(*sides, relations[0])
+        pairs = (chain.pair(i) for i in range(len(relations)))
+        return [need for pair in pairs for need in self.of_chain(pair)]
+
+    def limits(self, sides: list[Side], relations: list[str]) -> tuple[Any, Any]:
+        """The `_Limit` at each end, or None. At least one side is left over for the output."""
+        left = self.limit(sides[0], relations[0], on_left=True)
+        right = self.limit(sides[-1], relations[-1], on_left=False)
+        if left and right and len(sides) == 2:
+            # A parameter may have an output's name, so a plain number is the likelier limit.
+            return (None, right) if sides[0].number is None else (left, None)
+        return left, right
+
+    def limit(self, side: Side, relation: str, on_left: bool) -> _Limit | None:
+        if relation not in _ORDERS or (values := self.numbers(side)) is None:
+            return None
+        return _Limit(values, ("<" in relation) == on_left, "=" not in relation)
+
+    def numbers(self, side: Side) -> list[float] | None:
+        if side.number is not None:
+            return [side.number]
+        tree = self.tree(side)
+        named = tree and {part.id for part in ast.walk(tree) if isinstance(part, ast.Name)}
+        # Stores know "wait <= 2*30" by the difference of its sides, so it has to stay one.
+        if tree is None or not named or not named & self.parameters.keys():
+            return None
+        if named & {"share", "mean", "quantile", "median"} - self.parameters.keys():
+            return None
+        with self.explained():
+            values = read_numbers(tree, self.parameters)
+        # To the digits that a quantile's limit is written with
+        return values and [float(f"{value:.15g}") for value in values]
+
+    def tree(self, side: Side) -> ast.expr | None:
+        """None if it can only be an output's name."""
+        try:
+            return side.tree(self.parameters)
+        except ProblemError:
+            return None
+
+    def as_a_difference(self, left: Side, right: Side, relation: str) -> list[Requirement]:
+        """Outputs on both sides, as in "served >= 0.9 * calls"."""
+        for side in (left, right):
+            if re.search(r"\d,\d", side.outline):
+                raise ProblemError(f"requirement {self.text!r:.200}: {comma_remedy(side.outline)}")
+        has_a_unit = re.match(r"[$€£]|[-+−]?\.?\d", right.text) and self.tree(right) is None
+        if not (left.text and right.text) or has_a_unit:
+            raise _refusal(self.text, "write the number alone, in the output's own units")
+        zero = _Limit([0.0], ">" in relation, "=" not in relation)
+        return self.limited(f"{left.text} - ({right.text})", [zero])
+
+    def limited(self, output: str, limits: list[_Limit]) -> list[Requirement]:
+        """A tuple of limits holds for the elements of an array, one each."""
+        sizes = {len(limit.values) for limit in limits} - {1}
+        if len(sizes) > 1 or (sizes and output.endswith(")")):
+            raise _refusal(self.text, "a tuple of limits needs an array of the same length")
+        names = [f"{output}[{i}]" for size in sizes for i in range(size)] or [output]
+        needs = []
+        for element, name in enumerate(names):
+            lows, highs = zip(*(limit.bounds(element) for limit in limits), strict=True)
+            needs += self.checked(Requirement(self.text, name, max(lows), min(highs)))
+        return needs
+
+    def checked(self, need: Requirement) -> list[Requirement]:
+        if need.low > need.high:
+            raise ProblemError(f"requirement {self.text!r} cannot be met; swap its limits")
+        if _SHARE.fullmatch(need.output) and (need.low > 1 or 1 < need.high < 100):
+            slip = f"requirement {self.text!r}: a share lies from 0 to 1; write 0.9, or 90%"
+            if need.low > 1:
+                raise ProblemError(slip)
+            warnings.warn(f"{slip}. As it stands, it is always met", stacklevel=users_stack_level())
+        if not (quantile := _QUANTILE.fullmatch(need.output)):
+            return [need]
+        shares = self.numbers(outlined(quantile[2] or "0.5", self.parameters))
+        if shares is None:
+            return [need]
+        if len(shares) > 1 or not 0 < shares[0] < 1:
+            raise ProblemError(
+                f"requirement {self.text!r}: a quantile lies between 0 and 1, such as 0.9"
+            )
+        return list(_as_shares(need, (quantile[1] or quantile[3]).strip(), shares[0]))
 
 
-def _as_a_difference(piece: str, text: str) -> str:
-    """Outputs on both sides, as in "served >= 0.9 * calls"."""
-    relations = list(re.finditer(_RELATION, _outside_brackets(piece)))
-    if len(relations) != 1:
-        equal = "=" in piece and not relations
-        raise _refusal(text, 'a range is "4 <= wait <= 6"' if equal else "give several as a list")
-    left, right = piece[: relations[0].start()].strip(), piece[relations[0].end() :].strip()
-    if re.search(r"\d,\d", _outside_brackets(piece)):
-        raise ProblemError(f"requirement {text!r}: {comma_remedy(piece)}")
-    if not (left and right) or re.match(rf"[$€£]|{_NUMBER}\s*[^-+*/\d\s._%]", right):
-        raise _refusal(text, "write the number alone, in the output's own units")
-    return f"{left} - ({right}) {relations[0][0]} 0"
-
-
-def _as_shares(need: Requirement, quantile: re.Match[str]) -> Iterator[Requirement]:
+def _as_shares(need: Requirement, name: str, share: float) -> Iterator[Requirement]:
     """A quantile is within a limit just if enough individuals are."""
-    name, share = (quantile[1] or quantile[3]).strip(), _number(quantile[2] or "0.5")
-    if not 0 < share < 1:
-        raise ProblemError(
-            f"requirement {need.text!r}: a quantile lies between 0 and 1, such as 0.9"
-        )
     rest = float(1 - Decimal(repr(share)))
     for relation, limit, least in (("<=", need.high, share), (">=", need.low, rest)):
         if math.isfinite(limit):
@@ -191,16 +265,6 @@ def _as_shares(need: Requirement, quantile: re.Match[str]) -> Iterator[Requireme
             relation = relation if float(f"{limit:.15g}") == limit else relation[0]
             output = f"share({name} {relation} {limit:.15g})"
             yield Requirement(need.text, output, least, math.inf)
-
-
-def _number(text: str) -> float:
-    digits = re.sub("[_ %]", "", text).replace("−", "-")
-    return float(Decimal(digits).scaleb(-2) if text.endswith("%") else digits)
-
-
-def _outside_brackets(text: str) -> str:
-    """Of the same length, with what is inside brackets or backticks blotted out."""
-    return re.sub(r"\([^()]*\)|`[^`]*`", lambda found: "_" * len(found[0]), text)
 
 
 def _refusal(text: Any, remedy: str) -> ProblemError:

@@ -2,7 +2,6 @@
 
 import ast
 import itertools
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,8 +10,9 @@ from typing import Any, TypeAlias
 from ...arguments import suggest
 from ...errors import ProblemError
 from ..coding import Coding
+from ..comparisons import Chain, chains, outlined
 from ..decimals import exact
-from ..names import syntax_tree
+from ..names import TOO_LONG
 from ..parameters import parameter_text
 
 # A limit on the work that a text can ask for, and on the size of its numbers
@@ -35,22 +35,28 @@ class Comparison:
 
 
 def parse(text: str, coding: Coding, parameters: Mapping[str, Any]) -> list[Comparison]:
+    reader = _Reader(coding, parameters)
     try:
-        tree = syntax_tree(text, [*coding.variables, *parameters])
-        if isinstance(tree, ast.Tuple):
-            raise ProblemError(comma_remedy(text))
-        return _Reader(coding, parameters).comparisons(tree)
+        whole = outlined(text, reader.declared)
+        uncommented = whole[: len(whole.outline.partition("#")[0])]
+        return [c for chain in chains(uncommented, reader.declared) for c in reader.compared(chain)]
     except ProblemError as error:
         reason = str(error)
     except RecursionError:
-        reason = "it is too long; use sum() or a function of x"
+        reason = TOO_LONG
     raise ProblemError(f"constraint {text[:200]!r}: {reason}")
 
 
-def comma_remedy(text: str) -> str:
-    if re.search(r"\d,\d", text):
-        return "write numbers without commas, as in 1000 or 7.5"
-    return 'join comparisons with "and", or give them as a list'
+def read_numbers(node: ast.expr, parameters: Mapping[str, Any]) -> list[float] | None:
+    """The value of an expression in numbers and parameters, or one for each element of a tuple.
+
+    None if it names anything else.
+    """
+    called = {part.func for part in ast.walk(node) if isinstance(part, ast.Call)}
+    names = (part for part in ast.walk(node) if isinstance(part, ast.Name) and part not in called)
+    if any(name.id not in parameters for name in names):
+        return None
+    return [float(form.get(None, 0)) for form in _Reader(Coding({}), parameters).read(node)]
 
 
 def read_sum(node: ast.expr, coding: Coding, parameters: Mapping[str, Any]) -> Form:
@@ -104,17 +110,19 @@ class _Reader:
         self.coding, self.parameters = coding, parameters
         self.terms = 0
 
-    def comparisons(self, node: ast.expr) -> list[Comparison]:
-        if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
-            return [found for part in node.values for found in self.comparisons(part)]
-        if not isinstance(node, ast.Compare):
+    @property
+    def declared(self) -> list[str]:
+        return [*self.coding.variables, *self.parameters]
+
+    def compared(self, chain: Chain) -> list[Comparison]:
+        trees = [side.tree(self.declared) for side in chain.sides]
+        if not chain.relations or any(isinstance(tree, ast.BoolOp) for tree in trees):
             raise ProblemError("it must be a comparison with <, <=, ==, >= or >, or a function")
-        sides = [self.read(side) for side in (node.left, *node.comparators)]
-        found = []
-        for operator, (left, right) in zip(node.ops, itertools.pairwise(sides), strict=True):
-            if type(operator) not in _RELATIONS:
-                raise _not_linear(node)
-            sign, relation = _RELATIONS[type(operator)]
+        sides, found = list(map(self.read, trees)), []
+        for typed, (left, right) in zip(chain.relations, itertools.pairwise(sides), strict=True):
+            if typed not in _RELATIONS:
+                raise ProblemError(f"{typed} is not linear; give a function of x instead")
+            sign, relation = _RELATIONS[typed]
             for a, b in _paired(left, right):
                 found.append(Comparison(_combine((sign, a), (-sign, b)), relation))
         return found
@@ -123,7 +131,7 @@ class _Reader:
         forms = self.forms(node)
         self.terms += sum(map(len, forms))
         if self.terms > _MAX_TERMS * (1 + self.coding.dimensions // 200):
-            raise ProblemError("it is too long; use sum() or a function of x")
+            raise ProblemError(TOO_LONG)
         return forms
 
     def forms(self, node: ast.expr) -> list[Form]:
@@ -229,10 +237,4 @@ class _SumReader(_Reader):
         return node.id not in self.coding.variables and node.id not in self.parameters
 
 
-_RELATIONS: dict[type, tuple[int, str]] = {
-    ast.Lt: (1, "<"),
-    ast.LtE: (1, "<="),
-    ast.Eq: (1, "=="),
-    ast.GtE: (-1, "<="),
-    ast.Gt: (-1, "<"),
-}
+_RELATIONS = {"<": (1, "<"), "<=": (1, "<="), "==": (1, "=="), ">=": (-1, "<="), ">": (-1, "<")}
