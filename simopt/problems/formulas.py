@@ -109,7 +109,7 @@ class Pooled:
     tests: tuple[tuple[Any, float, bool], ...]  # relation, number, and whether that stands first
 
     def parts(self, _: Mapping[str, Any], outputs: Outputs) -> tuple[float, float]:
-        values = outputs.individuals(self.output)
+        values = outputs.individuals(self.output, as_misses=bool(self.tests))
         passed = [test(n, values) if first else test(values, n) for test, n, first in self.tests]
         return float(np.sum(np.all(passed, axis=0) if passed else values)), float(len(values))
 

@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from .._text import cut, value_text
+from ..arguments import in_order, is_pandas
 from ..errors import ProblemError
 
 MAX_VALUES = 100_000  # in one parameter
@@ -102,7 +103,7 @@ def checked_parameters(parameters: Any, decisions: Collection[str]) -> Parameter
 
 def by_name(values: Any, argument: str) -> dict[str, Any]:
     """A dict, or a pandas Series by its labels."""
-    if not (isinstance(values, Mapping) or _is_series(values)):
+    if not (isinstance(values, Mapping) or (is_pandas(values) and values.ndim == 1)):
         raise ProblemError(
             f'{argument} must be a dict such as {{"rate": 2.0}}, not {values!r:.200}'
         )
@@ -133,8 +134,8 @@ def checked_value(value: Any, name: str, depth: int = 0) -> Any:
         return os.fspath(value)
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, np.timedelta64):
         return _checked_number(value, name)
-    if _is_series(value):
-        value = _in_order(value, name)
+    if is_pandas(value) and value.ndim == 1:
+        value = list(in_order(value, f"parameter {name!r}"))
     if not isinstance(value, list | tuple | range) or depth >= _MAX_DEPTH:
         raise ProblemError(f"parameter {name!r} must be {_KINDS}, not {cut(repr(value), 80)}")
     if len(value) > MAX_VALUES:
@@ -151,20 +152,6 @@ def _checked_number(value: Any, name: str) -> int | float:
     if math.isnan(value):
         raise ProblemError(f"parameter {name!r} is missing (NaN); give it a value")
     return float(value)
-
-
-def _is_series(value: Any) -> bool:
-    return hasattr(value, "iloc") and getattr(value, "ndim", None) == 1
-
-
-def _in_order(series: Any, name: str) -> list[Any]:
-    """A tuple is read by position, which only the labels 0, 1, 2, ... agree with."""
-    if list(series.index) != list(range(len(series))):
-        raise ProblemError(
-            f"parameter {name!r} is a Series with the labels {cut(repr(list(series.index)), 80)}, "
-            "which a tuple would lose; give tuple(series) if its order is the right one"
-        )
-    return list(series)
 
 
 def changed_value(value: Any, name: str, before: Any) -> Any:

@@ -52,7 +52,7 @@ class Space(Coding):
 
     def encode(self, x: Any) -> np.ndarray:
         """The point for a solution that the user gave, which must meet the constraints."""
-        for name in self.parameters.keys() & (x.keys() if isinstance(x, Mapping) else ()):
+        for name in self.parameters.keys() & (set(x.keys() if hasattr(x, "keys") else ())):
             raise ProblemError(
                 f"{name!r} is a parameter and not a decision; set it with "
                 f"problem.given({name}=...), or with --set on the command line"

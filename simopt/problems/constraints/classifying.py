@@ -37,7 +37,7 @@ def listed(rules: Any, name: str) -> list[Any]:
     if isinstance(rules, str) or callable(rules):
         return [rules]
     if rules is None or isinstance(rules, Iterable):
-        return list(rules or ())
+        return [] if rules is None else list(rules)
     raise ProblemError(f"{name} must be a list, not {rules!r}")
 
 

@@ -135,6 +135,7 @@ def test_a_users_own_models_and_neighbours_and_spaces_and_prints(neighbour, fold
     assert json.loads(ended.stdout)["x"] == {"a": 6}
 
 
+@pytest.mark.slow
 def test_a_models_file_in_the_working_folder_hides_nothing(folder):
     (folder / "models.py").write_text(MODEL.format(imports="", value="x['a']"))
     assert "a=0" in command("run", "models.py:shop", "--budget", "100").stdout

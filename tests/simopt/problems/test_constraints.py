@@ -138,6 +138,7 @@ def test_a_sample_under_a_total_is_nearly_uniform():
 
 @pytest.mark.parametrize("solver", ["gmab", "adaptive"])
 @pytest.mark.parametrize("as_text", [True, False])
+@pytest.mark.slow
 def test_thirty_staff_over_ten_stations(solver, as_text):
     ideal = np.array([1, 2, 3, 4, 5, 5, 4, 3, 2, 1])
     rule = "sum(staff) == 30" if as_text else lambda x: sum(x["staff"]) == 30
@@ -158,6 +159,7 @@ def test_thirty_staff_over_ten_stations(solver, as_text):
         ["v[0] < v[1] < v[2] < v[3] <= 5"],
     ],
 )
+@pytest.mark.slow
 def test_gmab_reaches_every_feasible_solution(rules):
     variables = {"v": Integer(0, 12, size=4)}
     problem = simopt.problem(variables, constraints=rules)(lambda x, s: s["n"].normal())

@@ -77,7 +77,7 @@ def test_each_case_has_its_own_feasible_space(constraint):
         ({"rate": float("nan")}, "'rate' is missing"),
         ({"rule": 3}, "'rule' must be text"),
         ({"mix": [1, "a"]}, r"'mix\[1\]' must be a number"),
-        ({"mix": pd.Series([1, 2], index=[2, 1])}, "'mix' is a Series with the labels"),
+        ({"mix": pd.Series([1, 2], index=[2, 1])}, "'mix' .*label"),
     ],
 )
 def test_a_bad_change_is_refused_by_name(values, message):

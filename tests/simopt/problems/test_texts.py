@@ -2,9 +2,11 @@
 
 import contextlib
 import math
+import operator
 import os
 import tracemalloc
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -12,9 +14,12 @@ from hypothesis import strategies as st
 import simopt
 from simopt import Choice, Integer, Permutation, ProblemError, Real
 from simopt.problems.formulas import read_measure
+from simopt.problems.outputs import Outputs
+from simopt.problems.parameters import Parameters
 from simopt.problems.requirements import read_requirements
 from simopt.solvers import Space
 
+ASSUMED = Parameters({"most": 4, "fills": (0.5, 0.75), "rule": "fifo"})
 ODD = {name: Integer(0, 9) for name in ("day", "shift", "day-shift", "ICU beds", "class", "µ")}
 
 
@@ -42,19 +47,28 @@ def test_a_name_that_is_also_arithmetic_is_refused():
         ("wait ≤ 5 and fill >= 0.9", [("wait", -math.inf, 5), ("fill", 0.9, math.inf)]),
         ("wear and tear <= 5", [("wear and tear", -math.inf, 5)]),
         ("served >= 0.9*calls", [("served - (0.9*calls)", 0, math.inf)]),
+        ("(wait <= 5)", [("wait", -math.inf, 5)]),
+        ("wait>4h <= 0.1", [("wait>4h", -math.inf, 0.1)]),
+        ("1 <= a <= b", [("a", 1, math.inf), ("a - (b)", -math.inf, 0)]),
+        ("wait <= 2*30", [("wait - (2*30)", -math.inf, 0)]),
+        ("most / 2 <= wait <= most", [("wait", 2, 4)]),
+        ("fill >= fills", [("fill[0]", 0.5, math.inf), ("fill[1]", 0.75, math.inf)]),
+        ("wait <= sum(fills)", [("wait", -math.inf, 1.25)]),
+        ("quantile(w, fills[1]) <= most", [("share(w <= 4)", 0.75, math.inf)]),
+        ("share(w <= most) >= fills[0]", [("share(w <= most)", 0.5, math.inf)]),
         ("quantile(w, 0.9) < 20", [("share(w < 20)", 0.9, math.inf)]),
         ("quantile(w, 0.1) >= 2", [("share(w >= 2)", 0.9, math.inf)]),
     ],
 )
 def test_requirements_as_typed(text, expected):
-    assert [(n.output, n.low, n.high) for n in read_requirements(text)] == expected
+    assert [(n.output, n.low, n.high) for n in read_requirements(text, ASSUMED)] == expected
 
 
 @pytest.mark.parametrize(
     ("kind", "text", "message"),
     [
         ("constraints", "120*day <= 1,000", "without commas"),
-        ("constraints", "day <= 5, shift <= 3", "as a list"),
+        ("constraints", "day, shift <= 3", "as a list"),
         ("requirements", "wait <= 1,000", "without commas"),
         ("requirements", "wait <= 5 min", "number alone"),
         ("requirements", "wait == 5", "a range is"),
@@ -73,7 +87,7 @@ VARIABLES = {
     "o": Permutation(2),
 }
 WORDS = [
-    *"a b c o wait b[0] b[::0] b[1:] o[0] sum( share( mean( quantile( and if nan".split(),  # noqa: SIM905
+    *"a b c o wait most fills rule b[0] b[::0] b[1:] o[0] sum( share( mean( quantile( and if nan".split(),  # noqa: SIM905
     *"** <= >= == != 0.9 1e308 1e-320 1e999".split(),  # noqa: SIM905
     *'()[]{}+-*/<>=,;:.`%"01≤\\\x00²٣',
 ]
@@ -85,16 +99,18 @@ TEXTS = st.one_of(
 )
 PLAIN = Space(VARIABLES)
 PARSERS = {
-    "constraint": lambda text: Space(VARIABLES, [text]),
-    "comparison": lambda text: Space(VARIABLES, [f"a + {text} <= 4"]),
+    "constraint": lambda text: Space(VARIABLES, [text], ASSUMED),
+    "comparison": lambda text: Space(VARIABLES, [f"a + {text} <= 4"], ASSUMED),
     "requirement": lambda text: [
-        read_measure(n.output, PLAIN) for n in read_requirements(f"{text} <= 1")
+        read_measure(n.output, PLAIN, ASSUMED) for n in read_requirements(f"{text} <= 1", ASSUMED)
     ],
-    "bare requirement": read_requirements,
-    "objective": lambda text: read_measure(text, PLAIN),
+    "bare requirement": lambda text: read_requirements(text, ASSUMED),
+    "limit": lambda text: read_requirements(f"wait <= {text}", ASSUMED),
+    "objective": lambda text: read_measure(text, PLAIN, ASSUMED),
 }
 
 
+@pytest.mark.filterwarnings("error::SyntaxWarning", "error::DeprecationWarning")
 @pytest.mark.parametrize("parser", PARSERS)
 @settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 150)), deadline=20_000)
 @given(text=TEXTS)
@@ -106,3 +122,61 @@ def test_any_text_gives_a_result_or_a_problem_error(parser, text):
         assert tracemalloc.get_traced_memory()[1] < 200e6
     finally:
         tracemalloc.stop()
+
+
+def _sums(parts):
+    """Text, and a function that gives its value without any parser."""
+    numbers = st.integers(1, 9).map(lambda n: (str(n), n)) | st.sampled_from(
+        [("most", 4), ("50%", 0.5)]
+    )
+    return st.one_of(
+        st.tuples(parts, parts).map(
+            lambda p: (f"{p[0][0]} + {p[1][0]}", lambda x: p[0][1](x) + p[1][1](x))
+        ),
+        st.tuples(parts, parts).map(
+            lambda p: (f"{p[0][0]} - ({p[1][0]})", lambda x: p[0][1](x) - p[1][1](x))
+        ),
+        st.tuples(numbers, parts).map(
+            lambda p: (f"{p[0][0]} * ({p[1][0]})", lambda x: p[0][1] * p[1][1](x))
+        ),
+    )
+
+
+TERMS = [
+    ("a", lambda x: x["a"]),
+    ("ICU beds", lambda x: x["ICU beds"]),
+    ("fills[1]", lambda x: 0.75),
+    ("3", lambda x: 3),
+]
+SUMS = st.recursive(st.sampled_from(TERMS), _sums, max_leaves=4)
+ORDERS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "=<": operator.le,
+    "≥": operator.ge,
+    ">": operator.gt,
+}
+COMPARISONS = st.tuples(SUMS, st.sampled_from(list(ORDERS)), SUMS)
+GRID = Space({"a": Integer(0, 3), "ICU beds": Integer(0, 3)})
+
+
+@settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 60)), deadline=None)
+@given(st.lists(COMPARISONS, min_size=1, max_size=2), st.sampled_from([" and ", ", ", "; ", " & "]))
+def test_a_text_means_the_same_as_a_constraint_and_as_a_requirement(comparisons, joiner):
+    # With a decision on the left that nothing cancels, so that each is a formula
+    text = joiner.join(
+        f"{left} + a/1024 {order} {right}" for (left, _), order, (right, _) in comparisons
+    )
+    points = np.array(list(np.ndindex(4, 4)))
+    xs = GRID.decode_all(points)
+    truth = [
+        all(ORDERS[order](f(x) + x["a"] / 1024, g(x)) for (_, f), order, (_, g) in comparisons)
+        for x in xs
+    ]
+    needs = [
+        (need, read_measure(need.output, GRID, ASSUMED))
+        for need in read_requirements(text, ASSUMED)
+    ]
+    assert [all(n.holds(m.value(x, Outputs([]))) for n, m in needs) for x in xs] == truth
+    if any(truth):
+        assert Space(GRID.variables, [text], ASSUMED).feasible(points).tolist() == truth
