@@ -49,6 +49,10 @@ def run(
     tolerance: Annotated[
         float | None, typer.Option(help="Stop once nothing is likely to be better by more.")
     ] = None,
+    confidence: Annotated[
+        float | None,
+        typer.Option(help="The chance of meeting the requirements, despite fitted inputs' errors."),
+    ] = None,
     solver: Annotated[
         str, typer.Option(help="A name (see list), or file.py:name.")
     ] = DEFAULT_SOLVER,
@@ -93,6 +97,7 @@ def run(
             timeout=timeout,
             callback=lambda search: outputs.refresh(search.result),
             tolerance=tolerance,
+            confidence=confidence,
             width=width,
         )
     outputs.deliver(result)
@@ -175,6 +180,10 @@ def evaluate(
     model: options.Model,
     solution: Solution = None,
     replications: Annotated[int, count_option("Replications to spend.")] = 100,
+    observed: Annotated[
+        Path | None,
+        typer.Option(metavar="TABLE", help="The real system's values, a column for each output."),
+    ] = None,
     settings: options.Settings = None,
     seed: options.Seed = None,
     workers: options.Workers = 1,
@@ -187,6 +196,9 @@ def evaluate(
 ) -> None:
     """Estimate one solution."""
     outputs = Outputs(as_json, csv, report, title=title)
+    if observed is not None:
+        observed = observed.expanduser().absolute()  # the model may change the folder
+        options.refuse_to_overwrite(observed, "the observations", csv=csv, report=report)
     with opened(model, settings, as_json, scheduler) as (problem, executor):
         x = read_solution(" ".join(solution or ()), variables_of(problem))
         evaluation = simopt.evaluate(
@@ -197,6 +209,7 @@ def evaluate(
             workers=workers,
             executor=executor,
             timeout=timeout,
+            observed=observed,
         )
     outputs.deliver(evaluation)
 

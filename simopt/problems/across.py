@@ -5,6 +5,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from .._files import plain
 from ..arguments import number, suggest
 from ..errors import ProblemError
 from .changing import changed, settable
@@ -174,6 +175,11 @@ def _checked_weights(weights: Any, labels: list[str]) -> dict[str, float]:
     return given if math.isclose(total, 1) else {name: w / total for name, w in given.items()}
 
 
+def _same(first: Any, second: Any) -> bool:
+    """Fitted inputs hold arrays, so they are compared as a store compares them."""
+    return first is second or plain(first) == plain(second)
+
+
 def _joint_definition(
     each: dict[str, Definition], cases: dict[str, dict[str, Any]], weights: dict[str, float]
 ) -> Definition:
@@ -188,7 +194,8 @@ def _joint_definition(
     shared = {
         name: value
         for name, value in first.parameters.items()
-        if name not in varied and all(own.parameters.get(name) == value for own in each.values())
+        if name not in varied
+        and all(_same(own.parameters.get(name), value) for own in each.values())
     }
     requirements = [
         dataclasses.replace(need, text=in_case(name, need.text), output=in_case(name, need.output))

@@ -18,12 +18,14 @@ from ..stats.estimates import Estimate
 from .comparisons import Chain, Side, chains, comma_remedy, outlined
 from .constraints.classifying import listed
 from .constraints.parsing import read_numbers
+from .outputs import MAX_ELEMENTS
 from .parameters import Parameters
 
 Verdict = Literal["met", "missed", "unclear"]
 
 _ORDERS = ("<", "<=", ">=", ">")
 _QUANTILE = re.compile(r"quantile\((.+),([^,]+)\)|median\((.+)\)")
+_WITH_A_UNIT = re.compile(r"[$€£]|[-+−]?[\d.]+\s*[^-+−*×/\d\s._%]")
 _SHARE = re.compile(r"share\([^()<>=]*[<>=][^()]*\)")
 _A_RANGE = 'a range is "4 <= wait <= 6"'
 _EXAMPLES = 'such as "wait <= 5" or "fill_rate >= 0.95"'
@@ -218,7 +220,7 @@ class _Reader:
         for side in (left, right):
             if re.search(r"\d,\d", side.outline):
                 raise ProblemError(f"requirement {self.text!r:.200}: {comma_remedy(side.outline)}")
-        has_a_unit = re.match(r"[$€£]|[-+−]?\.?\d", right.text) and self.tree(right) is None
+        has_a_unit = _WITH_A_UNIT.match(right.text) and self.tree(right) is None
         if not (left.text and right.text) or has_a_unit:
             raise _refusal(self.text, "write the number alone, in the output's own units")
         zero = _Limit([0.0], ">" in relation, "=" not in relation)
@@ -227,7 +229,7 @@ class _Reader:
     def limited(self, output: str, limits: list[_Limit]) -> list[Requirement]:
         """A tuple of limits holds for the elements of an array, one each."""
         sizes = {len(limit.values) for limit in limits} - {1}
-        if len(sizes) > 1 or (sizes and output.endswith(")")):
+        if len(sizes) > 1 or (sizes and (output.endswith(")") or max(sizes) > MAX_ELEMENTS)):
             raise _refusal(self.text, "a tuple of limits needs an array of the same length")
         names = [f"{output}[{i}]" for size in sizes for i in range(size)] or [output]
         needs = []

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import models
-from simopt import ProblemError, Streams
+from simopt import ProblemError, Streams, evaluate, inputs
 from simopt.problems.definition import examine
 
 CLASSES = [getattr(models, name) for name in models.__all__]
@@ -166,3 +166,14 @@ def test_a_subclass_that_fixes_a_parameter_refuses_to_change_it():
 
     with pytest.raises(ProblemError, match="'handling_time' cannot be changed"):
         Slow().given(handling_time=5)
+
+
+def test_the_clinic_takes_fitted_inputs():
+    rng = np.random.default_rng(1)
+    seconds = np.sort(rng.integers(0, 20 * 86400, 20 * 240))  # ten an hour
+    calls = inputs.arrivals(np.datetime64("2025-01-06") + seconds.astype("timedelta64[s]"))
+    visit = inputs.fit(rng.gamma(3, 4, 2000))
+    clinic = models.WalkInClinic().given(hourly_arrivals=calls, visit=visit)
+    found = evaluate(clinic, {"nurses": (4, 4, 4)}, 20, seed=1)
+    assert found.outputs["utilisation"].mean == pytest.approx(10 / 60 * 12 / 4, rel=0.06)
+    assert found.definition.parameters["visit"] is visit

@@ -128,3 +128,21 @@ def test_workers_and_a_frontier():
 def test_bad_cases_are_refused_by_name(cases, weights, message):
     with pytest.raises(ProblemError, match=message):
         desk().across(cases, weights)
+
+
+def test_a_store_refuses_other_assumptions_by_name_and_ignores_units(tmp_path):
+    def run(problem):
+        return simopt.optimize(problem, 40, solver="random", seed=1, store=tmp_path / "run.db")
+
+    first = run(desk().across(SEASONS))
+    assert run(desk(units={"wait": "min"}).across(SEASONS)) == first
+    for other, message in [
+        (desk().given(wage=11).across(SEASONS), "'wage' changed from 10 to 11"),
+        (
+            desk().across(SEASONS | {"winter": {"rate": 7}}),
+            "'rate' in 'winter' changed from 6 to 7",
+        ),
+        (desk().across(SEASONS, [1, 3]), "weight of 'summer'"),
+    ]:
+        with pytest.raises(simopt.StoreError, match=message):
+            run(other)

@@ -87,7 +87,8 @@ VARIABLES = {
     "o": Permutation(2),
 }
 WORDS = [
-    *"a b c o wait most fills rule b[0] b[::0] b[1:] o[0] sum( share( mean( quantile( and if nan".split(),  # noqa: SIM905
+    *"a b c o wait most fills rule".split(),  # noqa: SIM905
+    *"b[0] b[::0] b[1:] o[0] sum( share( mean( quantile( and if nan".split(),  # noqa: SIM905
     *"** <= >= == != 0.9 1e308 1e-320 1e999".split(),  # noqa: SIM905
     *'()[]{}+-*/<>=,;:.`%"01≤\\\x00²٣',
 ]
