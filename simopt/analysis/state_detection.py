@@ -45,7 +45,7 @@ def _surroundings(problem: SimulationProblem) -> Iterator[tuple[str, Any]]:
             yield from _members(name, value)
     for module in modules_of(problem):
         for setting in settings_of(sys.modules[module]) if module != model.__module__ else ():
-            yield ".".join((module, *setting.path)), setting.value
+            yield setting.name, setting.value
 
 
 def _members(prefix: str, owner: Any) -> Iterator[tuple[str, Any]]:

@@ -1,19 +1,17 @@
 """Making sure that workers run the model that the caller has."""
 
 import contextlib
-import io
-import logging
 import math
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from .._tracebacks import users_stack_level
 from ..errors import ProblemError
-from ..problems.definition import Definition
 from ..problems.return_values import Fault, Outcome, agree, safe_to_repeat
 from ..problems.trials import Block
-from .simulator import Finished, Runner, Simulator
+from . import relay
+from .simulator import Finished, Runner, Simulator, what_counts
 
 LIKELY_CAUSE = (
     "The likely cause is something that a new process does not get: a cache that was filled before "
@@ -27,7 +25,8 @@ class Compared(Runner):
 
     If the two differ, the workers begin again with the settings of installed packages too. If they
     still do, `difference` says how. A cluster's machines may round differently, so unless it is
-    `strict` it only warns.
+    `strict` it only warns. What the model logs and prints is heard once: from the repeat, if there
+    is one, and else from the worker.
     """
 
     def __init__(self, open_workers: Callable[[bool], Runner], strict: bool) -> None:
@@ -35,24 +34,26 @@ class Compared(Runner):
         super().__init__(self._runner.simulator)
         self._compared = self._failure_compared = self._reopened = False
         self.difference: str | None = None
+        self._notes: list[bytes] = []
 
     @property
     def slots(self) -> int:  # type: ignore[override]
         return self._runner.slots
 
     def run(self, block: Block, deadline: float = math.inf) -> Finished:
-        return (
-            self._runner.run(block, deadline)
-            if self._compared
-            else self._comparing(block, deadline)
-        )
+        if not self._compared:
+            return self._comparing(block, deadline)
+        self._runner.hear = relay.replay
+        return self._runner.run(block, deadline)
 
     def _comparing(self, block: Block, deadline: float) -> Finished:
-        rows = dict.fromkeys(range(len(block)))
+        rows, self._runner.hear = dict.fromkeys(range(len(block))), self._notes.append
         with contextlib.closing(self._runner.run(block, deadline)) as finished:
             for row, outcome in finished:
                 if self._differs(block[row : row + 1], outcome) and not self._reopened:
                     break
+                while self._notes:
+                    relay.replay(self._notes.pop())
                 del rows[row]
                 yield row, outcome
             else:
@@ -71,6 +72,8 @@ class Compared(Runner):
             return False
         self._compared, self._failure_compared = not failed, True
         elsewhere = self._runner.is_elsewhere and getattr(theirs, "kind", "") != "fatal"
+        if elsewhere:
+            self._notes.clear()
         self.difference = _difference(self.simulator, one, theirs) if elsewhere else None
         if self.difference and self._reopened and not failed:
             message = f"the model differs on the workers: {self.difference}. {LIKELY_CAUSE}"
@@ -85,36 +88,19 @@ class Compared(Runner):
 
 def _difference(simulator: Simulator, one: Block, theirs: Outcome) -> str | None:
     """None also if the model does not even repeat itself here, which is for `check` to explain."""
+    definition = simulator.definition if one.cases is None else one.cases[0].definition
 
     def here() -> Any:
-        with _quietly():
-            ((_, outcome),) = simulator.run(one)
-        return what_counts(outcome, simulator.definition)
+        ((_, outcome),) = simulator.run(one)
+        return what_counts(outcome, definition)
 
-    ours, theirs = here(), what_counts(theirs, simulator.definition)
+    ours, theirs = here(), what_counts(theirs, definition)
     if isinstance(ours, Fault) or agree(ours, theirs) or not agree(ours, here()):
         return None
-    x = simulator.definition.show(simulator.coding.decode(one.points[0]))
+    x = one.trials(simulator.coding)[0].x
+    return f"one replication at {definition.show(x)} {contrast(ours, theirs)}"
+
+
+def contrast(ours: Outcome, theirs: Outcome) -> str:
     there = f"fails ({theirs.reason})" if isinstance(theirs, Fault) else f"{theirs!s:.200}"
-    return f"one replication at {x} gives {ours!s:.200} here and {there} in a new process"
-
-
-def what_counts(outcome: Outcome, definition: Definition) -> Outcome:
-    """Other outputs may well be of the process, such as the time that it took."""
-    if not isinstance(outcome, dict):
-        return outcome
-    needed = definition.needed
-    parts = tuple(name + end for name in needed for end in ("[", ": "))
-    return {name: v for name, v in outcome.items() if name in needed or name.startswith(parts)}
-
-
-@contextlib.contextmanager
-def _quietly() -> Iterator[None]:
-    """The worker has logged and printed for this replication already."""
-    level = logging.root.manager.disable
-    logging.disable()
-    try:
-        with warnings.catch_warnings(action="ignore"), contextlib.redirect_stdout(io.StringIO()):
-            yield
-    finally:
-        logging.disable(level)
+    return f"gives {ours!s:.200} here and {there} in a new process"

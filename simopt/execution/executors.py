@@ -1,21 +1,20 @@
 """Replications on the user's own `concurrent.futures` executor, or on a Dask cluster."""
 
 import math
-import os
 import time
 import uuid
 import warnings
 from collections import deque
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from .._tracebacks import users_stack_level
-from ..errors import ProblemError
 from ..problems.return_values import Fault
 from ..problems.trials import Block
 from . import relay
-from .pickling import pack, unpacking_error
-from .remote import Parcel, run_chunk, this_process
+from .backends import Futures, backend_of
+from .pickling import pack_for_executor, unpacking_error
+from .remote import Answer, Parcel, this_process
 from .simulator import Chunker, Finished, Runner, Simulator
 
 _PATIENCE = 3.0  # seconds without an answer, after which the cluster is asked for its workers
@@ -31,18 +30,12 @@ class OnExecutor(Runner):
         self, simulator: Simulator, executor: Any, workers: int, libraries: bool = False
     ) -> None:
         super().__init__(simulator)
-        if hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor(pure=False)
-        if not hasattr(executor, "submit"):
-            raise ProblemError(
-                f"executor must be a concurrent.futures executor or a Dask client, not {executor!r}"
-            )
-        self.executor = executor
+        self.backend = backend_of(executor)
         self.workers = workers
         self.token = uuid.uuid4().hex
-        in_process = isinstance(executor, ThreadPoolExecutor)
-        pickled = simulator if in_process else pack(simulator, simulator.problem, libraries)
-        self.parcel = Parcel(pickled, this_process(), relay.log_levels())
+        sent = simulator if self.backend.is_here else pack_for_executor(simulator, libraries)
+        self.parcel = Parcel(sent, this_process(), relay.log_levels())
+        self._longest = 0.0  # seconds that a chunk has taken
         self.is_elsewhere = self._warned = False
         self.chunker = Chunker(least_seconds=0.03)
         self.running: dict[Future[Any], list[int]] = {}
@@ -50,38 +43,35 @@ class OnExecutor(Runner):
         self.suspects: deque[int] = deque()
         self.alone: list[int] = []
 
-    def _threads(self) -> int:
-        """Executors have no public way to say how many workers they have."""
-        if not hasattr(self.executor, "_client"):
-            return getattr(self.executor, "_max_workers", None) or os.cpu_count() or 1
-        try:
-            return sum(self.executor._client.nthreads().values())
-        except Exception:  # closed, which submitting will report
-            return 1
-
     def run(self, block: Block, deadline: float = math.inf) -> Finished:
         waiting, heard_at = deque(range(len(block))), time.monotonic()
         self._count_slots()
         while waiting or self.running or self.suspects:
-            self._share_out(waiting, block)
+            self._share_out(waiting, block, deadline)
             for future in wait(self.running, 0.25, FIRST_COMPLETED).done:
                 heard_at = time.monotonic()
                 yield from self._collect(future, block)
             late, silence = time.monotonic() > deadline, time.monotonic() - heard_at
             if late:
                 waiting.clear()
-            if silence > (0.5 if late else _PATIENCE) and not self._has_workers():
+            if silence > (0.5 if late else _PATIENCE) and not self._has_workers(late, silence):
                 if late:
-                    self.close()
-            elif silence > _PATIENCE:
+                    self._cancel()
+            elif silence > _PATIENCE and not late:
                 heard_at = time.monotonic()
 
     def _count_slots(self) -> int:
-        threads = self._threads()
+        try:
+            threads = self.backend.threads()
+        except Exception as error:  # closed, so nothing that is under way will ever answer
+            threads, self.running = 1, {_failed(error): rows for rows in self.running.values()}
         self.slots = self.workers if self.workers > 1 else max(1, threads)
         return threads
 
-    def _has_workers(self) -> bool:
+    def _has_workers(self, late: bool, silence: float) -> bool:
+        if isinstance(self.backend, Futures):  # which cannot be asked
+            is_overdue = late and self._longest and silence > _PATIENCE + 10 * self._longest
+            return not is_overdue or any(future.running() for future in self.running)
         if self._count_slots():
             return True
         if not self._warned:
@@ -93,36 +83,34 @@ class OnExecutor(Runner):
             )
         return False
 
-    def _share_out(self, waiting: deque[int], block: Block) -> None:
+    def _share_out(self, waiting: deque[int], block: Block, deadline: float) -> None:
         if not self.running:
             self.alone = [self.suspects.popleft()] if self.suspects else []
             if self.alone:
                 self._submit([self.alone], block, self.parcel)
         chunks: list[list[int]] = []
-        free = 0 if self.alone or self.suspects else self.slots - len(self.running)
+        at_once = self._at_once(deadline)
+        free = 0 if self.alone or self.suspects else at_once - len(self.running)
         while waiting and len(chunks) < free:
-            size = min(len(waiting), self.chunker.size(len(waiting), len(block), self.slots))
+            size = min(len(waiting), self.chunker.size(len(waiting), len(block), at_once))
             chunks.append([waiting.popleft() for _ in range(size)])
         self._submit(chunks, block, None)
 
-    def _submit(self, chunks: list[list[int]], block: Block, parcel: Parcel | None) -> None:
-        try:
-            futures = self._futures([block[rows] for rows in chunks], parcel)
-        except Exception as error:  # broken, or shut down
-            futures = [Future() for _ in chunks]
-            for future in futures:
-                future.set_exception(error)
-        self.running.update(zip(futures, chunks, strict=True))
-
-    def _futures(self, blocks: list[Block], parcel: Parcel | None) -> list[Future[Any]]:
-        executor, n = self.executor, len(blocks)
-        if n < 2 or not hasattr(executor, "_wrap_future"):
-            return [executor.submit(run_chunk, self.token, parcel, one) for one in blocks]
-        # Dask's scheduler is much quicker to take many tasks in one message.
-        tasks = executor._client.map(
-            run_chunk, [self.token] * n, [parcel] * n, blocks, **executor._kwargs
+    def _at_once(self, deadline: float) -> int:
+        """A spare task may have to queue, so near the deadline there are none."""
+        has_time = time.monotonic() + 2 * self._longest < deadline
+        return self.slots + (
+            self.backend.spare(self.slots) if self.workers == 1 and has_time else 0
         )
-        return [executor._wrap_future(task) for task in tasks]
+
+    def _submit(self, chunks: list[list[int]], block: Block, parcel: Parcel | None) -> None:
+        if not chunks:
+            return
+        try:
+            futures = self.backend.submit(self.token, parcel, [block[rows] for rows in chunks])
+        except Exception as error:  # broken, or shut down
+            futures = [_failed(error) for _ in chunks]
+        self.running.update(zip(futures, chunks, strict=True))
 
     def _collect(self, future: Future[Any], block: Block) -> Finished:
         rows = self.running.pop(future)
@@ -136,10 +124,18 @@ class OnExecutor(Runner):
         elif isinstance(answer, str):
             raise unpacking_error(answer)
         else:
-            relay.replay(answer.notes)
-            self.is_elsewhere = answer.process != this_process()
-            self.chunker.observe(answer.seconds, len(rows))
-            yield from zip(rows, answer.outcomes, strict=True)
+            self._learn_from(answer)
+            for row, report in zip(rows, answer.reports, strict=True):
+                self.hear(report.notes)
+                yield row, report.outcome
+
+    def _learn_from(self, answer: Answer) -> None:
+        self.is_elsewhere = answer.is_elsewhere
+        self.chunker.observe(answer.seconds, len(answer.reports))
+        self._longest = max(self._longest, answer.seconds)
+        if isinstance(self.backend, Futures):
+            self.backend.answered.add(answer.worker)
+            self._count_slots()
 
     def _after_loss(self, error: Exception, rows: list[int], block: Block) -> Finished:
         # Dask retries a task elsewhere, and gives up only on one that keeps killing workers.
@@ -155,8 +151,18 @@ class OnExecutor(Runner):
             # Dask also blames tasks that only shared a worker with the culprit.
             self.suspects.extend(rows)
 
-    def close(self) -> None:
+    def _cancel(self) -> None:
         for future in self.running:
             future.cancel()
         self.running.clear()
         self.suspects.clear()
+
+    def close(self) -> None:
+        self._cancel()
+        self.backend.end(self.token)
+
+
+def _failed(error: Exception) -> Future[Any]:
+    future: Future[Any] = Future()
+    future.set_exception(error)
+    return future

@@ -6,13 +6,13 @@ import functools
 import importlib
 import inspect
 import io
-import operator
 import site
 import sys
 import sysconfig
+from collections import deque
 from collections.abc import Iterator
 from pathlib import Path
-from types import ModuleType
+from types import ModuleType, SimpleNamespace
 from typing import Any, NamedTuple
 
 _NO_SETTINGS = {
@@ -26,14 +26,26 @@ _NO_SETTINGS = {
     "numba",
 }
 _PLAIN = (bool, int, float, str, bytes, tuple, type(None))
+_MOST_PARTS, _LONGEST_PATH = 1000, 10
+
+
+class Item(NamedTuple):
+    """A step of a path that is an index or a key, where the others are names of attributes."""
+
+    key: Any
 
 
 class Setting(NamedTuple):
-    """`path` leads from the module through classes and functions to an attribute."""
+    """`path` leads from the module through classes, functions and objects to a value."""
 
     module: str
-    path: tuple[str, ...]
+    path: tuple[str | Item, ...]
     value: Any
+
+    @property
+    def name(self) -> str:
+        steps = (f"[{step.key!r}]" if isinstance(step, Item) else f".{step}" for step in self.path)
+        return self.module + "".join(steps)
 
 
 def is_users(name: Any) -> bool:
@@ -50,9 +62,12 @@ def _is_installed(place: str) -> bool:
     folders = [
         *map(sysconfig.get_path, ("stdlib", "purelib", "platlib")),
         site.getusersitepackages(),
+        # On Windows this list also has the root of the environment, which may hold a project.
+        *(folder for folder in site.getsitepackages() if folder != sys.prefix),
     ]
     path = Path(place)
-    return "site-packages" in path.parts or any(map(path.is_relative_to, folders))
+    is_named_so = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return is_named_so or any(map(path.is_relative_to, folders))
 
 
 def settings_of(module: ModuleType) -> Iterator[Setting]:
@@ -62,12 +77,51 @@ def settings_of(module: ModuleType) -> Iterator[Setting]:
             yield Setting(module.__name__, path, value)
 
 
+def parts_of(setting: Setting) -> list[Setting]:
+    """What can perhaps be sent of a value that cannot be sent whole, as it holds a lock or a file.
+
+    The worker makes its own such object, whose parts would else be neither up to date nor shared.
+    """
+    module, path, value = setting
+    parts: list[tuple[Any, Any]] = []
+    if isinstance(value, dict):
+        parts = [(Item(key), item) for key, item in value.items() if _is_plain(key)]
+    elif isinstance(value, list | tuple | deque):
+        parts = [(Item(index), item) for index, item in enumerate(value)]
+    elif isinstance(value, functools.partial):
+        parts = [(name, getattr(value, name)) for name in ("func", "args", "keywords")]
+    elif inspect.ismethod(value):
+        parts = [("__self__", value.__self__)]
+    elif inspect.isfunction(value):
+        return [Setting(module, way, cell) for way, cell in _closure(value, path)]
+    elif is_users(type(value).__module__) or isinstance(value, SimpleNamespace):
+        slots = [own for own, kind in inspect.getmembers(type(value), inspect.ismemberdescriptor)]
+        names = [*getattr(value, "__dict__", ()), *(n for n in slots if not n.startswith("__"))]
+        parts = [(name, getattr(value, name)) for name in names if hasattr(value, name)]
+    if len(path) > _LONGEST_PATH or len(parts) > _MOST_PARTS:
+        return []
+    return [
+        Setting(module, (*path, step), part)
+        for step, part in parts
+        # A private flag tends to say that the part which stays behind has been opened.
+        if not (isinstance(part, bool) and str(step).startswith("_"))
+    ]
+
+
+def _closure(function: Any, path: tuple[Any, ...]) -> Iterator[tuple[tuple[Any, ...], Any]]:
+    for index, cell in enumerate(function.__closure__ or ()):
+        with contextlib.suppress(ValueError):  # not yet assigned
+            yield (*path, "__closure__", Item(index), "cell_contents"), cell.cell_contents
+
+
 def _members(
     owner: Any, module: str, path: tuple[str, ...]
-) -> Iterator[tuple[tuple[str, ...], Any]]:
+) -> Iterator[tuple[tuple[Any, ...], Any]]:
     if inspect.isfunction(owner):
         for name in ("__code__", "__defaults__", "__kwdefaults__"):
             yield (*path, name), getattr(owner, name)
+        # Those of a decorator, which may hold the same settings as the module does
+        yield from (own for own in _closure(owner, path) if type(own[1]) in (dict, list, set))
     for name, value in list(getattr(owner, "__dict__", {}).items()):
         own = value.__func__ if isinstance(value, staticmethod | classmethod) else value
         if _is_defined_at(own, module, ".".join((*path, name))):
@@ -131,7 +185,35 @@ def apply(settings: list[Setting]) -> None:
     for name in dict.fromkeys(setting.module for setting in settings):
         with contextlib.suppress(Exception):
             modules[name] = importlib.import_module(name)
-    for module, (*way, name), value in settings:
+    for module, (*way, last), value in settings:
         with contextlib.suppress(Exception):
-            owner = operator.attrgetter(".".join(way))(modules[module]) if way else modules[module]
-            setattr(getattr(owner, "__func__", owner), name, value)
+            _put(functools.reduce(_follow, way, modules[module]), last, value)
+
+
+def _follow(owner: Any, step: str | Item) -> Any:
+    return owner[step.key] if isinstance(step, Item) else getattr(owner, step)
+
+
+def _put(owner: Any, step: str | Item, value: Any) -> None:
+    try:
+        if isinstance(step, Item):
+            owner[step.key] = value
+        else:
+            setattr(getattr(owner, "__func__", owner), step, value)
+    except (TypeError, AttributeError):  # a tuple, a partial or a frozen object
+        _refill(_follow(owner, step), value)
+
+
+def _refill(old: Any, new: Any) -> None:
+    if old is new or type(old) is not type(new):
+        return
+    if isinstance(old, dict | set):
+        old.clear()
+        old.update(new)
+    elif isinstance(old, tuple):
+        for own, other in zip(old, new, strict=True):
+            _refill(own, other)
+    elif hasattr(old, "__setitem__"):
+        old[:] = new
+    elif is_users(type(old).__module__):
+        vars(old).update(vars(new))

@@ -11,17 +11,31 @@ import operator
 import pickle
 import random
 import sys
+import warnings
 from collections.abc import Iterator
 from types import CodeType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle
 import numpy as np
 
 from ..errors import ProblemError
 from . import module_state
+from .model_code import may_keep_state
 
 _CACHED = type(functools.cache(abs))
+_OF_THE_PROCESS = {"random", "logging", "warnings"}
+
+
+class Packed(NamedTuple):
+    """A model `is_self_contained` if each thread that loads it gets a copy of all that it changes.
+
+    Functions and objects are copied. The user's classes and modules are not.
+    """
+
+    pickled: bytes
+    is_self_contained: bool
+    uses_dask: bool
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -34,12 +48,15 @@ class _Pickler(cloudpickle.Pickler):
     def __init__(self, file: Any) -> None:
         super().__init__(file)
         self.modules: set[str] = set()
+        self.has_shared_parts = False
 
     def reducer_override(self, value: Any) -> Any:
         self.modules.update(_imported_for(value))
+        self.has_shared_parts |= inspect.isclass(value) and not _is_imported(value)
         # After `from random import gauss`, a copy of its generator would never be seeded.
         for number, generator in enumerate(_global_generators()):
             if value is generator:
+                self.has_shared_parts = True
                 return _global_generator, (number,)
         if isinstance(value, CodeType):
             return _load_code, (marshal.dumps(value), linecache.getlines(value.co_filename))
@@ -69,6 +86,13 @@ def _imported_for(value: Any) -> Iterator[str]:
                 yield value.__module__
 
 
+def _is_imported(kind: type) -> bool:
+    """Whether a worker gets the class from a module, and not from the pickle."""
+    if kind.__module__ == "builtins":
+        return True
+    return kind.__module__ not in _by_value() and "<locals>" not in kind.__qualname__
+
+
 def _by_value() -> set[str]:
     return {"__main__", *cloudpickle.list_registry_pickle_by_value()}
 
@@ -84,11 +108,30 @@ def _load_code(marshalled: bytes, lines: list[str]) -> CodeType:
     return code
 
 
-def pack(value: Any, problem: Any, libraries: bool = False) -> bytes:
-    """Pickle `value`, which holds `problem`; on failure, name the part that is to blame.
+def pack(value: Any, problem: Any) -> bytes:
+    """Pickle `value`, which holds `problem`; on failure, name the part that is to blame."""
+    return _pack(value, problem, False)[0]
 
-    The settings of the user's modules follow in the same stream, so what they share stays shared.
-    """
+
+def pack_for_worker(simulator: Any, libraries: bool) -> bytes:
+    return _pack((simulator, _filters()), simulator.problem, libraries)[0]
+
+
+def pack_for_executor(simulator: Any, libraries: bool) -> Packed:
+    pickled, pickler = _pack((simulator, _filters()), simulator.problem, libraries)
+    packages = {name.partition(".")[0] for name in pickler.modules}
+    shares = pickler.has_shared_parts or packages & _OF_THE_PROCESS
+    is_self_contained = not (shares or may_keep_state(simulator.problem))
+    return Packed(pickled, is_self_contained, bool(packages & {"dask", "distributed"}))
+
+
+def _filters() -> list[Any]:
+    """Those for Python's own kinds of warning. Others would make a worker import their package."""
+    return [entry for entry in warnings.filters if entry[2].__module__ == "builtins"]
+
+
+def _pack(value: Any, problem: Any, libraries: bool) -> tuple[bytes, _Pickler]:
+    """The settings of the user's modules follow in one stream, so what they share stays shared."""
     pickled = io.BytesIO()
     pickler = _Pickler(pickled)
     try:
@@ -99,10 +142,10 @@ def pack(value: Any, problem: Any, libraries: bool = False) -> bytes:
             f"({error}); create that inside the model, or use workers=1"
         ) from None
     settings = list(_settings(pickler.modules))
-    pickler.dump(
-        settings + list(module_state.library_settings(pickler.modules) if libraries else ())
-    )
-    return pickled.getvalue()
+    settings += module_state.library_settings(pickler.modules) if libraries else ()
+    pickler.has_shared_parts |= bool(settings)
+    pickler.dump(settings)
+    return pickled.getvalue(), pickler
 
 
 def _settings(modules: set[str]) -> Iterator[module_state.Setting]:
@@ -110,11 +153,15 @@ def _settings(modules: set[str]) -> Iterator[module_state.Setting]:
     pending, done = set(modules), _by_value()
     while pending := {name for name in pending - done if module_state.is_users(name)}:
         done.add(name := min(pending))
-        for setting in module_state.settings_of(sys.modules[name]):
+        waiting, opened = list(module_state.settings_of(sys.modules[name])), set[int]()
+        for setting in waiting:  # which grows meanwhile
             trial = _Pickler(io.BytesIO())
             try:
                 trial.dump(setting.value)
             except Exception:
+                if id(setting.value) not in opened:
+                    opened.add(id(setting.value))
+                    waiting += module_state.parts_of(setting)
                 continue
             pending |= trial.modules
             modules |= trial.modules

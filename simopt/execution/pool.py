@@ -11,8 +11,8 @@ import math
 import os
 import pickle
 import time
-import warnings
 from collections import deque
+from collections.abc import Mapping
 from multiprocessing import Pipe
 from multiprocessing.connection import wait
 from typing import Any
@@ -20,11 +20,10 @@ from typing import Any
 from .._processes import end_group, end_tree
 from ..problems.return_values import Fault
 from ..problems.trials import Block
-from . import relay
-from .pickling import pack, unpacking_error
+from .pickling import pack_for_worker, unpacking_error
 from .simulator import Chunker, Finished, Runner
 from .timeouts import Overdue
-from .worker import Surroundings, serve
+from .worker import Surroundings, report_each, serve
 
 # A worker stops an overdue replication itself. It is killed only if that does not work.
 _GRACE_SECONDS = 1.0
@@ -33,13 +32,15 @@ _MOST_HANDLES = 60  # Windows cannot wait for more at once
 
 
 class Worker:
-    def __init__(self) -> None:
+    def __init__(self, environment: Mapping[str, str]) -> None:
         from loky.backend.process import LokyProcess
 
         self.connection, far_end = Pipe()
         # A safe path keeps a user's queue.py or random.py from replacing Python's own.
         self.process = LokyProcess(
-            target=serve, args=(far_end, os.getpid()), env={"PYTHONSAFEPATH": "1"}
+            target=serve,
+            args=(far_end, os.getpid(), report_each),
+            env={"PYTHONSAFEPATH": "1", **environment},
         )
         self.process.start()
         far_end.close()
@@ -68,11 +69,21 @@ class Worker:
 
 
 class Pool(Runner):
-    """Anything may stand in for the simulator that has its `problem`, `timeout` and `run`."""
+    """Anything may stand in for the simulator that has its `problem`, `timeout` and `run`.
 
-    def __init__(self, simulator: Any, size: int, libraries: bool = False) -> None:
+    `starting` has variables of the environment that Python reads as it starts.
+    """
+
+    def __init__(
+        self,
+        simulator: Any,
+        size: int,
+        libraries: bool = False,
+        starting: Mapping[str, str] | None = None,
+    ) -> None:
         super().__init__(simulator)
-        self.pickled = pack((simulator, _filters()), simulator.problem, libraries)
+        self.starting = starting or {}
+        self.pickled = pack_for_worker(simulator, libraries)
         self.surroundings = Surroundings()
         self.slots = size
         self.workers: list[Worker] = []
@@ -123,12 +134,12 @@ class Pool(Runner):
         if not worker.ready:
             self._greet(worker, message)
             return
-        outcomes, notes = message
-        relay.replay(notes)
-        rows, worker.heard_at = [worker.rows.popleft() for _ in outcomes], time.monotonic()
+        rows, worker.heard_at = [worker.rows.popleft() for _ in message], time.monotonic()
         if not worker.rows:
             self.chunker.observe(worker.heard_at - worker.given_at, worker.given)
-        yield from zip(rows, outcomes, strict=True)
+        for row, (outcome, notes) in zip(rows, message, strict=True):
+            self.hear(notes)
+            yield row, outcome
 
     def _greet(self, worker: Worker, message: str) -> None:
         if message == "started":
@@ -161,7 +172,7 @@ class Pool(Runner):
 
     def _hire(self) -> None:
         if len(self.workers) < self.slots:
-            self.workers += [Worker() for _ in range(self.slots - len(self.workers))]
+            self.workers += [Worker(self.starting) for _ in range(self.slots - len(self.workers))]
             _share_cores([worker.process.pid for worker in self.workers])
 
     def close(self) -> None:
@@ -170,11 +181,6 @@ class Pool(Runner):
         for worker in self.workers:
             worker.end(_GRACE_SECONDS if worker.ready and not worker.rows else 0)
         self.workers.clear()
-
-
-def _filters() -> list[Any]:
-    """Those for Python's own kinds of warning. Others would make a worker import their package."""
-    return [entry for entry in warnings.filters if entry[2].__module__ == "builtins"]
 
 
 def _heard(connections: list[Any], seconds: float) -> list[Any]:

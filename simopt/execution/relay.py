@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, redirect_stdout
 from typing import Any, TypeAlias
 
 import cloudpickle
@@ -24,34 +24,46 @@ _listening = _Listening()
 _shown: dict[Any, Any] = {}  # so that a warning from every worker is shown once
 
 
+def _loggers() -> list[logging.Logger]:
+    known = list(logging.root.manager.loggerDict.values())
+    return [logging.root, *(own for own in known if isinstance(own, logging.Logger))]
+
+
 def log_levels() -> dict[str, int]:
-    loggers: list[Any] = [logging.root, *logging.root.manager.loggerDict.values()]
-    return {
-        own.name: own.level for own in loggers if getattr(own, "level", 0) or own is logging.root
-    }
-
-
-def install(levels: dict[str, int], exclusive: bool) -> None:
-    """An `exclusive` worker drops the handlers that importing the model gave it, as the caller has
-    the same ones."""
-    for name, level in levels.items():
-        logging.getLogger(name).setLevel(level)
-    for logger in [logging.root, *logging.root.manager.loggerDict.values()] if exclusive else ():
-        if isinstance(logger, logging.Logger):
-            logger.handlers.clear()
-            logger.propagate = True
-    logging.root.addHandler(_HANDLER)
-    if getattr(warnings.showwarning, "func", None) is not _note_warning:
-        warnings.showwarning = functools.partial(_note_warning, warnings.showwarning)
+    return {own.name: own.level for own in _loggers() if own.level or own is logging.root}
 
 
 @contextmanager
-def listening() -> Iterator[list[Note]]:
+def listening(levels: dict[str, int]) -> Iterator[list[Note]]:
+    """Note what is logged and warned of. Only for a process that does nothing but simulate.
+
+    The handlers that importing the model gave it are set aside, as the caller has the same ones.
+    """
+    wanted = {logging.getLogger(name): level for name, level in levels.items()}
+    saved = {own: (own.level, own.handlers, own.propagate) for own in _loggers()}
+    show = warnings.showwarning
+    for logger, (level, _, _) in saved.items():
+        _configure(logger, wanted.get(logger, level), [], True)
+    logging.root.addHandler(_HANDLER)
+    warnings.showwarning = functools.partial(_note_warning, show)
     _listening.notes = notes = list[Note]()
     try:
         yield notes
     finally:
-        _listening.notes = None
+        _listening.notes, warnings.showwarning = None, show
+        for logger, before in saved.items():
+            _configure(logger, *before)
+
+
+def _configure(logger: logging.Logger, level: int, handlers: list[Any], propagate: bool) -> None:
+    logger.handlers, logger.propagate = handlers, propagate
+    if logger.level != level:  # setting it empties the cache of every logger
+        logger.setLevel(level)
+
+
+def noting_prints() -> AbstractContextManager[Any]:
+    """For a worker's first replication, which the caller may repeat and so print itself."""
+    return redirect_stdout(Printing("stdout"))  # type: ignore[type-var]
 
 
 def taken(notes: list[Note]) -> bytes:
@@ -83,6 +95,9 @@ class Printing(io.TextIOBase):
 
     def fileno(self) -> int:
         return self._real.fileno()
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._real, name)
 
 
 class _Handler(logging.Handler):
@@ -128,4 +143,4 @@ def _warn(message: str, category: Any, file: str, line: int) -> None:
 
 
 def _print(name: str, text: str) -> None:
-    print(text, end="", file=getattr(sys, name))
+    print(text, end="", file=getattr(sys, name), flush=text.endswith("\n"))

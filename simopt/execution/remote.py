@@ -1,25 +1,22 @@
 """A chunk of replications inside an executor's worker, which may be one of many threads."""
 
-import contextlib
 import os
-import pickle
-import random
-import sys
 import threading
 import time
-import types
 import uuid
 from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
-from ..problems.global_generators import borrowed_globals, global_state, seed_globals, standing_by
-from ..problems.return_values import Outcome
+from ..problems.global_generators import global_state, standing_by
+from ..problems.return_values import Fault, agree
 from ..problems.trials import Block
 from . import module_state, relay
-from .pickling import unpack
-from .simulator import Simulator
+from .pickling import Packed, unpack
+from .side_processes import CannotLoad, Report, SideProcesses, watched
+from .simulator import Simulator, what_counts
 
-_PROBLEMS_KEPT = 4
+_RUNS_KEPT = 8
 _NAME = uuid.uuid4().hex
 
 
@@ -28,127 +25,191 @@ def this_process() -> str:
 
 
 class Parcel(NamedTuple):
-    """A simulator, pickled unless it is for threads of the `sender`'s own process."""
+    """A simulator, packed unless it is for threads of the `sender`'s own process."""
 
-    simulator: Any
+    simulator: Simulator | Packed
     sender: str
     log_levels: dict[str, int]
 
 
 class Answer(NamedTuple):
-    outcomes: list[Outcome]
+    """`worker` tells the executor's threads apart, and `is_elsewhere` is the sender's view."""
+
+    reports: list[Report]
     seconds: float
-    notes: bytes
-    process: str
+    worker: str
+    is_elsewhere: bool
 
 
-class _Run:
-    """What the threads of one process share of a run.
+class _Host:
+    """Runs the replications of one run in this process. As it is, it runs the caller's object."""
 
-    Threads take turns with a model, unless a first replication shows that it leaves the global
-    generators and its own modules as they were.
+    def __init__(self, parcel: Parcel) -> None:
+        self.parcel = parcel
+        self.is_elsewhere = parcel.sender != this_process()
+
+    def reports(self, block: Block) -> list[Report]:
+        assert isinstance(self.parcel.simulator, Simulator)
+        return [Report(outcome) for _, outcome in self.parcel.simulator.run(block)]
+
+    def close(self, cancel: bool = False) -> None:
+        """End any processes."""
+
+
+def _load(packed: Any) -> tuple[Simulator, list[module_state.Setting]]:
+    try:
+        (simulator, _), settings = unpack(packed.pickled)
+    except Exception as error:
+        raise CannotLoad(f"{type(error).__name__}: {error}") from None
+    return simulator, settings
+
+
+class _OnMainThread(_Host):
+    """A worker of a pool of processes, which does nothing else meanwhile."""
+
+    _latest: "_OnMainThread | None" = None
+
+    def __init__(self, parcel: Parcel) -> None:
+        super().__init__(parcel)
+        self._simulator, self._settings = _load(parcel.simulator)
+        self._has_succeeded = False
+
+    def reports(self, block: Block) -> list[Report]:
+        if not self.is_elsewhere:
+            return [Report(outcome) for _, outcome in self._simulator.run(block)]
+        if _OnMainThread._latest is not self:  # another run may have brought other settings
+            _OnMainThread._latest = self
+            module_state.apply(self._settings)
+        with (
+            relay.listening(self.parcel.log_levels) as notes,
+            nullcontext() if self._has_succeeded else relay.noting_prints(),
+        ):
+            reports = [Report(own, relay.taken(notes)) for _, own in self._simulator.run(block)]
+        self._has_succeeded |= any(not isinstance(own.outcome, Fault) for own in reports)
+        return reports
+
+
+class _AmongThreads(_Host):
+    """A worker of Dask, whose threads share the model's classes and modules, and whose own
+    threads draw from the global `random` at any time.
+
+    So the model runs in side processes, one for each thread. It moves into the threads themselves
+    only if it is self-contained and, in a first replication, neither drew from the global
+    generators nor logged, warned or printed.
     """
 
-    def __init__(self, modules: set[str]) -> None:
-        self._modules, self._lock = modules, threading.Lock()
-        self._takes_turns: bool | None = None
+    def __init__(self, parcel: Parcel) -> None:
+        super().__init__(parcel)
+        packed: Any = parcel.simulator
+        self._side = SideProcesses(packed.pickled, parcel.log_levels)
+        self._copies, self._deciding = threading.local(), threading.Lock()
+        self._is_stranger, self._is_decided = self.is_elsewhere, not packed.is_self_contained
+        self._in_threads, self._cannot_leave = False, "it uses Dask" if packed.uses_dask else ""
+        self.is_elsewhere |= not self._cannot_leave
 
-    def outcomes(self, simulator: Simulator, block: Block) -> Iterator[Outcome]:
-        for row in range(len(block)):
-            with self._lock:
-                first = self._first(simulator, block[:1]) if self._takes_turns is None else None
-            if first is None and self._takes_turns:
-                yield from (outcome for _, outcome in simulator.run(block[row:]))
+    def reports(self, block: Block) -> list[Report]:
+        if not self._cannot_leave:
+            try:
+                return list(self._reports(block))
+            except CannotLoad as error:
+                self._cannot_leave, self.is_elsewhere = str(error), self._is_stranger
+        return [self._in_turn(block[row : row + 1]) for row in range(len(block))]
+
+    def _reports(self, block: Block) -> Iterator[Report]:
+        first = 0
+        with self._deciding:
+            if not self._is_decided:
+                (report,) = self._side.run(block[:1], watching=True)
+                self._in_threads = not (report.drew or report.notes)
+                self._is_decided, first = True, 1
+        if first:
+            yield report
+        for row in range(first, len(block)):
+            if not self._in_threads:
+                yield from self._side.run(block[row:], watching=False)
                 return
-            yield self._beside_others(simulator, block[row : row + 1]) if first is None else first
+            yield self._beside_others(block[row : row + 1])
 
-    def _first(self, simulator: Simulator, one: Block) -> Outcome:
-        with borrowed_globals():
-            seed_globals(one.streams()[0])
-            before = self._state()
-            ((_, outcome),) = simulator.run(one, seeded=False)
-            self._takes_turns = self._state() != before
-        return outcome
-
-    def _beside_others(self, simulator: Simulator, one: Block) -> Outcome:
+    def _beside_others(self, one: Block) -> Report:
+        simulator = self._own_copy()
         with standing_by():
             before = global_state()
             ((_, outcome),) = simulator.run(one, seeded=False)
             if repr(global_state()) == repr(before):
-                return outcome
-        self._takes_turns = True
-        ((_, outcome),) = simulator.run(one)
-        return outcome
+                return Report(outcome)
+        # The model drew after all, or Dask did. Only a process without Dask can tell which.
+        (report,) = self._side.run(one, watching=True)
+        if report.drew:
+            self._in_threads = False
+        return report
 
-    def _state(self) -> list[Any]:
-        state: list[Any] = [repr(global_state())]
-        for name in self._modules & sys.modules.keys():
-            for setting in module_state.settings_of(sys.modules[name]):
-                state.append(id(setting.value))
-                with contextlib.suppress(Exception):
-                    state.append(hash(pickle.dumps(setting.value)))
-        return state
+    def _in_turn(self, one: Block) -> Report:
+        """For a model that works only in this process. A draw of Dask's shows in a repeat."""
+        simulator = self._own_copy()
+        outcome, drew = watched(simulator, one)
+        if not drew or isinstance(outcome, Fault):
+            return Report(outcome)
+        if agree(what_counts(outcome, simulator.definition), watched(simulator, one)[0]):
+            return Report(outcome)
+        reason = (
+            "the model draws from the global random generators, as the executor's own threads do, "
+            f"and it cannot have a process to itself ({self._cannot_leave}); draw from streams"
+        )
+        return Report(Fault(reason, kind="fatal"))
+
+    def _own_copy(self) -> Simulator:
+        """A model may keep a replication's state in its attributes."""
+        if not hasattr(self._copies, "simulator"):
+            with self._deciding:
+                self._copies.simulator, settings = _load(self.parcel.simulator)
+                if self._is_stranger:
+                    module_state.apply(settings)
+        return self._copies.simulator
+
+    def close(self, cancel: bool = False) -> None:
+        self._side.close(cancel)
 
 
-class _Loaded(threading.local):
-    """A copy for each thread, as a model may keep a replication's state in its attributes."""
-
-    def __init__(self) -> None:
-        self.simulators: dict[str, tuple[Simulator, _Run | None]] = {}
-
-
-_loaded, _runs, _loading = _Loaded(), dict[str, _Run](), threading.Lock()
+_hosts: dict[str, _Host] = {}
+_hosting = threading.Lock()
 
 
 def run_chunk(token: str, parcel: Parcel | None, block: Block) -> Answer | str | None:
     """None to ask for the problem, and text if it cannot be loaded."""
-    if token not in _loaded.simulators:
-        if parcel is None:
+    try:
+        if (host := _host_of(token, parcel)) is None:
             return None
-        try:
-            _keep(_loaded.simulators, token, _load(token, parcel))
-        except Exception as error:
-            return f"{type(error).__name__}: {error}"
-    (simulator, run), began = _loaded.simulators[token], time.perf_counter()
-    with relay.listening() as notes:
-        outcomes = list(
-            run.outcomes(simulator, block) if run else dict(simulator.run(block)).values()
-        )
-    return Answer(outcomes, time.perf_counter() - began, relay.taken(notes), this_process())
+        began = time.perf_counter()
+        reports = host.reports(block)
+    except CannotLoad as error:
+        return str(error)
+    worker = f"{this_process()} {threading.get_ident()}"
+    return Answer(reports, time.perf_counter() - began, worker, host.is_elsewhere)
 
 
-def _load(token: str, parcel: Parcel) -> tuple[Simulator, _Run | None]:
-    if not isinstance(parcel.simulator, bytes):
-        return parcel.simulator, None
-    with _loading:
-        simulator, settings = unpack(parcel.simulator)
-        if token not in _runs:
-            _keep(_runs, token, _Run({setting.module for setting in settings}))
-            _keep_dask_off_the_global_generator()
-            if parcel.sender != this_process():
-                module_state.apply(settings)
-                relay.install(parcel.log_levels, exclusive="distributed" not in sys.modules)
-        threaded = threading.current_thread() is not threading.main_thread()
-        return simulator, _runs[token] if threaded and simulator.problem.seed_globals else None
+def _host_of(token: str, parcel: Parcel | None) -> _Host | None:
+    with _hosting:
+        if token not in _hosts and parcel is not None:
+            on_main = threading.current_thread() is threading.main_thread()
+            for_packed = _OnMainThread if on_main else _AmongThreads
+            _hosts[token] = (for_packed if isinstance(parcel.simulator, Packed) else _Host)(parcel)
+            if len(_hosts) > _RUNS_KEPT:
+                _hosts.pop(next(iter(_hosts))).close()
+        return _hosts.get(token)
 
 
-def _keep(kept: dict[str, Any], token: str, value: Any) -> None:
-    kept[token] = value
-    if len(kept) > _PROBLEMS_KEPT:
-        del kept[next(iter(kept))]
+def forget(token: str) -> None:
+    """The run is over."""
+    if (host := _hosts.pop(token, None)) is not None:
+        host.close(cancel=True)
 
 
-def _keep_dask_off_the_global_generator() -> None:
-    """Its own threads draw from `random` at any time, which would shift the model's numbers."""
-    own, shared = random.Random(), random.random.__self__  # type: ignore[attr-defined]
+def _after_fork() -> None:
+    """A pool may fork its workers while another thread is in the middle of `_host_of`."""
+    global _hosting
+    _hosting = threading.Lock()
+    _hosts.clear()
 
-    def rebound(value: Any) -> Any:
-        bound = isinstance(value, types.MethodType | types.BuiltinMethodType)
-        return getattr(own, value.__name__) if bound and value.__self__ is shared else value
 
-    twin = types.SimpleNamespace(**{name: rebound(value) for name, value in vars(random).items()})
-    for name, module in list(sys.modules.items()):
-        if name.partition(".")[0] in ("dask", "distributed", "tornado") and module is not None:
-            for key, value in list(vars(module).items()):
-                if value is random or rebound(value) is not value:
-                    setattr(module, key, twin if value is random else rebound(value))
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -1,20 +1,25 @@
 """Calling the model. Every way of running replications ends up here."""
 
+import functools
 import math
+import threading
 import time
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Generator
-from contextlib import closing, nullcontext
+from collections.abc import Callable, Generator
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
 from typing import Any, Self, TypeAlias
 
 from .._tracebacks import users_stack_level
 from ..problems.coding import Coding
 from ..problems.definition import Definition, SimulationProblem, takes_batches
-from ..problems.global_generators import borrowed_globals, seed_globals
+from ..problems.global_generators import borrowed_globals, in_turn, seed_globals
 from ..problems.return_values import Outcome, fault_of, read_batch, read_outcome
 from ..problems.trials import Block
+from . import relay
+from .interrupts import simulating
+from .model_code import may_keep_state
 from .timeouts import Overdue, call_within
 
 # (row of the block, outcome), as each replication finishes
@@ -29,6 +34,22 @@ class Simulator:
     timeout: float | None
 
     def run(self, block: Block, deadline: float = math.inf, seeded: bool = True) -> Finished:
+        """Unless it is `seeded`, the caller sees to the global generators and to other threads."""
+        with simulating(), self._turn() if seeded else nullcontext():
+            yield from self._run(block, deadline, seeded)
+
+    def _turn(self) -> AbstractContextManager[None]:
+        """Threads take turns with a model that may share state or the global generators."""
+        is_alone = threading.active_count() == 1
+        if is_alone or not (self.problem.seed_globals or self._keeps_state):
+            return nullcontext()
+        return in_turn()
+
+    @functools.cached_property
+    def _keeps_state(self) -> bool:
+        return may_keep_state(self.problem)
+
+    def _run(self, block: Block, deadline: float, seeded: bool) -> Finished:
         if block.cases is not None:
             yield from self._run_cases(block, deadline, seeded)
             return
@@ -63,7 +84,7 @@ class Simulator:
                 return
             problem, definition = case.opened(self.problem)
             own = Simulator(problem, definition, Coding(definition.variables), self.timeout)
-            with closing(own.run(rows, deadline, seeded)) as finished:
+            with closing(own._run(rows, deadline, seeded)) as finished:
                 yield from ((first + row, outcome) for row, outcome in finished)
 
     def _as_batch(self, block: Block) -> list[Outcome] | None:
@@ -81,13 +102,26 @@ class Simulator:
         return read_batch(values, xs, self.definition)
 
 
+def what_counts(outcome: Outcome, definition: Definition) -> Outcome:
+    """Other outputs may well be of the process, such as the time that it took."""
+    needed = definition.needed
+    if not isinstance(outcome, dict) or not needed:
+        return outcome
+    parts = tuple(name + end for name in needed for end in ("[", ": "))
+    return {name: v for name, v in outcome.items() if name in needed or name.startswith(parts)}
+
+
 class Runner(ABC):
-    """`slots` replications can run at once, and `is_elsewhere` says if in other processes."""
+    """`slots` replications can run at once, and `is_elsewhere` says if in other processes.
+
+    Before it yields an outcome from there, it gives `hear` what the model logged and printed.
+    """
 
     slots, is_elsewhere = 1, True
 
     def __init__(self, simulator: Simulator) -> None:
         self.simulator = simulator
+        self.hear: Callable[[bytes], None] = relay.replay
 
     @abstractmethod
     def run(self, block: Block, deadline: float = math.inf) -> Finished:

@@ -9,12 +9,14 @@ import sys
 import threading
 import time
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .._processes import end_group, end_tree
+from ..problems.return_values import Fault
 from . import module_state, relay
 from .pickling import unpack
 
@@ -51,12 +53,12 @@ class Surroundings:
         sys.setrecursionlimit(self.recursion)
         warnings.resetwarnings()
         warnings.filters.extend(filters)  # type: ignore[attr-defined]
-        relay.install(self.log_levels, exclusive=True)
         for name in self.redirected:
             setattr(sys, name, relay.Printing(name))
 
 
-def serve(connection: Any, parent: int) -> None:
+def serve(connection: Any, parent: int, work: Callable[..., None]) -> None:
+    """Load the model, and `work(simulator, connection, notes)` until the connection closes."""
     # The parent decides what Ctrl-C does. An ignored signal would stay so in the model's children.
     signal.signal(signal.SIGINT, lambda *_: None)
     with contextlib.suppress(AttributeError, OSError):  # Windows has no process groups
@@ -64,7 +66,9 @@ def serve(connection: Any, parent: int) -> None:
     # A worker that is woken must not push the parent aside before it has woken the others.
     with contextlib.suppress(AttributeError, OSError):  # only Linux has this
         os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
-    threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
+    # Asked before any work comes. If the parent is gone by now, the greeting below fails.
+    if sys.platform == "win32" or os.getppid() == parent:
+        threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
     with contextlib.suppress(EOFError, ConnectionError):
         connection.send("started")
         surroundings, pickled = connection.recv(), connection.recv_bytes()
@@ -77,22 +81,30 @@ def serve(connection: Any, parent: int) -> None:
             connection.send(f"{type(error).__name__}: {error}")
             return
         connection.send("loaded")
-        with relay.listening() as notes:
-            while True:
-                _simulate(simulator, connection, notes, *connection.recv())
+        with relay.listening(surroundings.log_levels) as notes:
+            work(simulator, connection, notes)
 
 
-def _simulate(
-    simulator: Any, connection: Any, notes: list[Any], block: Any, bundling: bool
-) -> None:
+def report_each(simulator: Any, connection: Any, notes: list[relay.Note]) -> None:
+    """The work of a `Pool`'s worker."""
+    with relay.noting_prints():
+        while isinstance(_simulate(simulator, connection, notes, *connection.recv()), Fault):
+            pass
+    while True:
+        _simulate(simulator, connection, notes, *connection.recv())
+
+
+def _simulate(simulator: Any, connection: Any, notes: list[Any], block: Any, bundling: bool) -> Any:
+    """The last outcome."""
     bundle, sent_at, last = [], time.monotonic(), len(block) - 1
     for row, outcome in simulator.run(block):
-        bundle.append(outcome)
+        bundle.append((outcome, relay.taken(notes)))
         if not bundling or row == last or time.monotonic() > sent_at + _BUNDLE_SECONDS:
             if sys.stdout is not None:  # a failure ends the run, and its trace must be out by then
                 sys.stdout.flush()
-            connection.send_bytes(pickle.dumps((bundle, relay.taken(notes))))
+            connection.send_bytes(pickle.dumps(bundle))
             bundle, sent_at = [], time.monotonic()
+    return outcome
 
 
 def _leave_with(parent: int) -> None:
@@ -102,8 +114,6 @@ def _leave_with(parent: int) -> None:
     if sys.platform == "win32":  # where the number of the parent never changes
         with contextlib.suppress(psutil.Error):
             psutil.Process(parent).wait()
-    elif os.getppid() != parent:
-        return
     while sys.platform != "win32" and os.getppid() == parent:
         time.sleep(0.25)
     for child in psutil.Process().children():

@@ -1,5 +1,6 @@
 """Lending the global `random` and `numpy.random` to a replication."""
 
+import os
 import random
 import threading
 from collections.abc import Iterator
@@ -28,13 +29,20 @@ def globals_are_borrowed() -> bool:
 
 
 @contextmanager
-def borrowed_globals() -> Iterator[None]:
-    """Put the caller's `random` and `numpy.random` back afterwards."""
+def in_turn() -> Iterator[None]:
+    """While no other thread runs a model that needs the process to itself, or stands by."""
     _step_aside()
     with _turn:
         if _bystanders:
             with _left:
                 _left.wait_for(lambda: not _bystanders)
+        yield
+
+
+@contextmanager
+def borrowed_globals() -> Iterator[None]:
+    """Put the caller's `random` and `numpy.random` back afterwards."""
+    with in_turn():
         saved, active = global_state(), _borrowing.active
         _borrowing.active = True
         try:
@@ -77,3 +85,14 @@ def seed_globals(streams: Streams) -> None:
     seed = streams.seed
     random.seed(seed + 2**32)
     np.random.seed(seed ^ 0x9E3779B9)
+
+
+def _after_fork() -> None:
+    """The threads whose turn it was do not exist in a forked process."""
+    global _turn, _left
+    _turn, _left = threading.RLock(), threading.Condition()
+    _bystanders.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -162,7 +162,8 @@ class MonitoredPreemptiveResource(MonitoredPriorityResource, simpy.PreemptiveRes
         ousted = max(self.users, key=lambda user: user.key)
         if ousted.key <= request.key:
             return False
-        if ousted.proc is self._env.active_process is not request.proc:
+        active = self._env.active_process
+        if active is not None and ousted.proc is active and request.proc is not active:
             # This user has just changed the capacity, and a process cannot interrupt itself.
             self._env.timeout(0).callbacks.append(lambda _: self._serve_queue())
             return False
