@@ -1,14 +1,11 @@
 """A few replications that show whether a model is fit to optimize."""
 
-import contextlib
 import datetime
-import functools
 import math
-import random
 import sys
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,14 +13,16 @@ import numpy as np
 from .._text import Printed, aligned
 from ..arguments import whole
 from ..errors import ProblemError
-from ..execution.compared import LIKELY_CAUSE, Compared
-from ..execution.pool import Pool
+from ..execution.compared import LIKELY_CAUSE
+from ..execution.model_code import may_use_sets
 from ..execution.replicator import Replicator
 from ..problems.definition import SimulationProblem
-from ..problems.global_generators import borrowed_globals, seed_globals
+from ..problems.parameters import show_parameters
+from ..problems.return_values import Fault
 from ..problems.trials import Block
 from ..results.observations import Observations
 from ..stats.estimates import Estimate
+from .repeats import Repeat, Repeater
 from .state_detection import fingerprints
 
 _ANSWERS = {True: "yes", False: "NO", None: "cannot tell"}
@@ -36,6 +35,7 @@ class Diagnosis(Printed):
     It is `ok` without `findings`, which has each fault and its remedy. The noise, `sd`, is that of
     `output`. `crn_ratio` is the variance of a difference between neighbours on common random
     numbers, over that without them. `suggestion` has a `budget` and a `tolerance` to begin with.
+    `unchecked` says what could not be tried, and why.
     """
 
     x: dict[str, Any]
@@ -52,6 +52,8 @@ class Diagnosis(Printed):
     findings: list[str]
     suggestion: dict[str, float] = field(default_factory=dict)
     _shown: str = ""
+    unchecked: list[str] = field(default_factory=list)
+    _parameters: str = ""
 
     @property
     def ok(self) -> bool:
@@ -62,7 +64,8 @@ class Diagnosis(Printed):
         return aligned(
             [
                 ("Checked", f"{self._shown}, with {self.replications} replications"),
-                ("Reproducible", _ANSWERS[self.reproducible]),
+                *[("Parameters", self._parameters)] * bool(self._parameters),
+                ("Reproducible", self._reproducibility()),
                 ("Random", _ANSWERS[self.random]),
                 ("Free of state", _ANSWERS[self.stateless]),
                 ("Noise", f"{self.output}: sd {self.sd:.3g} a replication, mean {self.estimate}"),
@@ -73,9 +76,14 @@ class Diagnosis(Printed):
                     f"a budget of {self.budget:,} takes about {total} on one worker",
                 ),
                 *[("Try", self._to_try())] * (self.ok and bool(self.suggestion)),
+                *(("Not checked", sentence) for sentence in self.unchecked),
                 *(("Mend this", finding) for finding in self.findings),
             ]
         )
+
+    def _reproducibility(self) -> str:
+        is_partial = self.reproducible and self.unchecked
+        return "only tried in this process" if is_partial else _ANSWERS[self.reproducible]
 
     def _to_try(self) -> str:
         arguments = ", ".join(f"{name}={value:.10g}" for name, value in self.suggestion.items())
@@ -128,16 +136,26 @@ def check(
         output = _noisy_output(replicator.observations)
         values = replicator.observations.values(output)
         ratio = _crn_ratio(replicator, point, output, rng)
-        replicator.run([point] * 2, [1, 0])
+        block = replicator.block([point] * n, range(n))
+        with replicator.holding_interrupts() as interrupts:
+            interrupts.allow()
+            repeater = _repeater(replicator)
+            repeats = repeater.here(block)
         changed = [name for name, p in fingerprints(problem).items() if before.get(name, p) != p]
     observations = replicator.observations
     table = observations.table()
-    reproducible = bool(np.array_equal(table[[1, 0]], table[-2:], equal_nan=True))
+    reproducible = _are_as_before(replicator, block, repeats)
     varies = not all(np.array_equal(table[0], row, equal_nan=True) for row in table[:n])
-    block = Block(replicator.seed, "final", True, np.array([point, point]), np.arange(2))
-    stateless = True if reproducible else _stateless(replicator, block[:1], changed)
-    elsewhere = _elsewhere(replicator, block[:1]) if reproducible else None
-    reseeded = _reseeded(problem, replicator, block)
+    stateless = True if reproducible else _stateless(repeater, block[:1], changed)
+    reseeded = _reseeded(repeats) if problem.seed_globals else []
+    elsewhere, unchecked, spent = None, [], len(observations) + n
+    if reproducible:
+        extremes = _extremes(replicator, point, rng) if may_use_sets(problem) else block[:0]
+        spent += len(extremes)
+        try:
+            elsewhere = _elsewhere(repeater, block, repeats, extremes, seconds)
+        except ProblemError as error:
+            unchecked = [f"whether a new process gives the same values, since {error}"]
     return Diagnosis(
         x=space.decode(point),
         reproducible=reproducible and elsewhere is None,
@@ -149,12 +167,14 @@ def check(
         crn_ratio=ratio if reproducible else None,
         seconds_each=seconds,
         budget=budget,
-        replications=len(observations) + 2 * problem.seed_globals + reproducible,
+        replications=spent,
         findings=_findings(reproducible, varies, stateless, changed, reseeded)
         + [f"{elsewhere}, so workers would optimize another model. {LIKELY_CAUSE}"]
         * bool(elsewhere),
         suggestion=_suggestion(observations, ratio),
         _shown=replicator.definition.show(space.decode(point)),
+        unchecked=unchecked,
+        _parameters=show_parameters(replicator.definition.parameters),
     )
 
 
@@ -183,38 +203,57 @@ def _crn_ratio(
     return float(np.mean(ratios)) if ratios else None
 
 
-def _elsewhere(replicator: Replicator, first: Block) -> str | None:
-    """How the first replication differs in a new process. A model that cannot be sent passes."""
-    workers = None
-    with contextlib.suppress(ProblemError):
-        workers = Compared(functools.partial(Pool, replicator.runner.simulator, 1), strict=True)
-        with workers:
-            list(workers.run(first))
-    return workers.difference if workers else None
-
-
-def _stateless(replicator: Replicator, block: Block, changed: list[str]) -> bool | None:
-    """Of a model that does not repeat itself: if two fresh processes agree, state is to blame."""
+def _repeater(replicator: Replicator) -> Repeater:
+    """Taking notes slows a replication down."""
     simulator = replicator.runner.simulator
+    return Repeater(replace(simulator, timeout=simulator.timeout and 5 * simulator.timeout))
+
+
+def _are_as_before(replicator: Replicator, block: Block, repeats: list[Repeat]) -> bool:
+    outcomes = [repeat.outcome for repeat in repeats]
+    if any(isinstance(outcome, Fault) for outcome in outcomes):
+        return False
+    both = replicator.observations.snapshot()
+    both.add(block.points, block.scenarios, outcomes)
+    table = both.table()
+    return bool(np.array_equal(table[: len(block)], table[-len(block) :], equal_nan=True))
+
+
+def _extremes(replicator: Replicator, point: np.ndarray, rng: np.random.Generator) -> Block:
+    """The lowest and the highest solution, at one of which the system is likely to be busy."""
+    space = replicator.space
+    ends = space.repair(np.array([0 * space.upper, space.upper]), np.array([point, point]), rng)
+    return replicator.block(np.repeat(ends, 3, axis=0), [0, 1, 2] * 2)
+
+
+def _elsewhere(
+    repeater: Repeater, block: Block, repeats: list[Repeat], extremes: Block, seconds: float
+) -> str | None:
+    """How a new process differs. At the `extremes` the model may well fail or run for ever."""
+    hurried = Repeater(replace(repeater.simulator, timeout=1 + 10 * seconds))
+    tried = [*repeats, *hurried.here(extremes)]
+    rows = [row for row, repeat in enumerate(tried) if not isinstance(repeat.outcome, Fault)]
+    both = replace(
+        block,
+        points=np.concatenate([block.points, extremes.points]),
+        scenarios=np.concatenate([block.scenarios, extremes.scenarios]),
+    )
+    return repeater.difference_elsewhere(both[rows], [tried[row] for row in rows])
+
+
+def _stateless(repeater: Repeater, one: Block, changed: list[str]) -> bool | None:
+    """Of a model that does not repeat itself: if two fresh processes agree, state is to blame."""
     try:
-        with Pool(simulator, 1) as one, Pool(simulator, 1) as other:
-            agree = repr(list(one.run(block))) == repr(list(other.run(block)))
+        first, second = (repeater.in_a_new_process(one, 1)[0].outcome for _ in range(2))
     except ProblemError:
-        agree = bool(changed)
-    return False if agree else None
+        return False if changed else None
+    return False if repr(first) == repr(second) else None
 
 
-def _reseeded(problem: SimulationProblem, replicator: Replicator, block: Block) -> list[str]:
+def _reseeded(repeats: list[Repeat]) -> list[str]:
     """The global generators that end two different scenarios in the same state."""
-    if not problem.seed_globals:
-        return []
-    ends = []
-    for x, streams in block.trials(replicator.space):
-        with borrowed_globals():
-            seed_globals(streams)
-            problem.simulate(x, streams)
-            ends.append({"random": random.random(), "numpy.random": np.random.random()})
-    return [name for name in ends[0] if ends[0][name] == ends[1][name]]
+    first, second = (repeat.next_global for repeat in repeats[:2])
+    return [name for name in first if first[name] == second[name]]
 
 
 def _findings(
