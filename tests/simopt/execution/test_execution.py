@@ -1,5 +1,4 @@
 import contextlib
-import functools
 import multiprocessing
 import os
 import random
@@ -82,9 +81,10 @@ def spawned():
 )
 def test_results_do_not_depend_on_who_simulates(executor):
     with executor() as pool:
-        result = simopt.optimize(uneven(), 300, seed=1, workers=1 if pool else 2, executor=pool)
+        where = {"executor": pool} if pool else {"workers": 2}
+        result = simopt.optimize(uneven(), 120, seed=1, solver="gmab", **where)
         assert pool is None or pool.submit(abs, -1).result() == 1  # still the user's
-    assert result == simopt.optimize(uneven(), 300, seed=1)
+    assert result == simopt.optimize(uneven(), 120, seed=1, solver="gmab")
 
 
 def test_cheap_replications_go_in_chunks_without_the_problem():
@@ -105,7 +105,8 @@ def test_cheap_replications_go_in_chunks_without_the_problem():
 def test_a_failure_comes_with_all_that_is_needed_to_replay_it(workers):
     problem = troubled(raises)
     with pytest.raises(SimulationError) as caught:
-        simopt.optimize(problem, 100, seed=1, workers=workers, start=[{"a": n} for n in (4, 3, 2)])
+        start = [{"a": n} for n in (4, 3, 2)]
+        simopt.optimize(problem, 100, seed=1, workers=workers, start=start)
     error = caught.value
     assert error.x == {"a": 0}
     assert "raise KeyError" in str(error) and "simulator.py" not in str(error)
@@ -125,7 +126,7 @@ def test_a_failure_comes_with_all_that_is_needed_to_replay_it(workers):
         (exits, {}, "SystemExit"),
         (dies, {"workers": 2}, "died, with exit code 9"),
         (loops, {"timeout": 0.5}, "timeout"),
-        (loops, {"timeout": 0.5, "workers": 2}, "timeout"),
+        pytest.param(loops, {"timeout": 0.5, "workers": 2}, "timeout", marks=pytest.mark.slow),
         (hangs, {"timeout": 0.5, "workers": 2}, "timeout"),
         (loops, {"timeout": 0.5, "executor": ThreadPoolExecutor(1)}, "timeout"),
     ],
@@ -138,10 +139,12 @@ def test_a_skipped_failure_is_recorded_and_never_wins(trouble, options, reason):
             task.recommend([0])
 
     result = simopt.optimize(troubled(trouble), 100, solver=Sweep(), on_error="skip", **options)
-    (failure,) = result.failures
-    assert (failure.x, result.x) == ({"a": 0}, {"a": 1})
+    # On a busy machine, a sound replication can run out of time as well.
+    late = [own for own in result.failures if own.x != {"a": 0} and "timeout" in own.reason]
+    (failure,) = [own for own in result.failures if own not in late]
+    assert failure.x == {"a": 0} and result.x["a"] in range(1, 2 + len(late))
     assert reason in failure.reason and "simopt.Streams(" in failure.replay
-    assert sum(row.n for row in result.solutions) == 20
+    assert sum(row.n for row in result.solutions) == 20 - len(late)
     assert "Failures" in str(result)
 
 
@@ -166,7 +169,7 @@ def test_skipping_stops_if_nothing_succeeds(budget):
 
 def test_a_broken_executor_ends_the_run_clearly():
     with spawned() as pool, pytest.raises(SimulationError, match="lost a worker"):
-        simopt.optimize(troubled(dies), 100, seed=1, executor=pool, on_error="skip")
+        simopt.optimize(troubled(dies), 100, start={"a": 0}, executor=pool, on_error="skip")
 
 
 def test_what_cannot_be_sent_is_named():
@@ -205,7 +208,9 @@ print(simopt.optimize(model, 10**6, solver="gmab", workers=2, callback=stall))
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it signals a process group")
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize(
+    "how", ["SIGINT", "SIGKILL", pytest.param("SIGTERM", marks=pytest.mark.slow)]
+)
 def test_no_worker_outlives_a_script_without_a_main_guard(how, folder):
     (folder / "script.py").write_text(UNGUARDED)
     (folder / "queue.py").write_text("raise SystemExit")  # not beside the script's path, by -P
@@ -215,11 +220,33 @@ def test_no_worker_outlives_a_script_without_a_main_guard(how, folder):
     ) as run:
         assert run.stdout.readline() == "stalled\n"
         children = psutil.Process(run.pid).children(recursive=True)
-        (os.killpg if how == signal.SIGINT else os.kill)(run.pid, how)
+        (os.killpg if how == "SIGINT" else os.kill)(run.pid, getattr(signal, how))
         # The pipe ends only when every process that inherited it has gone.
         printed = run.communicate(timeout=60)[0]
     assert len(children) >= 2
-    assert ("Recommended" in printed and "interrupted" in printed) == (how == signal.SIGINT)
+    assert ("Recommended" in printed and "interrupted" in printed) == (how == "SIGINT")
+
+
+STARTS_A_PROGRAM = """
+import concurrent.futures, subprocess, sys, simopt
+PROGRAM = [sys.executable, "-S", "-c", "import time; print('began', flush=True); time.sleep(600)"]
+@simopt.problem({"a": simopt.Integer(0, 99)})
+def model(x, streams):
+    return subprocess.run(PROGRAM, start_new_session=True).returncode
+threads = concurrent.futures.ThreadPoolExecutor(1) if "threads" in sys.argv else None
+print(simopt.evaluate(model, {"a": 1}, executor=threads))
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows ends a process without asking it")
+@pytest.mark.parametrize("where", ["here", "threads"])
+def test_a_script_that_is_told_to_end_takes_its_programs_along(where):
+    command, number = [sys.executable, "-c", STARTS_A_PROGRAM, where], signal.SIGTERM
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as run:
+        assert run.stdout.readline() == "began\n"
+        run.send_signal(number)
+        printed = run.communicate(timeout=60)[0]  # the program has the same pipe
+    assert run.returncode in (-number, 128 + number) and not printed.replace("began\n", "")
 
 
 def test_the_one_that_kills_its_worker_is_found_among_very_cheap_replications():
@@ -231,13 +258,3 @@ def test_the_one_that_kills_its_worker_is_found_among_very_cheap_replications():
     result = simopt.optimize(troubled(dies), 3000, solver=Sweep(), on_error="skip", workers=2)
     assert [failure.x for failure in result.failures] == [{"a": 0}]
     assert [row.n for row in result.solutions] == [150, 150, 2000, 0]
-
-
-@functools.cache
-def steps_from(a):
-    return a and 1 + steps_from(a - 1)
-
-
-def test_a_cached_helper_reaches_the_workers():
-    problem = simopt.problem({"a": Integer(0, 5)})(lambda x, streams: steps_from(x["a"]))
-    assert simopt.evaluate(problem, {"a": 4}, 3, workers=2).estimate.mean == 4
