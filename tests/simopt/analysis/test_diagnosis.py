@@ -1,5 +1,7 @@
+import os
 import random
 import sys
+import threading
 
 import cloudpickle
 import numpy as np
@@ -69,3 +71,29 @@ def test_with_a_fixed_cost_the_noise_is_that_of_the_required_output():
     )(lambda x, streams: {"cost": x["a"], "wait": streams["n"].normal(5, 2)})
     diagnosis = simopt.check(problem, replications=200)
     assert (diagnosis.output, diagnosis.sd) == ("wait", pytest.approx(2, rel=0.2))
+
+
+def test_what_is_drawn_in_the_order_of_a_set_shows_although_no_output_does(monkeypatch):
+    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
+    minutes = {f"test {k}": k for k in range(1, 12)}
+
+    @decorate
+    def model(x, streams):
+        work = sum(streams["work"].exponential(minutes[kind]) for kind in set(minutes))
+        return streams["n"].random() + max(0, work - 10**6)
+
+    diagnosis = simopt.check(model, replications=4)
+    assert not diagnosis.reproducible and "streams['work']" in diagnosis.findings[0]
+
+
+def test_a_difference_on_one_day_in_twelve_is_seen():
+    caller = os.getpid()
+    problem = decorate(lambda x, s: s["n"].random() + (s.scenario == 9 and os.getpid() != caller))
+    assert "in a new process" in simopt.check(problem).findings[0]
+
+
+def test_what_could_not_be_checked_is_said():
+    lock = threading.Lock()
+    diagnosis = simopt.check(decorate(lambda x, s: s["n"].random() + lock.locked()))
+    assert diagnosis.ok and "'lock'" in diagnosis.unchecked[0]
+    assert "only tried in this process" in str(diagnosis)

@@ -1,19 +1,26 @@
+import contextlib
 import json
 import logging
 import os
 import random
 import sys
+import threading
 import time
+import types
+import warnings
 
 import cloudpickle
-import numpy as np
+import psutil
 import pytest
 
 import simopt
 from simopt.cli import main
+from simopt.execution.replicator import Replicator
 
 distributed = pytest.importorskip("distributed")
 cloudpickle.register_pickle_by_value(sys.modules[__name__])  # workers cannot import a test
+
+decorate, X = simopt.problem({"a": simopt.Integer(0, 9)}), {"a": 1}
 
 
 @pytest.fixture(scope="module")
@@ -40,6 +47,7 @@ def noisy(x, streams):
     return streams["n"].normal(x["a"])
 
 
+@pytest.mark.slow
 def test_a_lost_worker_changes_nothing(client, tmp_path):
     fuse = tmp_path / "fuse"
 
@@ -56,11 +64,14 @@ def test_a_lost_worker_changes_nothing(client, tmp_path):
 
     decorate = simopt.problem({"a": simopt.Integer(0, 50)})
     executor = client.get_executor()
-    result = simopt.optimize(decorate(model), 200, seed=1, executor=executor, callback=light)
+    result = simopt.optimize(
+        decorate(model), 200, seed=1, solver="gmab", executor=executor, callback=light
+    )
     assert result.iterations > 2 and not fuse.exists()
-    assert result == simopt.optimize(decorate(noisy), 200, seed=1)
+    assert result == simopt.optimize(decorate(noisy), 200, seed=1, solver="gmab")
 
 
+@pytest.mark.slow
 def test_a_solution_that_kills_every_worker_is_the_one_blamed(client):
     class Sweep(simopt.Solver):
         def search(self, task):
@@ -75,6 +86,7 @@ def test_a_solution_that_kills_every_worker_is_the_one_blamed(client):
     assert result.x == {"a": 1}
 
 
+@pytest.mark.slow
 def test_the_command_line_reaches_a_scheduler(client, capsys):
     arguments = ["run", "inventory", "--budget", "150", "--seed", "1", "--json"]
     assert main([*arguments, "--scheduler", client.scheduler.address]) == 0
@@ -83,11 +95,37 @@ def test_the_command_line_reaches_a_scheduler(client, capsys):
     assert remote == json.loads(capsys.readouterr().out)
 
 
+@pytest.mark.slow
 def test_a_frontier_is_the_same_on_a_cluster(client):
     problem = simopt.problem({"a": simopt.Integer(0, 9)})(noisy)
     question = {"minimize": "objective", "maximize": "a", "seed": 1}
     there = simopt.frontier(problem, 80, **question, executor=client)
     assert there == simopt.frontier(problem, 80, **question) and len(there.solutions) > 3
+
+
+def of_the_process():
+    from tornado import ioloop
+
+    return ioloop.random, warnings.showwarning, logging.root.handlers[:], logging.root.level
+
+
+@pytest.mark.slow
+def test_a_clusters_workers_are_left_as_they_were_and_their_logs_arrive(client, caplog):
+    @decorate
+    def model(x, streams):
+        logging.getLogger("depot").info("day %s", streams.scenario)
+        return random.random()
+
+    def state():
+        return repr(of_the_process()), len(psutil.Process().children())
+
+    client.wait_for_workers(2)
+    before = client.run(state)
+    with caplog.at_level(logging.INFO, "depot"):
+        there = simopt.evaluate(model, X, 6, seed=1, executor=client)
+    assert sorted(m for m in caplog.messages if m[:4] == "day ") == [f"day {k}" for k in range(6)]
+    assert there == simopt.evaluate(model, X, 6, seed=1)
+    assert client.run(state) == before
 
 
 @pytest.fixture
@@ -96,7 +134,7 @@ def threads():
     with (
         distributed.LocalCluster(
             n_workers=1,
-            threads_per_worker=4,
+            threads_per_worker=2,
             host="127.0.0.1",
             silence_logs=logging.CRITICAL,
             **options,
@@ -106,34 +144,94 @@ def threads():
         yield own
 
 
+@contextlib.contextmanager
+def drawing_meanwhile():
+    """As Dask's own do now and then."""
+    over = threading.Event()
+
+    def draw():
+        while not over.wait(0.001):
+            random.random()
+
+    (thread := threading.Thread(target=draw)).start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+
+
 @pytest.mark.parametrize("from_scenario", [0, 5])
 def test_threads_give_the_same_values_on_the_global_generator(threads, from_scenario):
-    @simopt.problem({"a": simopt.Integer(0, 9)})
+    @decorate
     def model(x, streams):
-        return sum(random.random() for _ in range(100_000 * (streams.scenario >= from_scenario)))
+        draw = sys.modules["random"].random  # as a library would, unseen
+        return sum(draw() for _ in range(20_000 * (streams.scenario >= from_scenario)))
 
-    expected = simopt.evaluate(model, {"a": 1}, 30, seed=1)
-    assert simopt.evaluate(model, {"a": 1}, 30, seed=1, executor=threads) == expected
+    before, children = of_the_process(), psutil.Process().children()
+    expected = simopt.evaluate(model, X, 12, seed=1)
+    with drawing_meanwhile():
+        there = simopt.evaluate(model, X, 12, seed=1, executor=threads)
+    assert there == expected
+    assert of_the_process() == before and set(psutil.Process().children()) <= set(children)
 
 
-def test_threads_run_side_by_side_if_the_model_leaves_the_globals_alone(threads):
-    @simopt.problem({"a": simopt.Integer(0, 9)}, objective="began")
+class Settings:
+    nurses = 1
+
+
+def test_threads_do_not_share_a_class(threads):
+    @decorate
     def model(x, streams):
-        began = time.monotonic()
-        time.sleep(0.3)
-        return {"began": began}
+        Settings.nurses = streams.scenario + 1
+        time.sleep(0.01)
+        return Settings.nurses
 
-    began = sorted(simopt.evaluate(model, {"a": 1}, 9, executor=threads).values)
-    assert min(np.diff(began)) < 0.3  # so two overlapped
+    assert simopt.evaluate(model, X, 12, executor=threads).values.tolist() == list(range(1, 13))
 
 
-def test_a_cluster_without_workers_says_so_and_keeps_the_time_limit(threads):
-    def leave(search):
-        threads.cluster.scale(0)
-        while threads.nthreads():
-            time.sleep(0.05)
+@pytest.mark.parametrize("as_executor", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_self_contained_model_runs_side_by_side_in_the_threads(threads, tmp_path, as_executor):
+    @decorate
+    def model(x, streams):
+        """Scenarios 4 and 5 wait for each other."""
+        (tmp_path / f"{streams.scenario} in {os.getpid()}").touch()
+        partner, until = f"{streams.scenario ^ 1} in {os.getpid()}", time.monotonic() + 60
+        while streams.scenario >= 4 and os.getpid() == caller and not (tmp_path / partner).exists():
+            if time.monotonic() > until:
+                raise TimeoutError
+            time.sleep(0.01)
+        return 1.0
 
-    problem = simopt.problem({"a": simopt.Integer(0, 9)})(noisy)
-    with pytest.warns(UserWarning, match="no workers"):
-        result = simopt.optimize(problem, 2000, executor=threads, time_limit=4, callback=leave)
-    assert (result.stopped, result.x) == ("time_limit", {"a": 0})
+    caller, executor = os.getpid(), threads.get_executor() if as_executor else threads
+    with Replicator(model, 1, executor=executor) as replicator:
+        for scenarios in ([0], [4, 5]):
+            replicator.run([[1]] * len(scenarios), scenarios)
+    assert all((tmp_path / f"{scenario} in {caller}").exists() for scenario in (4, 5))
+
+
+def test_a_model_that_no_new_process_can_load_still_runs(threads, monkeypatch):
+    made = types.ModuleType("made_on_the_spot")
+    made.rate = 3
+    monkeypatch.setitem(sys.modules, made.__name__, made)
+    problem = decorate(lambda x, streams: made.rate + streams["n"].random())
+    there = simopt.evaluate(problem, X, 4, seed=1, executor=threads)
+    assert there == simopt.evaluate(problem, X, 4, seed=1)
+
+
+@pytest.mark.slow
+def test_a_replication_that_kills_its_side_process_is_the_one_blamed(threads):
+    problem = decorate(lambda x, streams: os._exit(1))
+    with pytest.raises(simopt.SimulationError, match="worker died"):
+        simopt.evaluate(problem, X, 1, executor=threads)
+
+
+def test_a_cluster_without_workers_says_so_and_keeps_the_deadline(threads):
+    threads.cluster.scale(0)
+    while threads.nthreads():
+        time.sleep(0.05)
+    with (
+        pytest.warns(UserWarning, match="no workers"),
+        Replicator(decorate(noisy), 1, executor=threads) as own,
+    ):
+        assert not own.simulate(own.block([[1]], [0]), deadline=time.monotonic()).outcomes

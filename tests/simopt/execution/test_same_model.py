@@ -1,6 +1,7 @@
 """Workers run the model that the caller has, and nothing that they do is lost or left behind."""
 
 import concurrent.futures
+import functools
 import importlib
 import logging
 import os
@@ -9,8 +10,8 @@ import subprocess
 import sys
 import threading
 import time
+import types
 import warnings
-from pathlib import Path
 
 import cloudpickle
 import psutil
@@ -18,6 +19,7 @@ import pytest
 
 import simopt
 from simopt.execution import timeouts
+from simopt.execution.module_state import is_users
 from simopt.execution.pool import _heard
 
 cloudpickle.register_pickle_by_value(sys.modules[__name__])  # workers cannot import a test
@@ -99,6 +101,11 @@ def test_logs_warnings_and_prints_reach_the_caller_once_each(caplog, capsys):
     assert capsys.readouterr().out == "trace\n" * 6
 
 
+def running_with(word):
+    every = psutil.process_iter(["cmdline"])
+    return [own for own in every if word in " ".join(own.info["cmdline"] or ())]
+
+
 def is_gone(pid):
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
@@ -115,12 +122,9 @@ def eventually(condition):
 
 @pytest.mark.parametrize("where", ["here", "worker", "thread"])
 def test_a_timeout_ends_what_the_replication_started_and_nothing_else(where, folder):
-    sleep = [
-        sys.executable,
-        "-S",
-        "-c",
-        "import os, time; open('pid', 'w').write(str(os.getpid())); time.sleep(60)",
-    ]
+    # Whenever the timeout comes, no process with this word in its arguments may be left.
+    word = f"{folder.name}-{os.getpid()}"
+    sleep = [sys.executable, "-S", "-c", "import time; time.sleep(600)", word]
     problem = decorate(
         lambda x, s: (
             subprocess.run([*sleep[:3], f"import subprocess; subprocess.run({sleep!r})"]).returncode
@@ -130,13 +134,13 @@ def test_a_timeout_ends_what_the_replication_started_and_nothing_else(where, fol
         subprocess.Popen([*sleep[:3], "input()"], stdin=subprocess.PIPE) as bystander,
         concurrent.futures.ThreadPoolExecutor(1) as threads,
     ):
-        time.sleep(0.1)
+        time.sleep(0.1)  # systems round the time at which a process began
         options = {"here": {}, "worker": {"workers": 2}, "thread": {"executor": threads}}[where]
         with pytest.raises(simopt.SimulationError, match="timeout"):
-            simopt.evaluate(problem, X, 1, timeout=3, **options)
+            simopt.evaluate(problem, X, 1, timeout=1, **options)
         assert bystander.poll() is None
         bystander.communicate(b"\n")
-    assert eventually(lambda: is_gone(int(Path("pid").read_text())))
+    assert eventually(lambda: not running_with(word))
 
 
 def test_a_timeout_ends_a_sleep():
@@ -167,6 +171,7 @@ def test_a_thread_that_is_held_up_while_arming_is_not_hit_later(monkeypatch):
     assert seen == [7, "calm"]
 
 
+@pytest.mark.slow
 def test_workers_do_not_outlive_a_killed_parent(folder):
     (folder / "run.py").write_text(
         "import os, time, simopt\n"
@@ -189,6 +194,7 @@ def test_more_workers_can_be_heard_than_windows_waits_for_at_once():
     assert _heard([near for near, _ in pipes], 5) == [pipes[100][0]]
 
 
+@pytest.mark.slow
 def test_a_result_prints_to_a_pipe_in_an_old_code_page():
     code = (
         "import simopt\n"
@@ -204,15 +210,58 @@ def test_a_result_prints_to_a_pipe_in_an_old_code_page():
     assert b"w <= 5: met" in printed
 
 
-def test_an_imported_function_of_the_global_generator_is_seeded_on_workers():
+@functools.cache
+def steps_from(n):
+    return n and 1 + steps_from(n - 1)
+
+
+def test_cached_helpers_and_imported_functions_of_the_global_generator_work_on_workers():
     draw = random.gauss
-    problem = decorate(lambda x, streams: draw(0, 1))
-    assert simopt.evaluate(problem, X, 4, seed=1, workers=2) == simopt.evaluate(
-        problem, X, 4, seed=1
+    problem = decorate(lambda x, streams: steps_from(x["n"]) + draw(0, 1))
+    there = simopt.evaluate(problem, X, 4, seed=1, workers=2)
+    assert there == simopt.evaluate(problem, X, 4, seed=1)
+
+
+HOLDERS = """
+import functools, threading
+SETTINGS = {"surge": 1, "icu": {"beds": 1}}
+class Ward:
+    def __init__(self, settings):
+        self.settings, self.lock, self.rooms = settings, threading.Lock(), 1
+ward, wards = Ward(SETTINGS), {"icu": Ward(SETTINGS["icu"])}
+surge = functools.partial(lambda settings, lock: settings["surge"], SETTINGS, threading.Lock())
+def enclosing(settings, lock):
+    return lambda: settings["surge"] + lock.locked()
+enclosed = enclosing(SETTINGS, threading.Lock())
+def day(n):
+    SETTINGS["n"] = n
+    seen = ward.settings["n"], ward.rooms, wards["icu"].settings["beds"], surge(), enclosed()
+    return {f"seen{i}": value for i, value in enumerate(seen)} | {"cost": 0.0}
+"""
+
+
+def test_what_holds_a_lock_shares_its_settings_on_workers_as_it_does_here(folder, monkeypatch):
+    (folder / "holders.py").write_text(HOLDERS)
+    monkeypatch.syspath_prepend(folder)
+    holders = importlib.import_module("holders")
+    monkeypatch.setitem(sys.modules, "holders", sys.modules.pop("holders"))
+    holders.SETTINGS["surge"], holders.SETTINGS["icu"]["beds"], holders.ward.rooms = 7, 5, 3
+    problem = simopt.problem({"n": simopt.Integer(1, 9)}, objective="cost")(
+        lambda x, streams: holders.day(x["n"])
     )
+    outputs = simopt.evaluate(problem, {"n": 2}, 2, workers=2).outputs
+    assert [outputs[f"seen{i}"].mean for i in range(5)] == [2, 3, 5, 7, 7]
 
 
-@pytest.mark.parametrize("setting", [5, 0])
+@pytest.mark.parametrize("kind", ["site-packages", "dist-packages", "project"])
+def test_an_installed_package_is_not_taken_for_the_users(kind, folder, monkeypatch):
+    module = types.ModuleType("tariffs")
+    module.__file__ = str(folder / kind / "tariffs.py")
+    monkeypatch.setitem(sys.modules, "tariffs", module)
+    assert is_users("tariffs") == (kind == "project")
+
+
+@pytest.mark.parametrize("setting", [5, pytest.param(0, marks=pytest.mark.slow)])
 def test_a_setting_in_an_installed_package_follows_if_it_matters(setting, folder, monkeypatch):
     (folder / "site-packages").mkdir()
     code = f"PACE = {setting}\ndef run(): return 60 / PACE\n"
