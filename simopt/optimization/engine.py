@@ -280,7 +280,9 @@ class Engine:
         own, _, ladder = self._reserve
         if ladder:
             is_fixed = self.budget.validation is not None
-            self._ladder = Ladder(self.space, self.search, best, ladder, own, is_fixed, self.seed)
+            self._ladder = Ladder(
+                self.space, self.search, best, ladder, own, is_fixed, self.seed, self.budget.width
+            )
         else:
             self._final_block = self._fresh_replications(best)
 

@@ -19,6 +19,7 @@ from ..problems.requirements import verdicts_by_text
 from .evaluation import Evaluation, evaluation_of
 from .intervals import estimate_of
 from .observations import Observations
+from .quantiles import quantile_estimates
 
 ERROR = 0.025  # as at one end of a 95% interval
 FEWEST = 5  # replications that a test may rest on
@@ -94,5 +95,6 @@ def _judged_at(
         need.output: estimate_of(final, point, need.output, search, confidence=1 - 2 * level)
         for need in needs
     }
+    outputs |= quantile_estimates(final, point, outputs)
     verdicts = verdicts_by_text(needs, outputs)
     return dataclasses.replace(plain, outputs=outputs, requirements=verdicts)

@@ -30,9 +30,9 @@ def best_candidate(forecast: Forecast, merit: Merit, rng: np.random.Generator) -
 def _dearer_directions(forecast: Forecast) -> np.ndarray:
     """At an optimum, whatever costs more buys safety, or the search would have cut it."""
     around = forecast.around
-    moves = np.diag(around.steps)
+    moves = np.diag(around.steps * around.movable)
     up, down = (forecast.costs(np.rint(around.centre + s * moves).astype(int)) for s in (1, -1))
-    rise = (up - down) * around.space.ordered
+    rise = (up - down) * around.movable
     signs = np.sign(rise) * (abs(rise) > 0.02 * abs(rise).max())
     from_the_cheap_end = np.where(signs > 0, around.centre, around.space.upper - around.centre)
     sizes = np.array([around.steps, np.sqrt(from_the_cheap_end + 1), around.centre + 1])
@@ -49,12 +49,11 @@ def _variants(forecast: Forecast, point: np.ndarray, rng: np.random.Generator) -
 
 
 def _feasible(forecast: Forecast, targets: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Rounded and within the constraints. What has no order has no direction, and stays."""
+    """Rounded and within the constraints."""
     space, centre = forecast.around.space, forecast.around.centre
-    movable = space.ordered.copy()
-    for order in space.orders:
-        movable[order] = False
     # Costs and outputs can soar near a bound, as near an interval of 0, so it is neared by halves.
     low, high = centre // 2, space.upper - (space.upper - centre) // 2
-    points = np.unique(np.where(movable, np.rint(targets).clip(low, high), centre), axis=0)
+    points = np.unique(
+        np.where(forecast.around.movable, np.rint(targets).clip(low, high), centre), axis=0
+    )
     return space.repair(points, np.broadcast_to(centre, points.shape), rng)

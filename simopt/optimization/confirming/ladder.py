@@ -45,10 +45,12 @@ class Ladder:
         own: int,
         spends_all: bool,
         seed: int,
+        width: int = 1,
     ) -> None:
         self._space, self._search, self._best = space, search, best
         self.left, self._own, self._spends_all = budget, own, spends_all
         self._tries = 1 + sum(budget >= k * n for k, n in enumerate(_RUNG_SIZES, 2))
+        self._tries, self._width = max(min(self._tries, budget // width), 1), width
         self._rng = np.random.default_rng([seed, len(search), budget])
         self.rungs: list[Rung] = []
 
@@ -82,7 +84,7 @@ class Ladder:
         most = 1 if len(self.rungs) > 1 else max(self._tries, 1)  # two failures have cost enough
         for tries in range(most, 0, -1):
             is_last = tries == 1
-            n, aim = self.left // tries, _LAST_AIM if is_last else _AIM
+            n, aim = self._size(tries), _LAST_AIM if is_last else _AIM
             stake = error * (_LAST_STAKE if is_last else _STAKE)
             attempt = self._cheapest_likely(forecast, n, stake, aim)
             if attempt.chance >= (_HOPELESS if is_last else aim / 2):
@@ -105,7 +107,7 @@ class Ladder:
 
     def _cheaper(self, forecast: Forecast, safe: np.ndarray, error: float) -> Try | None:
         """The plan that is expected to save most, unless that is the recommendation."""
-        n = self.left // max(self._tries, 1)
+        n = self._size(self._tries)
         stake = error * (_STAKE if self._tries > 1 else _LAST_STAKE)
         premium, own_premium = forecast.premiums(np.array([safe, self._best]))
 
@@ -127,6 +129,12 @@ class Ladder:
             return Try(np.array(confirmed[-1]), self.left, 0.0, 1.0)
         attempt = self._cheapest_likely(forecast, self.left, error * _STAKE, _LAST_AIM)
         return None if self._is_best(attempt.point[None])[0] else attempt
+
+    def _size(self, tries: int) -> int:
+        """An even part of what is left, in whole batches for many workers."""
+        if tries <= 1:
+            return self.left
+        return max(self.left // tries // self._width * self._width, FEWEST)
 
     def _is_best(self, points: np.ndarray) -> np.ndarray:
         return (points == self._best).all(axis=1)

@@ -53,6 +53,10 @@ class Surroundings:
         self.points, self._rows = plans[kept], rows[is_kept]
         self._owners = np.searchsorted(kept, owners[is_kept])
         self.counts = np.bincount(self._owners, minlength=len(kept))
+        # What has no order has no direction in which to extrapolate.
+        self.movable = space.ordered.copy()
+        for order in space.orders:
+            self.movable[order] = False
         self.sharing = self._sharing(search)
 
     def _typical_steps(self, lately: np.ndarray) -> np.ndarray:

@@ -93,6 +93,7 @@ def test_a_finished_store_answers_as_it_did_whatever_the_solver_would_do(folder,
     assert simopt.optimize(desk(), 100, store="run.db") == first
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("requirements", [(), "wait <= 3"])
 def test_wide_batches_keep_256_workers_busy(requirements):
     @simopt.problem(

@@ -19,10 +19,12 @@ def bowl(scale=1.0, **options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
-    ("solver", "slope", "runs"), [("gmab", 0, 1500), ("gmab", 0.05, 1500), ("adaptive", 0, 100)]
+    ("solver", "slope", "runs", "budget"),
+    [("gmab", 0, 1500, 100), ("gmab", 0.05, 1500, 100), ("adaptive", 0, 600, 40)],
 )
-def test_the_interval_covers_the_truth_although_the_best_mean_lies(solver, slope, runs):
+def test_the_interval_covers_the_truth_although_the_best_mean_lies(solver, slope, runs, budget):
     class Flat(simopt.SimulationProblem):
         variables = {"a": Integer(1, 50)}  # noqa: RUF012
         common_streams = seed_globals = False
@@ -30,10 +32,13 @@ def test_the_interval_covers_the_truth_although_the_best_mean_lies(solver, slope
         def simulate(self, x, streams):
             return streams["n"].normal(slope * x["a"])
 
-    results = [simopt.optimize(Flat(), 100, solver=solver, seed=seed) for seed in range(runs)]
+    results = [
+        simopt.optimize(Flat(), budget, solver=solver, seed=seed, validation=20)
+        for seed in range(runs)
+    ]
     errors = [r.estimate.mean - slope * r.x["a"] for r in results]
     covered = [r.estimate.low <= slope * r.x["a"] <= r.estimate.high for r in results]
-    assert np.mean(covered) == pytest.approx(0.95, abs=3.5 * math.sqrt(0.95 * 0.05 / runs))
+    assert 0.93 <= np.mean(covered) <= 0.97
     assert abs(np.mean(errors)) < 3.5 * stats.sem(errors)
     assert np.mean([r.solutions[0].mean - slope * r.x["a"] for r in results]) < -0.3
     if slope == 0:

@@ -40,21 +40,21 @@ def same(a, b):
 
 
 @pytest.mark.parametrize("requirements", [(), "wait <= 8"])
-@pytest.mark.parametrize("crash_at", [0, 5, 133, 279, 290])
+@pytest.mark.parametrize("crash_at", [0, 5, 44, 79, 95])
 def test_a_broken_run_continues_as_if_unbroken(crash_at, requirements):
     with pytest.raises(simopt.SimulationError):
         broken, _ = counted(crash_at=crash_at, requirements=requirements)
-        simopt.optimize(broken, 300, seed=1, store="run.db")
+        simopt.optimize(broken, 100, seed=1, store="run.db")
     model, calls = counted(requirements=requirements)
-    resumed = simopt.optimize(model, 300, seed=1, store="run.db")
-    assert len(calls) == 300 - crash_at + min(3, crash_at)
-    assert same(resumed, simopt.optimize(model, 300, seed=1))
+    resumed = simopt.optimize(model, 100, seed=1, store="run.db")
+    assert len(calls) == 100 - crash_at + min(3, crash_at)
+    assert same(resumed, simopt.optimize(model, 100, seed=1))
     assert same(resumed, simopt.load("run.db"))
     assert simopt.load("run.db").x == resumed.x
     assert os.listdir() == ["run.db"]
 
 
-@pytest.mark.parametrize("solver", ["gmab", "adaptive"])
+@pytest.mark.parametrize("solver", ["gmab", pytest.param("adaptive", marks=pytest.mark.slow)])
 def test_a_larger_budget_spends_only_the_difference(solver):
     model, calls = counted()
     first = simopt.optimize(model, 500, solver=solver, store="run.db")
@@ -203,11 +203,12 @@ def script(main):
     return [sys.executable, "script.py"]
 
 
-def test_a_run_killed_at_twenty_random_moments_resumes_to_the_same_result():
+@pytest.mark.parametrize("moments", [2, pytest.param(20, marks=pytest.mark.slow)])
+def test_a_run_killed_at_random_moments_resumes_to_the_same_result(moments):
     command = script("run(store='run.db', workers=int(sys.argv[1])); time.sleep(600)")
     run = runpy.run_path("script.py")["run"]
     unbroken, chance, calls = run(), random.Random(1), Path("calls")
-    for attempt in range(20):
+    for attempt in range(moments):
         workers, moment = 1 + (attempt % 5 == 0), chance.randrange(1, 401)
         calls.write_text("")
         with subprocess.Popen(
@@ -254,7 +255,7 @@ def test_a_read_only_folder_gives_a_clear_error_and_can_still_be_read():
 
 def test_small_extensions_mostly_go_to_the_search():
     for budget in range(200, 401, 25):
-        result = simopt.optimize(counted()[0], budget, seed=1, store="run.db")
+        result = simopt.optimize(counted()[0], budget, solver="gmab", seed=1, store="run.db")
     assert sum(row.n for row in result.solutions) == 180 + 8 * 20
 
 
@@ -284,3 +285,67 @@ def test_a_stored_choice_of_objects_leads_back_to_the_object(values):
     result = simopt.optimize(problem, 60, store="run.db")
     for x in (result.x, simopt.load("run.db").x, simopt.select(problem, "run.db").x):
         assert simopt.evaluate(problem, x, 2).x == {"rule": values[1]}
+
+
+def version(path="run.db"):
+    with closing(sqlite3.connect(path)) as file:
+        return file.execute("PRAGMA user_version").fetchone()[0]
+
+
+def shop(requirement, **options):
+    @simopt.problem({"a": Integer(1, 20)}, objective="cost", requirements=requirement, **options)
+    def model(x, streams):
+        waits = streams["day"].gamma(9, 1 / x["a"], 3).tolist()
+        return {"cost": x["a"], "wait": waits[0], "waits": waits, "began": time.perf_counter()}
+
+    return model
+
+
+@pytest.mark.parametrize(
+    ("requirement", "options", "lowest"),
+    [
+        ("wait <= 1", {}, 1),
+        ("wait <= 1", {"parameters": {"rate": 2}, "units": {"wait": "min"}}, 1),
+        ("waits <= 1", {}, 2),
+        ("share(waits <= 1) >= 0.5", {}, 2),
+        ("quantile(waits, 0.5) <= 1", {}, 3),
+        ("wait <= most", {"parameters": {"most": 1}}, 2),
+    ],
+)
+def test_a_store_has_the_lowest_format_that_holds_it(requirement, options, lowest):
+    result = simopt.optimize(shop(requirement, **options), 60, solver="random", store="run.db")
+    assert version() == lowest
+    assert same(result, simopt.load("run.db"))
+
+
+def test_an_output_that_nothing_uses_may_differ_when_a_run_goes_on():
+    first = simopt.optimize(shop("wait <= 1"), 60, solver="random", store="run.db")
+    assert (
+        simopt.optimize(shop("wait <= 1"), 90, solver="random", store="run.db").replications == 90
+    )
+    later = simopt.optimize(shop("wait <= 2"), 20, solver="random", start=first, validation=0)
+    assert sum(row.n for row in later.solutions) == 20 + sum(row.n for row in first.solutions)
+    assert "unchecked" not in [line.kind for line in later.advice]
+
+
+def test_observations_that_cannot_be_repeated_are_said_to_be_unchecked():
+    def line(low):
+        return simopt.problem({"a": Integer(low, 9)}, common_streams=False)(
+            lambda x, streams: streams["n"].normal(x["a"])
+        )
+
+    first = simopt.optimize(line(3), 40, solver="random", seed=1)
+    for budget in (30, 60):
+        wider = simopt.optimize(line(0), budget, solver="random", start=first, store="run.db")
+    told = simopt.Search(line(3), 30, solver="random", start=first).result()
+    for result in (wider, simopt.load("run.db"), told):
+        assert "unchecked" in [line.kind for line in result.advice]
+
+
+def test_other_parameters_are_refused_by_name_and_their_observations_are_not_reused():
+    problem = shop("wait <= 1", parameters={"rate": 2.0})
+    first = simopt.optimize(problem, 60, solver="random", store="run.db")
+    with pytest.raises(StoreError, match=r"'rate' changed from 2 to 2\.5"):
+        simopt.optimize(problem.given(rate=2.5), 90, solver="random", store="run.db")
+    with pytest.warns(UserWarning, match="not used, as the parameter 'rate' changed"):
+        simopt.optimize(problem.given(rate=2.5), 20, solver="random", start=first)
