@@ -19,21 +19,31 @@ def quoted(name: str) -> list[Row]:
 
 
 class Comparison(NamedTuple):
-    """`z` is ours less the paper's, in standard errors; None where nothing can be compared."""
+    """`z` is ours less the paper's, in standard errors; None where nothing can be compared.
+
+    It `is_blunt` if the runs are so few that even twice the paper's value would pass.
+    """
 
     paper: float | None
     ours: Row
     z: float | None
+    is_blunt: bool = False
+
+    @property
+    def differs(self) -> bool:
+        return self.z is not None and abs(self.z) > LIMIT
 
     @property
     def agrees(self) -> bool:
-        return self.z is not None and abs(self.z) <= LIMIT
+        return self.z is not None and not (self.differs or self.is_blunt)
 
     def cells(self) -> list[str]:
         """The paper's value, ours, and the verdict."""
         paper = "–" if self.paper is None else number(self.paper)
         if self.z is None:
             return [paper, plus_minus(self.ours), "–"]
+        if not (self.agrees or self.differs):
+            return [paper, plus_minus(self.ours), "too few runs to tell"]
         verdict = "yes" if self.agrees else "**no**"
         z = f"{self.z:+.1f}".replace("-", "−") if abs(self.z) < 100 else "over 100"
         return [paper, plus_minus(self.ours), f"{verdict} ({z})"]
@@ -57,7 +67,9 @@ def compare(ours: Row, paper: float | None, sd: float | None = None) -> Comparis
     # Only the runs' part of `stderr` is replaced: it may hold a reference's error too.
     variance = ours["stderr"] ** 2 + (sd**2 - ours["sd"] ** 2) / ours["runs"]
     error = math.sqrt(variance + sd**2 / PAPER_RUNS + ROUNDING**2 / 3)
-    return Comparison(paper, ours, (ours["mean"] - paper) / error)
+    # A value near 0 cannot be told from twice that, so there the spread of a run is the scale.
+    is_blunt = LIMIT * math.sqrt(max(variance, 0)) > max(abs(paper), sd)
+    return Comparison(paper, ours, (ours["mean"] - paper) / error, is_blunt)
 
 
 def tally(comparisons: Iterable[Comparison]) -> str:
@@ -65,4 +77,6 @@ def tally(comparisons: Iterable[Comparison]) -> str:
     if not tested:
         return "Nothing is compared: that takes two runs or more, at the paper's budget."
     agreeing = sum(comparison.agrees for comparison in tested)
-    return f"**{agreeing} of {len(tested)} agree** within {LIMIT} standard errors."
+    untold = len(tested) - agreeing - sum(comparison.differs for comparison in tested)
+    rest = f" For {untold} there are too few runs to tell." if untold else ""
+    return f"**{agreeing} of {len(tested)} agree** within {LIMIT} standard errors.{rest}"

@@ -36,13 +36,16 @@ def test_a_comparison_counts_both_sampling_errors():
 def test_two_runs_that_end_alike_are_judged_by_the_spread_of_many():
     cell = {"noise": "1", "problem": "TP4_D10", "m": 50, "replications": 100_000}
 
-    def agrees(gaps):
+    def compared(gaps):
         row = {**cell, **summaries.summary(gaps)}
-        return agreement.compare(row, 57.03, agreement.spread("table2", row, *cell)).agrees
+        return agreement.compare(row, 57.03, agreement.spread("table2", row, *cell))
 
-    assert agrees([0.0, 0.0])
-    assert not agrees([600.0, 600.0])
-    assert not agrees([0.0] * 400)
+    assert compared([0.0, 0.0]).cells()[-1] == "too few runs to tell"
+    assert compared([114.0, 114.0]).cells()[-1] == "too few runs to tell"
+    assert compared([600.0, 600.0]).differs and compared([0.0] * 400).differs
+    assert compared([0.0, 114.0] * 50).agrees
+    summary = agreement.tally([compared([0.0, 0.0]), compared([0.0, 114.0] * 50)])
+    assert "1 of 2 agree" in summary and "For 1 there are too few runs" in summary
 
 
 def test_means_of_one_distribution_give_standard_normal_scores():
