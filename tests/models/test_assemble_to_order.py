@@ -25,6 +25,7 @@ MODES = ["parallel", "single-machine"]
         ("single-machine", (4, 2, 3, 6, 5, 5, 4, 2), 137.97, 0.03, 5.3),
     ],
 )
+@pytest.mark.slow
 def test_profit_matches_an_independent_implementation(
     sample, production, capacity, mean, stderr, deviation
 ):
@@ -65,6 +66,7 @@ def test_plain_model_gives_the_same_outputs_for_the_same_customers(production, c
     assert AssembleToOrder(production).simulate(x, Streams(3)) == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 def test_plain_model_with_its_own_draws_has_the_same_mean(sample):
     sample(PlainAssembleToOrder(), {"capacity": BEST}, 20).assert_mean("profit", 160.58)
 

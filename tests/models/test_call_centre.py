@@ -34,6 +34,7 @@ def test_true_wait_is_erlang_c_weighted_by_calls():
         ({"wages": 10, "rates": [0.5], "period": 1}, (4,), 5000),  # only the opening counts
     ],
 )
+@pytest.mark.slow
 def test_simulated_means_match_theory(sample, parameters, agents, replications):
     model, x = CallCentre(**parameters), {"agents": agents}
     runs = sample(model, x, replications)

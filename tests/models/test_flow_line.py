@@ -51,6 +51,7 @@ def mean_of_a_replication(model, rates, buffers):
 @pytest.mark.parametrize(
     ("rates", "buffers"), [((6, 7, 7), (12, 8)), ((9, 5, 6), (1, 19)), ((10, 6, 4), (19, 1))]
 )
+@pytest.mark.slow
 def test_simulated_throughput(sample, rates, buffers):
     x = {"rates": rates, "buffers": buffers}
     sample(FlowLine(), x, 400).assert_mean("throughput", FlowLine().true_value(x))

@@ -64,6 +64,7 @@ def test_the_overhead_is_the_solvers_time_for_each_replication(monkeypatch):
     ("name", "label"),
     [("targets", "TP3"), ("unlisted", "Exactly 60"), ("small_budgets", "Valley")],
 )
+@pytest.mark.slow
 def test_fresh_runs_bear_out_the_committed_figures(name, label, tmp_path):
     main(BENCHMARKS, name, argv=["--only", label, "--runs=4", "--seed=1", f"--out={tmp_path}"])
     committed = _measuring.by_case(BENCHMARKS.data / f"{name}.csv")

@@ -13,6 +13,7 @@ from studies.harness.family import ROOT
 from studies.paper import PAPER, table1, table2, tp2_runs
 
 
+@pytest.mark.slow
 def test_every_script_writes_its_data_its_table_and_its_figure(tmp_path):
     options = ["--smoke", "--grid=factorial", "--workers", "1", "--out", str(tmp_path)]
     main(PAPER, *PAPER.scripts, argv=options)
@@ -28,6 +29,7 @@ def test_every_script_writes_its_data_its_table_and_its_figure(tmp_path):
         assert (tmp_path / f"{name}.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_the_data_depend_on_the_seed_and_not_on_the_workers(tmp_path):
     def options(folder, *more):
         return ["--smoke", "--runs", "3", "--rivals", "--out", str(tmp_path / folder), *more]
@@ -52,10 +54,15 @@ def test_a_bad_option_is_refused_by_name(option, tmp_path, capsys):
     assert not (tmp_path / "out").exists()
 
 
-def test_the_page_is_what_the_scripts_write_from_the_committed_data(tmp_path):
+def test_the_page_is_what_the_scripts_write_from_the_committed_data():
     text = (ROOT / PAPER.pages[0]).read_text(encoding="utf-8")
     assert sorted(re.findall(r"written by studies\.(\w+)", text)) == sorted(PAPER.scripts)
     assert text == pages.filled(PAPER, text), "python -m studies.paper.page"
+
+
+@pytest.mark.slow
+def test_the_page_shows_the_figures_that_the_scripts_draw(tmp_path):
+    text = (ROOT / PAPER.pages[0]).read_text(encoding="utf-8")
     pages.draw(PAPER, tmp_path)
     drawn = {path.name for path in tmp_path.glob("*.png")}
     assert drawn == set(re.findall(r"\(images/paper/(.+?)\)", text))
@@ -69,6 +76,7 @@ def test_the_readme_counts_the_cells_that_agree():
     assert f"All {len(cells)} cells" in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_fresh_runs_of_gmab_agree_with_the_first_rows_of_table_1(tmp_path, monkeypatch):
     monkeypatch.setattr(tp2_runs, "BUDGET", 1000)
     monkeypatch.setattr(tp2_runs, "REFERENCE_REPLICATIONS", 200)

@@ -40,6 +40,7 @@ def assert_unbiased(problem, x, replications):
         assert_mean([row[name] for row in rows], mean, name)
 
 
+@pytest.mark.slow
 def test_replications_average_to_the_truth_at_the_optimum(label):
     problem = PROBLEMS[label]()
     assert_unbiased(problem, problem.optimal_x, REPLICATIONS.get(label, 600))

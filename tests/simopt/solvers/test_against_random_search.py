@@ -54,6 +54,7 @@ def cone(v):
     ],
     ids=["compass", "coordinate", "aha", "isc", "is-aha", "gps", "gmia", "rspline"],
 )
+@pytest.mark.slow
 def test_halves_the_gap_of_random_search(solver, problem, budget):
     def gaps(solver):
         runs = (

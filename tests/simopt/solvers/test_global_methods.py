@@ -23,6 +23,7 @@ def line(values, noise=0.0, calls=None):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_with_its_defaults_it_finds_the_optimum_beside_a_decoy(name):
     @simopt.problem({"a": Integer(0, 9), "b": Integer(0, 9)})
     def wells(x, streams):
@@ -53,6 +54,7 @@ def test_annealing_visits_by_boltzmanns_law(visits):
 
 
 @pytest.mark.filterwarnings("ignore:all repeats")
+@pytest.mark.slow
 def test_the_ruler_admits_a_neighbour_as_often_as_it_passes_every_test(visits, monkeypatch):
     monkeypatch.setattr("simopt.solvers.ruler.math.log", lambda *_: 0)
     monkeypatch.setattr("simopt.solvers.ruler._OWN_TURN", 10**9)

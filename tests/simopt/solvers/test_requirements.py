@@ -44,6 +44,7 @@ def desk(limit, unit=1.0):
 
 
 @pytest.mark.parametrize(("solver", "budget"), [("gmab", 800), ("adaptive", 400), ("random", 800)])
+@pytest.mark.slow
 def test_the_search_does_not_settle_on_a_solution_that_only_looked_feasible(solver, budget):
     results = [simopt.optimize(desk(5), budget, solver=solver, seed=seed) for seed in range(12)]
     staff = [result.x["staff"] for result in results]
@@ -106,6 +107,7 @@ def test_failures_and_infinities_do_not_upset_the_boundary():
     assert simopt.optimize(model, 500, seed=1, on_error="skip").x == {"staff": 10}
 
 
+@pytest.mark.slow
 def test_the_call_centre_gets_a_cheap_staffing_that_truly_meets_its_target():
     centre = models.CallCentre()
     truth = centre.true_outputs(simopt.optimize(centre, 3000, solver="gmab", seed=1).x)

@@ -20,6 +20,10 @@ GRID = {"a": Integer(-5, 14), "b": Integer(0, 60, step=3)}
 REPLAYED = 10
 
 
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
 def bowl(x, streams):
     return (x["a"] - 3) ** 2 + (x["b"] - 21) ** 2 / 9 + streams["noise", x["a"]].normal()
 
@@ -80,10 +84,10 @@ def test_simulates_the_start_solutions_first(solver):
     ("constraints", "holds"),
     [
         (["v[0] < v[1]", "sum(v) <= 17"], lambda v: v[0] < v[1] and sum(v) <= 17),
-        (["sum(v) == 15"], lambda v: sum(v) == 15),
+        slow(["sum(v) == 15"], lambda v: sum(v) == 15),
         (["2*v[0] + 3*v[1] == 24"], lambda v: 2 * v[0] + 3 * v[1] == 24),
-        ([lambda x: x["v"][0] * x["v"][1] <= 20], lambda v: v[0] * v[1] <= 20),
-        ([lambda x: sum(x["v"]) == 15], lambda v: sum(v) == 15),
+        slow([lambda x: x["v"][0] * x["v"][1] <= 20], lambda v: v[0] * v[1] <= 20),
+        slow([lambda x: sum(x["v"]) == 15], lambda v: sum(v) == 15),
     ],
     ids=["inequalities", "total", "weighted total", "function", "hidden total"],
 )
@@ -109,6 +113,7 @@ def test_the_seed_decides_the_run_and_the_solver_keeps_no_state(solver):
     assert runs[0] == runs[2] != runs[1]
 
 
+@pytest.mark.slow
 def test_workers_change_nothing(solver):
     problem = simopt.problem(GRID)(bowl)
     alone = run(problem, 300, solver, validation=20)
@@ -151,7 +156,7 @@ def test_a_finished_run_goes_on_with_a_larger_budget(solver, tmp_path, monkeypat
     assert all(counts[tuple(row.x.values())] >= row.n for row in first.solutions)
 
 
-@pytest.mark.parametrize("factor", [2.0**-60, 2.0**60, -1.0])
+@pytest.mark.parametrize("factor", [slow(2.0**-60), slow(2.0**60), -1.0])
 def test_scale_and_sign_do_not_matter(solver, factor):
     problem, calls = watched()
     scaled, scaled_calls = watched(lambda x, s: factor * bowl(x, s), maximize=factor < 0)
@@ -159,7 +164,7 @@ def test_scale_and_sign_do_not_matter(solver, factor):
     assert scaled_calls == calls
 
 
-@pytest.mark.parametrize("noise", [0, 0.1])
+@pytest.mark.parametrize("noise", [slow(0), 0.1])
 @pytest.mark.parametrize(
     ("variables", "best"),
     [
