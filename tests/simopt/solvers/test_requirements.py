@@ -110,9 +110,9 @@ def test_failures_and_infinities_do_not_upset_the_boundary():
 @pytest.mark.slow
 def test_the_call_centre_gets_a_cheap_staffing_that_truly_meets_its_target():
     centre = models.CallCentre()
-    truth = centre.true_outputs(simopt.optimize(centre, 3000, solver="gmab", seed=1).x)
+    truth = centre.true_outputs(simopt.optimize(centre, 3000, seed=1).x)
     assert truth["wait"] <= centre.max_wait
-    assert truth["cost"] <= 1.1 * centre.optimum
+    assert truth["cost"] <= 1.05 * centre.optimum
 
 
 def risky():
