@@ -7,6 +7,7 @@ import simpy
 from hypothesis import given
 from hypothesis import strategies as st
 
+import simopt
 from simopt.stats import MonitoredPreemptiveResource, MonitoredResource
 from simopt.stats.averages import until_served
 
@@ -121,3 +122,23 @@ def test_those_who_gave_up_are_never_served_and_yet_waited_a_finite_time():
     assert until_served(waits) == [0, math.inf, math.inf, 10]
     with pytest.warns(UserWarning, match="gave up"):
         assert waits.quantile(0.5) == 1.5
+
+
+@pytest.mark.parametrize("returned", [lambda waits: waits, lambda waits: sorted(waits.values)])
+@pytest.mark.parametrize(
+    ("figure", "value"),
+    [("share(wait <= 5)", 0.25), ("share(wait > 5)", 0.75), ("mean(wait)", 3.25)],
+)
+def test_those_who_gave_up_are_misses_in_a_share_but_not_in_a_mean(returned, figure, value):
+    problem = simopt.problem({"n": simopt.Integer(1, 2)}, objective=figure)(
+        lambda x, streams: {"wait": returned(hang_ups())}
+    )
+    assert simopt.evaluate(problem, {"n": 1}, 3).estimate.mean == pytest.approx(value)
+
+
+def test_those_who_gave_up_are_misses_in_a_quantile():
+    target = "quantile(wait, 0.7) <= 15"
+    problem = simopt.problem({"n": simopt.Integer(1, 2)}, objective="n", requirements=target)(
+        lambda x, streams: {"wait": hang_ups()}
+    )
+    assert not simopt.evaluate(problem, {"n": 1}, 30).feasible
