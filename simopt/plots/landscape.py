@@ -122,7 +122,7 @@ def tradeoff(
     means = (output[0], columns.mean[0]) if searched else (np.nan, np.nan)
     handles |= _chosen(ax, result, need, *means)
     if safe := other_safe_plan(result):
-        x, y = safe.outputs[need.output], safe.estimate
+        x, y = safe.outputs[need.output], safe._of_the_objective
         bars = ax.errorbar(x.mean, y.mean, canvas.arms(y), canvas.arms(x), fmt="s", color=GREEN)
         handles["safe plan"] = bars[0]
     verdict = verdict_on(need, result.outputs, result.requirements)

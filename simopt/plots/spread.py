@@ -18,7 +18,7 @@ _INFEASIBLE = Kind("not feasible", GREY, "X")
 
 def replications(evaluation: Evaluation, *, ax: Axes | None = None) -> Axes:
     """A histogram of the objective, with its mean and the mean's interval."""
-    ax, estimate, definition = canvas.axes(ax), evaluation.estimate, evaluation.definition
+    ax, estimate, definition = canvas.axes(ax), evaluation._of_the_objective, evaluation.definition
     values = evaluation.values[np.isfinite(evaluation.values)]
     ax.hist(values, min(int(len(values) ** 0.5) + 2, _MOST_BINS), color=BLUE, alpha=0.6)
     handles = {

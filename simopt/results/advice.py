@@ -90,7 +90,7 @@ def _named(coding: Coding, columns: list[int]) -> str:
 
 def _at_a_bound(coding: Coding, held: list[int], side: int) -> Advice:
     owner, name = coding.owners[held[0]], "upper" if side > 0 else "lower"
-    where = f"is at its {name} bound of {owner.high if side > 0 else owner.low:.12g}"
+    where = f"is at its {name} bound of {getattr(owner, 'high' if side > 0 else 'low'):.12g}"
     if len(held) > 1:
         where = f"are at their {name} bounds"
     said = f"{_named(coding, held)} {where}. If you can, widen that and run again"

@@ -84,7 +84,7 @@ def _side_by_side(result: Findings, most: int) -> Iterator[str | Rows]:
         return
     objectives = (
         parts.figure(definition, definition.objective, own)
-        for own in (before.estimate, result.estimate)
+        for own in (before._of_the_objective, result.estimate)
     )
     rows = [
         ["", names_of_the_start(result.settings).label, "This plan"],

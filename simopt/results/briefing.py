@@ -12,7 +12,7 @@ from .baseline import baseline_line, baseline_section
 from .evaluation import Evaluation
 from .findings import Findings
 from .input_error import input_note
-from .sections import Plot, Section, as_text, clipped
+from .sections import Part, Plot, Section, as_text, clipped
 from .sentences import Worded
 from .trade_offs import nearest_rival, trade_offs
 from .verdicts import other_safe_plan, premium, verdict
@@ -113,7 +113,7 @@ def _safe_line(result: Findings, safe: Evaluation, lines: int) -> str:
         start = clipped(plan, room - 20)
         return Worded(f"{start} (all in .safe.x)", f"{start} (all with --json)")
     name = objective_name(definition).removeprefix("the ")
-    figures = [f"{name} {parts.figure(definition, definition.objective, safe.estimate)}"]
+    figures = [f"{name} {safe._objective()}"]
     if definition.objective in definition.variables:
         figures = []
     figures += [
@@ -140,7 +140,7 @@ def details(result: Findings) -> Iterator[Section]:
         yield Section("plots", "How it was found", [_spent(result)])
         return
     targets = parts.targets_section(definition, result.outputs, result.requirements, 30)
-    shown = [*_verdict_lines(result), parts.plan_tiles(definition, result.x)]
+    shown: list[Part] = [*_verdict_lines(result), parts.plan_tiles(definition, result.x)]
     shown += [parts.objective_line(definition, _objective(result)), *targets.parts]
     tone = parts.tone_of(result.feasible or result._is_in_doubt, result.requirements)
     doubts = {"go_on", "rare"} & {line.kind for line in result.advice}
@@ -165,9 +165,9 @@ def _safe_section(result: Findings, safe: Evaluation) -> Section:
         f"Change {changes(definition, result.x, safe.x)}. That plan is shown to meet "
         f"{parts.the_targets(definition)}, {premium(result, safe)}."
     )
-    objective = parts.figure(definition, definition.objective, safe.estimate, explained=True)
+    objective = safe._objective(explained=True)
     targets = parts.targets_section(definition, safe.outputs, safe.requirements, 30)
-    shown = [
+    shown: list[Part] = [
         lead,
         parts.plan_tiles(definition, safe.x),
         parts.objective_line(definition, objective),
@@ -189,7 +189,7 @@ def _how_sure(result: Findings) -> Iterator[str]:
     estimate, verdicts = result.estimate, set(result.requirements.values())
     if estimate is not None and any(not e._is_exact for e in (estimate, *result.outputs.values())):
         safe = other_safe_plan(result)
-        others = f", and the safe plan's of {safe.estimate.n:,}" if safe else ""
+        others = f", and the safe plan's of {safe._of_the_objective.n:,}" if safe else ""
         yield (
             f"This plan's figures are averages of {estimate.n:,} fresh replications{others}. A "
             "replication is one run of the simulation, and a fresh one played no part in the "

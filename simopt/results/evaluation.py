@@ -90,7 +90,7 @@ class Evaluation(Answer):
         caption = "Single replications vary far more than their average is in doubt."
         plot = Plot(f"How {name} varies", caption, "spread:replications")
         varies = self.estimate and 0 < self.estimate.stderr < math.inf
-        how = [f"{self._spent()}.", parts.HOW_TO_READ, *([plot] if varies else [])]
+        how: list[Part] = [f"{self._spent()}.", parts.HOW_TO_READ, *([plot] if varies else [])]
         yield Section("run", "How it was found", how)
         arguments = {"x": self.x, "replications": len(self.values), "seed": self.seed}
         if not self._of_a_search:
@@ -114,9 +114,15 @@ class Evaluation(Answer):
         elif verdicts:
             yield f"This plan is shown to meet {parts.the_targets(self.definition)}."
 
-    def _objective(self) -> str:
+    @property
+    def _of_the_objective(self) -> Estimate:
+        """For code that only meets problems with an objective."""
         assert self.estimate is not None
-        return parts.figure(self.definition, self.definition.objective, self.estimate)
+        return self.estimate
+
+    def _objective(self, explained: bool = False) -> str:
+        definition = self.definition
+        return parts.figure(definition, definition.objective, self._of_the_objective, explained)
 
     def _agreement(self) -> list[str]:
         return [

@@ -22,10 +22,12 @@ from .baseline import names_of_the_start
 from .export import Table
 from .findings import Failure, Searched
 from .focus import hopeless_beyond, mostly_hopeless_for
-from .sections import Plot, Rows, Section
+from .sections import Part, Plot, Rows, Section
 from .sentences import Advice, Aside
 from .units import heading
-from .wording import STOPPED, briefly, changes, goal_names
+from .wording import STOPPED, amount, briefly, changes, goal_names
+
+_MOST_INTERVALS = 3  # that fit in a line of the console
 
 
 @dataclass(frozen=True)
@@ -99,6 +101,7 @@ class Frontier(Answer):
     def _glance(self) -> Iterator[Section]:
         yield Section("answer", "Frontier", [headline(self)])
         yield Section("targets", "Target", target_lines(self))
+        yield Section("closest", "Closest", _closest_lines(self, 3))
         yield parts.assumptions_line(self.definition)
         yield parts.advice_section(self.advice)
         yield parts.failures_line(self.failures)
@@ -107,7 +110,8 @@ class Frontier(Answer):
 
     def _details(self) -> Iterator[Section]:
         targets = [f"Target {line}." for line in target_lines(self)]
-        shown = [headline(self), *targets, *parts.assumptions(self.definition)]
+        shown = [headline(self), *targets, *_closest_lines(self, 30)]
+        shown += parts.assumptions(self.definition)
         title, tone = ("The plans to choose from", "good") if self.solutions else ("No plan", "bad")
         yield Section("answer", title, shown, tone)  # type: ignore[arg-type]
         yield parts.advice_section(self.advice)
@@ -177,7 +181,7 @@ def headline(front: Frontier) -> str:
 def basis(front: Frontier) -> str:
     outputs = (own for _, row in labelled(front) for own in row.outputs.values())
     if n := max((estimate.n for estimate in outputs), default=0):
-        return f"Means and 95% intervals are from {n:,} fresh replications of each plan."
+        return f"Means are of {n:,} fresh replications of each plan; brackets hold 95% intervals."
     return "There were no fresh replications, and the search's means flatter the plans."
 
 
@@ -194,6 +198,12 @@ def target_lines(front: Frontier) -> list[str]:
             between = "; a better one may lie between the plans" if place > 1 else ""
             lines.append(f"{need.text}: plan {place} is the first that {sure}{between}")
     return lines
+
+
+def _closest_lines(front: Frontier, most: int) -> list[Part]:
+    if (row := front.closest) is None:
+        return []
+    return list(parts.targets_section(front.definition, row.outputs, row.requirements, most).parts)
 
 
 def spent(front: Frontier) -> str:
@@ -226,7 +236,9 @@ def menu_table(front: Frontier) -> Rows:
     names, rows = goal_names(front.definition), labelled(front)
     table = [["Plan", *_headings(front), "", "Solution"]]
     for label, row in rows:
-        figures = (figure(row, name) for name in names)
+        figures = [figure(row, name) for name in names]
+        if len(names) > _MOST_INTERVALS:
+            figures = [amount(row.mean(name)) for name in names]
         note = f"({remark(row)})" if remark(row) else ""
         table.append([label, *figures, note, front.definition.show(row.x)])
     remarked = any(remark(row) for _, row in rows)

@@ -46,7 +46,8 @@ def _woodruff(table: np.ndarray, level: float) -> Estimate:
     shares = np.cumsum(weights[order]) / counts.sum()
 
     def value_at(share: float) -> float:
-        return float(values[order[min(np.searchsorted(shares, share - 1e-12), len(order) - 1)]])
+        place = int(np.searchsorted(shares, share - 1e-12))
+        return float(values[order[min(place, len(order) - 1)]])
 
     middle = value_at(level)
     if n < 2:

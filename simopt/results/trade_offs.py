@@ -48,7 +48,7 @@ def nearest_rival(result: Findings) -> Section:
     if around is None or around.has_none_cheaper:
         return Section("cheaper", title, [_NONE_CHEAPER] if around else [])
     lines = [
-        f"{_lead(result, other)}, but {_fault(other)}."
+        f"{_objection(result, other)}."
         for other in around.cheaper(1)
         if not other.weakest.holds(other.outputs[other.weakest.output].mean)
     ]
@@ -100,11 +100,17 @@ def _fault(other: Neighbour) -> str:
         return f"misses {label}"
     if not need.holds(estimate.mean):
         return f"seems to miss {label}"
-    return f"the search was not sure enough of {label}"
+    return f"was too near the limit of {label} to be chosen"
+
+
+def _objection(result: Findings, other: Neighbour) -> str:
+    if result.definition.objective in result.definition.variables:  # the plan shows the saving
+        return f"{_named(result, other.x, 'Changing')} {_fault(other)}"
+    return f"{_lead(result, other)}, but {_fault(other)}"
 
 
 def _why_not(result: Findings, other: Neighbour) -> str:
-    return f"{_lead(result, other)}, but {_fault(other)}: {_seen(result, other, other.weakest)}."
+    return f"{_objection(result, other)}: {_seen(result, other, other.weakest)}."
 
 
 def _binding(result: Findings, cheaper: list[Neighbour]) -> list[Requirement]:

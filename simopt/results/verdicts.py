@@ -113,7 +113,8 @@ def premium(result: Findings, safe: Evaluation) -> str:
     """What the certainty costs, such as "for 4% more"."""
     own, definition = result.estimate, result.definition
     assert own is not None
-    extra = _difference(*((own, safe.estimate) if definition.maximize else (safe.estimate, own)))
+    other = safe._of_the_objective
+    extra = _difference(own, other) if definition.maximize else _difference(other, own)
     if not math.isfinite(extra.high):
         return "at a cost that is not yet known"
     if extra.high <= 0:

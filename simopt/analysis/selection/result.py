@@ -14,7 +14,7 @@ from ...results.answer import Answer
 from ...results.briefing import question
 from ...results.evaluation import replications_to_settle, settling_advice
 from ...results.export import Table
-from ...results.sections import Plot, Rows, Section
+from ...results.sections import Part, Plot, Rows, Section
 from ...results.sentences import Advice, Aside
 from ...results.units import heading
 from ...results.wording import amount, briefly
@@ -119,7 +119,7 @@ class Selection(Answer):
     def _details(self) -> Iterator[Section]:
         definition = self.definition
         targets = parts.targets_section(definition, self.outputs, self.requirements, 60)
-        shown = [self._headline(), parts.plan_tiles(definition, self.x)]
+        shown: list[Part] = [self._headline(), parts.plan_tiles(definition, self.x)]
         shown += [parts.objective_line(definition, self._objective()), *targets.parts]
         shown += parts.assumptions(definition)
         title = f"Selected: {cut(self.label, 80)}" if self.feasible else "Not feasible"
