@@ -25,6 +25,8 @@ nav:
       - guides/existing-model.md
       - guides/variables.md
       - guides/targets.md
+      - guides/parameters.md
+      - guides/reading-a-result.md
       - guides/frontier.md
       - guides/select.md
       - guides/statistics.md

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from .analysis.benchmarking.study import benchmark
     from .analysis.diagnosis import Diagnosis, check
     from .analysis.evaluation import evaluate
+    from .analysis.input_error import Uncertainty, uncertainty
     from .analysis.selection.result import Selection
     from .analysis.selection.select import select
 
@@ -53,6 +54,7 @@ __all__ = [
     "StoreError",
     "Streams",
     "Task",
+    "Uncertainty",
     "benchmark",
     "check",
     "command",
@@ -64,6 +66,7 @@ __all__ = [
     "select",
     "solvers",
     "stats",
+    "uncertainty",
 ]
 
 # Every worker imports this package, and needs none of these; least of all matplotlib.
@@ -72,14 +75,19 @@ _ON_DEMAND = {
     "benchmarking.study": ("benchmark",),
     "diagnosis": ("Diagnosis", "check"),
     "evaluation": ("evaluate",),
+    "input_error": ("Uncertainty", "uncertainty"),
     "selection.result": ("Selection",),
     "selection.select": ("select",),
 }
+_PACKAGES_ON_DEMAND = ("inputs", "plots")
+# Only the author of a solver needs these, and finds them in `solvers`. They work here as well,
+# because released programs spell them so, but a modeller's editor does not offer them.
+_AT_HOME_IN_SOLVERS = ("Batch", "Solver", "Task")
 
 
 def __getattr__(name: str) -> Any:
-    if name == "plots":
-        return importlib.import_module(".plots", __name__)
+    if name in _PACKAGES_ON_DEMAND:
+        return importlib.import_module(f".{name}", __name__)
     for module, names in _ON_DEMAND.items():
         if name in names:
             return getattr(importlib.import_module(f".analysis.{module}", __name__), name)
@@ -87,4 +95,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "plots"]
+    return [name for name in (*__all__, *_PACKAGES_ON_DEMAND) if name not in _AT_HOME_IN_SOLVERS]

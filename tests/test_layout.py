@@ -11,7 +11,7 @@ import grimp
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PUBLIC = ["", ".arguments", ".plots", ".solvers", ".solvers.surrogates", ".stats"]
+PUBLIC = ["", ".arguments", ".inputs", ".plots", ".solvers", ".solvers.surrogates", ".stats"]
 
 
 def names_taken_from_simopt(path):
@@ -37,6 +37,8 @@ def test_no_modules_import_each_other_in_a_circle(package):
     graph = grimp.build_graph(package, cache_dir=None)
     imports = {name: graph.find_modules_directly_imported_by(name) for name in graph.modules}
     imports.get("simopt.results.answer", set()).discard("simopt.plots.report.page")
+    # `SimulationProblem.across` returns a subclass of `SimulationProblem`.
+    imports.get("simopt.problems.definition", set()).discard("simopt.problems.across")
     assert len(list(graphlib.TopologicalSorter(imports).static_order())) == len(imports)
 
 

@@ -8,7 +8,7 @@ import typer
 
 from ..errors import ProblemError, StoreError
 from ..results.failures import SimulationError
-from . import commands, list_and_new
+from . import commands, inputs, list_and_new
 from .loading import ModelFileError
 
 app = typer.Typer(
@@ -27,6 +27,8 @@ app.command("run")(commands.run)
 app.command("frontier")(commands.frontier)
 app.command("evaluate")(commands.evaluate)
 app.command("select")(commands.select)
+app.command("fit")(inputs.fit)
+app.command("uncertainty")(inputs.uncertainty)
 app.command("check")(commands.check)
 app.command("show")(commands.show)
 app.command("benchmark")(commands.benchmark)
@@ -44,10 +46,7 @@ def main(arguments: list[str] | None = None) -> int:
             warnings.showwarning = _show_warning
             return app(arguments or ["--help"], "simopt", standalone_mode=False) or 0
     except SimulationError as error:
-        advice = str(error).replace('on_error="skip"', "--on-error skip")
-        if error.result is not None and error.result.replications > len(error.result.failures):
-            advice += f"\n\nThe run so far:\n{error.result}"
-        return _fail(advice, 1)
+        return _fail(_with_flags(error), 1)
     except ModelFileError as error:
         return _fail(str(error), 1)
     except (ProblemError, StoreError) as error:
@@ -59,6 +58,15 @@ def main(arguments: list[str] | None = None) -> int:
         if not hasattr(error, "format_message"):
             raise
         return _fail(f"{error.format_message()} (see simopt --help)", 2)
+
+
+def _with_flags(error: SimulationError) -> str:
+    """The failure and the run so far, in words that name flags. The traceback stays as it is."""
+    error.advice = error.advice.replace('on_error="skip"', "--on-error skip")
+    so_far = error.result
+    if so_far is None or so_far.replications <= len(so_far.failures):
+        return str(error)
+    return f"{error}\n\nThe run so far:\n{so_far._for_the_command_line()}"
 
 
 def _fail(message: str, code: int) -> int:
