@@ -1,0 +1,148 @@
+"""Replicating until intervals are as short as the user asked."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..arguments import is_number, is_pandas, number, suggest
+from ..errors import ProblemError
+from ..execution.replicator import Replicator
+from ..problems.definition import Definition
+from ..problems.goals import PLAIN
+from ..results.evaluation import Evaluation, evaluation_of
+from ..results.sentences import Advice
+from ..results.units import unit_of
+from ..results.wording import amount, round_up
+from ..stats.estimates import Estimate
+
+DEFAULT_CAP = 100_000
+_FIRST_STAGE = 30
+_FAR = 1e6  # times too long, beyond which a square might overflow
+_MOST_GROWTH, _LEAST_GROWTH = 4, 1.1  # from one look at the intervals to the next
+
+# The intervals that are to be short, by the name of their output
+Intervals = Mapping[str, Sequence[Estimate]]
+
+
+class Precision:
+    """The `half_widths` that are wanted, by output. A bare number is for the objective."""
+
+    def __init__(self, wanted: Any, definition: Definition) -> None:
+        if is_number(wanted):
+            wanted = {definition.objective or PLAIN: wanted}
+        if not (isinstance(wanted, Mapping) or is_pandas(wanted)) or not len(wanted):
+            raise ProblemError(
+                'precision must give a half-width for one output or more, as in {"wait": 0.1}; '
+                f"not {wanted!r:.200}"
+            )
+        self.half_widths = {name: _half_width(name, value) for name, value in wanted.items()}
+        self._definition = definition
+
+    def replicate(
+        self, up_to: Callable[[int], None], intervals: Callable[[], Intervals], cap: int
+    ) -> None:
+        """Call `up_to(n)` with a growing n, until the `intervals` are short enough.
+
+        To stop as soon as they are would favour samples whose spread is small by luck, and their
+        intervals miss too often. So there are few looks, each of which allows for the error of the
+        spread, and the count that one look asks for stands whatever its replications show.
+        """
+        up_to(1)
+        self._check_names(intervals())
+        n = min(_FIRST_STAGE, cap)
+        while True:
+            up_to(n)
+            needed = n * self._shortfall(intervals()) ** 2 * _allowance(n)
+            if needed <= n or n == cap:
+                return
+            n = min(math.ceil(min(max(needed, _LEAST_GROWTH * n), _MOST_GROWTH * n)), cap)
+
+    def _check_names(self, intervals: Intervals) -> None:
+        for name in self.half_widths:
+            if name not in intervals:
+                raise ProblemError(
+                    f"precision names {name!r}, which is no output; {suggest(name, intervals)}"
+                )
+
+    def _shortfall(self, intervals: Intervals) -> float:
+        """How many times too long the worst interval is."""
+        ratios = (_longest(intervals, name) / wanted for name, wanted in self.half_widths.items())
+        return min(max(ratios), _FAR)
+
+    def advice(self, intervals: Intervals, n: int) -> Iterable[Advice]:
+        """For each output that `n` replications left short of its precision."""
+        for name, wanted in self.half_widths.items():
+            reached = _longest(intervals, name)
+            if reached <= wanted:
+                continue
+            unit = unit_of(self._definition, name)
+            said = f"{name} is not yet known to within {amount(wanted, unit)}"
+            if math.isinf(reached):
+                yield Advice("precision", f"{said}. Allow more replications.")
+                continue
+            more = round_up(n * min(reached / wanted, _FAR) ** 2)
+            said += f", but to {amount(reached, unit)}. That takes about"
+            yield Advice(
+                "precision", f"{said} replications={more}.", f"{said} --replications {more}."
+            )
+
+
+def replicate_point(
+    replicator: Replicator, point: np.ndarray, n: int, precision: Precision | None
+) -> None:
+    """Bring the replicator's own observations up to `n`, or to the precision if that is sooner."""
+    seen = replicator.observations
+
+    def up_to(n: int) -> None:
+        if precision is not None:
+            replicator.note(lambda: f"of about {n:,}")
+        if count := len(scenarios := np.arange(len(seen), n)):
+            replicator.run(np.broadcast_to(point, (count, len(point))), scenarios)
+
+    def intervals() -> Intervals:
+        return _intervals_of(evaluation_of(seen, point, replicator.seed))
+
+    if precision is None:
+        up_to(n)
+    else:
+        precision.replicate(up_to, intervals, n)
+
+
+def with_shortfalls(evaluation: Evaluation, precision: Precision | None) -> Evaluation:
+    if precision is None:
+        return evaluation
+    notes = precision.advice(_intervals_of(evaluation), len(evaluation.values))
+    return replace(evaluation, _notes=(*evaluation._notes, *notes))
+
+
+def _intervals_of(evaluation: Evaluation | None) -> Intervals:
+    assert evaluation is not None  # a failure would have raised
+    return {name: [estimate] for name, estimate in outputs_of(evaluation).items()}
+
+
+def outputs_of(evaluation: Evaluation) -> dict[str, Estimate]:
+    """The one number that a model returns is called "objective"."""
+    if evaluation.outputs or evaluation.estimate is None:
+        return evaluation.outputs
+    return {PLAIN: evaluation.estimate}
+
+
+def _half_width(name: Any, value: Any) -> float:
+    if number(value, f"the precision of {name!r}") <= 0:
+        raise ProblemError(f"the precision of {name!r} must be above 0, not {value!r}")
+    return float(value)
+
+
+def _longest(intervals: Intervals, name: str) -> float:
+    """The longest arm, as the interval of a skewed output is not symmetric."""
+    # No count of replications sharpens the infinite mean of a plan that is not feasible.
+    finite = (own for own in intervals.get(name, ()) if math.isfinite(own.mean))
+    return max((max(own.high - own.mean, own.mean - own.low) for own in finite), default=0.0)
+
+
+def _allowance(n: int) -> float:
+    """A variance from n normal values is this far too small once in about 40 samples."""
+    return 1 + 2 * math.sqrt(2 / n)

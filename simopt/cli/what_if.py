@@ -1,0 +1,93 @@
+"""The commands that ask "what if?". A function's docstring is its help."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import simopt
+
+from ..errors import ProblemError
+from . import options
+from .commands import Report, Store
+from .options import count_option, opened, refuse_to_overwrite
+from .outputs import Outputs
+from .what_if_values import read_cases, read_lists, read_precision
+
+Table = Annotated[
+    Path | None,
+    typer.Argument(metavar="[TABLE]", help="A CSV or .xlsx file with a row for each case."),
+]
+Named = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--case", metavar="TEXT", help='A case, as in "winter: rate=2.4"; repeat for each.'
+    ),
+]
+Precision = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="OUTPUT=HALF",
+        help="Replicate until it is known so well, as in wait=0.1; --replications is then a cap.",
+    ),
+]
+
+
+def compare(
+    model: options.Model,
+    table: Table = None,
+    named: Named = None,
+    grid: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUES", help="Such as rate=2,2.4; every combination is run."),
+    ] = None,
+    replications: Annotated[int | None, count_option("Of each case.  [default: 100]")] = None,
+    precision: Precision = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    store: Store = None,
+    timeout: options.Timeout = None,
+    report: Report = None,
+    title: options.Title = None,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
+) -> int:
+    """Compare cases with the first one."""
+    if not (table or named or grid):
+        raise ProblemError('give a table of cases, --case "winter: rate=2.4" or --grid rate=2,2.4')
+    table = _fixed(table, named, csv, report)
+    outputs = Outputs(as_json, csv, report, store, title)
+    with opened(model, settings, as_json, scheduler) as (problem, executor):
+        comparison = simopt.compare(
+            problem,
+            table or read_cases(named, problem),
+            replications,
+            grid=read_lists(grid, problem),
+            precision=read_precision(precision),
+            store=outputs.store,
+            seed=seed,
+            workers=workers,
+            executor=executor,
+            timeout=timeout,
+            callback=lambda status: outputs.refresh(status.result),
+        )
+    return _delivered(comparison, outputs)
+
+
+def _fixed(
+    table: Path | None, named: list[str] | None, csv: Path | None, report: Path | None
+) -> Path | None:
+    """The table's whole path, as a model may change the folder."""
+    if table is None:
+        return None
+    if named:
+        raise ProblemError("give either a table or --case, not both")
+    refuse_to_overwrite(table, "the cases", csv=csv, report=report)
+    return table.expanduser().absolute()
+
+
+def _delivered(answer: Any, outputs: Outputs) -> int:
+    outputs.deliver(answer)
+    return 130 if answer.stopped == "interrupted" else 0
