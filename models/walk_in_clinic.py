@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Sequence
 from types import MappingProxyType
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import simpy
@@ -40,7 +40,7 @@ class WalkInClinic(BuiltInProblem):
         days: int = 2,
         max_nurses: int = 15,
     ) -> None:
-        self.hourly_arrivals: Any = hourly_arrivals
+        self.hourly_arrivals = cast(Any, hourly_arrivals)
         if _is_fitted(hourly_arrivals, "times", "hourly_arrivals"):
             busiest = 60 * max(self.hourly_arrivals.rates)
         else:

@@ -1,5 +1,7 @@
 """A problem under other assumptions."""
 
+import os
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,10 +14,12 @@ from .parameters import (
     by_name,
     changed_value,
     declared_by,
+    own_readers,
     parameters_of,
-    readers_in,
     refuse_a_decision,
 )
+
+_SHORT_TUPLE = 1000
 
 
 def is_composite(problem: Any) -> bool:
@@ -41,6 +45,23 @@ def assumptions_of(problem: Any, decisions: Mapping[str, Any]) -> Parameters:
     keywords = acceptable({n: v for n, v in keywords_of(problem).items() if n in given})
     values = {name: v for name, v in (declared | keywords).items() if name not in decisions}
     return Parameters(values, (declared.own | keywords.keys()) & values.keys())
+
+
+def shown_keywords(problem: Any) -> dict[str, Any]:
+    """The constructor's arguments that are fit for a store or a report.
+
+    Not a table of data, nor text that may be a password or an address with one in it.
+    """
+    keywords = keywords_of(problem)
+    private = [name for name, value in keywords.items() if _may_be_private(name, value)]
+    return acceptable({n: v for n, v in keywords.items() if n not in private}, _SHORT_TUPLE)
+
+
+def _may_be_private(name: str, value: Any) -> bool:
+    if not isinstance(value, str | os.PathLike):
+        return False
+    is_a_word = re.fullmatch(r"[a-z -]{1,20}", str(value)) is not None  # such as a rule's name
+    return not is_a_word or re.search("pass|pwd|secret|token|key", name.lower()) is not None
 
 
 def changed(problem: Any, changes: Mapping[str, Any]) -> Any:
@@ -83,7 +104,7 @@ def check_names(problem: Any, changes: Mapping[str, Any]) -> None:
 
 
 def _made_with(problem: Any, keywords: dict[str, Any], values: dict[str, Any]) -> Any:
-    in_constructor = bool(values) and "__init__" in readers_in(type(problem))
+    in_constructor = bool(values) and "__init__" in own_readers(problem)
     wanted = {**declared_by(problem), **values}
     if in_constructor and "parameters" in keywords_of(problem):
         keywords = {"parameters": wanted, **keywords}
@@ -104,7 +125,7 @@ def _assign(problem: Any, values: dict[str, Any]) -> None:
     vars(problem)["parameters"] = (
         Parameters(updated, declared.own) if isinstance(declared, Parameters) else updated
     )
-    if "parameters" in readers_in(type(problem)):
+    if "parameters" in own_readers(problem):
         raise ProblemError(
             f"{type(problem).__name__} computes its parameters, so {next(iter(values))!r} cannot "
             "be changed from outside; make it a keyword of the constructor"

@@ -82,7 +82,6 @@ def _is_a_setting(name: str, value: Any, kind: type, call: _Call) -> bool:
     return before and isinstance(value, _PLAIN)
 
 
-@functools.lru_cache(maxsize=256)
 def signature_of(kind: Any) -> inspect.Signature:
     """Of the constructor. Empty if the class has none, or one that is no concern of the user's."""
     if not inspect.isfunction(kind.__init__) or kind.__init__.__module__.startswith("simopt."):
@@ -123,7 +122,7 @@ def made_again(problem: Any, keywords: Mapping[str, Any], preset: Mapping[str, A
     known = keywords_of(problem)
     changes = {name: value for name, value in later.items() if name in known} | dict(keywords)
     arguments, named = _arguments(problem, changes)
-    made = kind.__new__(kind)
+    made = problem.__class__.__new__(kind)
     vars(made).update(preset)
     try:
         made.__init__(*arguments, **named)

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple, Self
 
 from .._text import show
 from ..errors import ProblemError
-from .changing import assumptions_of, changed, is_composite
+from .changing import assumptions_of, changed, is_composite, shown_keywords
 from .coding import Coding
 from .constraints.classifying import label, listed
 from .constraints.parsing import UnusableParameter
-from .construction import keywords_of, recording
+from .construction import recording
 from .formulas import Measure, Pooled, in_case, measure_of, read_measure
 from .global_generators import borrowed_globals, globals_are_borrowed, seed_globals
 from .names import AmbiguousName
 from .outputs import elements_of
-from .parameters import Parameters, acceptable, checked_parameters, with_parameters
+from .parameters import Parameters, checked_parameters, with_parameters
 from .requirements import Requirement, read_requirements, texts
 from .space import Space
 from .streams import Streams
@@ -203,9 +203,9 @@ class Goal(NamedTuple):
 class Definition:
     """All of a problem but its code: enough to read a result without the model.
 
-    `keywords` are the plain arguments of its class's constructor. `cases` has the weight and the
-    parameters of each case of `across`. A problem that is not there `to_choose` among solutions
-    may return named outputs and have no objective.
+    `keywords` are the arguments of its class's constructor that may be shown. `cases` has the
+    weight and the parameters of each case of `across`. A problem that is not there `to_choose`
+    among solutions may return named outputs and have no objective.
     """
 
     name: str
@@ -344,7 +344,7 @@ def examine(problem: Any, to_choose: bool = True) -> tuple[Definition, Space]:
         bool(problem.common_streams),
         units=units_of(problem),
         parameters=parameters,
-        keywords=acceptable(keywords_of(problem)),
+        keywords=shown_keywords(problem),
         to_choose=to_choose,
     )
     if to_choose:

@@ -12,7 +12,7 @@ MAX_LENGTH = 20_000
 TOO_LONG = "it is too long; use sum() or a function of x"
 _UNREADABLE = 'it cannot be read; write it like "2*a + b[0] <= 80", with == for equality'
 _SYMBOLS = {"≤": "<=", "≥": ">=", "=<": "<=", "=>": ">=", "−": "-", "×": "*"}
-_NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)"
+_NUMBER = r"(?<![\w.])(?:\d+(?:\.\d*)?|\.\d+)"
 
 
 class AmbiguousName(ProblemError):

@@ -124,8 +124,13 @@ def refuse_a_decision(name: str, decisions: Collection[str]) -> None:
         )
 
 
-def checked_value(value: Any, name: str, depth: int = 0) -> Any:
+def checked_value(value: Any, name: str, most: int = MAX_VALUES, depth: int = 0) -> Any:
     """As plain Python values that no model can change."""
+    if (size := _size(value)) > most:
+        raise ProblemError(
+            f"parameter {name!r} is too large, with {size:,} values where {most:,} fit; "
+            "let the model read them from a file"
+        )
     if isinstance(value, np.generic | np.ndarray) and value.dtype.kind in "biufUO":
         value = value.tolist()
     if isinstance(value, Input | str | bool):
@@ -138,12 +143,13 @@ def checked_value(value: Any, name: str, depth: int = 0) -> Any:
         value = list(in_order(value, f"parameter {name!r}"))
     if not isinstance(value, list | tuple | range) or depth >= _MAX_DEPTH:
         raise ProblemError(f"parameter {name!r} must be {_KINDS}, not {cut(repr(value), 80)}")
-    if len(value) > MAX_VALUES:
-        raise ProblemError(
-            f"parameter {name!r} has {len(value):,} values, and the limit is {MAX_VALUES:,}; "
-            "let the model read them from a file"
-        )
-    return tuple(checked_value(item, name, depth + 1) for item in value)
+    return tuple(checked_value(item, name, most // len(value), depth + 1) for item in value)
+
+
+def _size(value: Any) -> int:
+    if isinstance(value, np.ndarray) or is_pandas(value):
+        return value.size
+    return len(value) if isinstance(value, list | tuple | range) else 1
 
 
 def _checked_number(value: Any, name: str) -> int | float:
@@ -176,13 +182,13 @@ def _kind(value: Any) -> str | None:
     return "text" if isinstance(value, str) else "a number"
 
 
-def acceptable(values: Mapping[Any, Any]) -> dict[str, Any]:
+def acceptable(values: Mapping[Any, Any], most: int = MAX_VALUES) -> dict[str, Any]:
     """Those of the values that a parameter can have."""
     found = {}
     for name, value in values.items():
         try:
             if isinstance(name, str):
-                found[name] = checked_value(value, name)
+                found[name] = checked_value(value, name, most)
         except ProblemError:
             continue
     return found
@@ -202,7 +208,7 @@ def parameters_of(problem: Any) -> Parameters:
     if isinstance(declared, Parameters):
         return declared
     values = acceptable(declared)
-    own = len(values) < len(declared) or bool(values and readers_in(type(problem)))
+    own = len(values) < len(declared) or bool(values and own_readers(problem))
     return Parameters(values, values if own else ())
 
 
@@ -214,9 +220,13 @@ def with_parameters(problem: Any, x: Any) -> Any:
     return x if declared.keys() <= x.keys() else parameters_of(problem).beside(x)
 
 
-@functools.lru_cache(maxsize=256)
-def readers_in(kind: type) -> frozenset[str]:
+def own_readers(problem: Any) -> frozenset[str]:
     """The methods with which a user's class reads or computes its `parameters` itself."""
+    return _readers_in(problem.__class__)
+
+
+@functools.lru_cache(maxsize=256)
+def _readers_in(kind: Any) -> frozenset[str]:
     bases = [base for base in reversed(kind.__mro__) if not base.__module__.startswith("simopt.")]
     found = {
         name

@@ -175,7 +175,7 @@ class _Reader:
         if (left or right) and output and not {"<=", ">="} & set(relations[first:last]):
             return self.limited(output, [limit for limit in (left, right) if limit])
         if len(relations) == 1:
-            return self.as_a_difference(*sides, relations[0])
+            return self.as_a_difference(sides[0], sides[1], relations[0])
         pairs = (chain.pair(i) for i in range(len(relations)))
         return [need for pair in pairs for need in self.of_chain(pair)]
 

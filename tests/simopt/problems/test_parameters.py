@@ -241,3 +241,12 @@ def test_many_cases_go_through_one_pool():
     with open_runner(root, examine(root)[0], workers=2) as runner:
         outcomes = dict(runner.run(block))
     assert [outcomes[2 * i + 1] for i in range(40)] == [i * (10 if i % 2 else 2) for i in range(40)]
+
+
+def test_a_constructors_data_and_passwords_are_not_recorded():
+    class Connected(Declared):
+        def __init__(self, url, password, table, rule="fifo", beds=3):
+            super().__init__()
+
+    problem = Connected("db://me:pw@host", "sesame", np.zeros((2000, 2000)))
+    assert examine(problem)[0].keywords == {"rule": "fifo", "beds": 3}
