@@ -19,6 +19,12 @@ class InputErrors:
         self._parameters = assumptions(definition)
         found = inputs_in(self._parameters)
         self._inputs = {name: own for name, own in found if isinstance(own, Estimated)}
+        for label, case in definition.cases.items():
+            for name, _ in inputs_in(case["parameters"]):
+                raise ProblemError(
+                    f"{purpose} cannot move {name!r}, as the case {label!r} sets it; keep fitted "
+                    "inputs among the problem's own parameters, and let the cases scale them"
+                )
         if not self._inputs:
             raise ProblemError(
                 f"{purpose} is about the error of inputs that were fitted to data, and "

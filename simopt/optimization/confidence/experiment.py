@@ -4,15 +4,19 @@ Each scenario runs with the inputs moved by a random amount, and by its opposite
 their random numbers, so half their difference is the slope along that move with little noise.
 """
 
+import copy
 import math
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...execution.replicator import Replicator
 from ...inputs.errors import InputErrors
 from ...problems.cases import Case
-from ...problems.definition import SimulationProblem
+from ...problems.changing import changed
+from ...problems.definition import FunctionProblem, SimulationProblem
+from ...problems.parameters import parameters_of
+from ...problems.return_values import Outcome
 from ...problems.streams import Streams
 from ...results.failures import error_for
 from ...results.input_error import inputs_in
@@ -23,6 +27,19 @@ from ...stats.gradients import Gradient, gradient_of
 SPREAD = 1.25
 _SCENARIOS_AT_ONCE = 50
 _UNCLIPPED = 0.95  # the share of the changes that count in full toward a gradient
+
+
+class _SameQuestion(Case):
+    """A function's problem under other inputs, which cannot change anything else about it.
+
+    Examining it again would take longer than many a replication.
+    """
+
+    def __init__(self, unmoved: Case, changes: dict[str, Any]) -> None:
+        vars(self).update(vars(unmoved), changes=changes, _pickled=b"")
+        self.problem = changed(unmoved.problem, changes)
+        self.definition = copy.copy(unmoved.definition)
+        vars(self.definition)["parameters"] = parameters_of(self.problem)
 
 
 class Experiment:
@@ -39,7 +56,7 @@ class Experiment:
         point: np.ndarray,
         centred: bool,
     ) -> None:
-        self._problem, self._replicator, self._point = problem, replicator, point
+        self._unmoved, self._replicator, self._point = Case(problem, {}), replicator, point
         self.errors, self._signs = errors, (1, -1, 0) if centred else (1, -1)
         self.as_fitted = Observations(replicator.definition)
         self.all = Observations(replicator.definition)
@@ -64,36 +81,47 @@ class Experiment:
     ) -> bool:
         """Whether all of them finished."""
         width, replicator = len(self._signs), self._replicator
-        unmoved = Case(self._problem, {})
         cases = [
-            Case(self._problem, self.errors.moved(sign * step)) if sign else unmoved
+            self._case(sign * step) if sign else self._unmoved
             for step in steps
             for sign in self._signs
         ]
-        rows = np.tile(self._point, (len(cases), 1)), np.repeat(scenarios, width)
-        block = replace(replicator.block(*rows), cases=cases)
+        points = [self._point_in(case) for case in cases]
+        block = replicator.block(points, np.repeat(scenarios, width), cases)
         simulated = replicator.simulate(
             block, None, deadline, lambda fault: skips_failures and fault.kind == "failure"
         )
         if simulated.fault is not None:
             row, fault = simulated.fault
             error = error_for(fault, *block[row : row + 1].trials(replicator.space)[0])
-            if cases[row] is not unmoved:
-                moved = (f"{name}: {own.text}" for name, own in inputs_in(cases[row].changes))
+            if moved := [f"{name}: {own.text}" for name, own in inputs_in(cases[row].changes)]:
                 error.add_note(f"The inputs had been moved within their error: {'; '.join(moved)}")
             raise error
         outcomes = simulated.unbroken()
         complete = len(outcomes) // width
-        kept = slice(0, complete * width)
-        if complete:
-            self.all.add(block.points[kept], block.scenarios[kept], outcomes[kept])
-        if complete and width == 3:
-            centres = slice(2, kept.stop, 3)
-            self.as_fitted.add(block.points[centres], block.scenarios[centres], outcomes[centres])
+        self._add(self.all, block.scenarios, outcomes[: complete * width])
+        if width == 3:
+            self._add(self.as_fitted, block.scenarios[::3], outcomes[2::3])
         self.steps = np.vstack([self.steps, steps[:complete]])
         self.replications += len(simulated.outcomes)
         self.interrupted = simulated.interrupted
         return complete == len(steps) and not self.interrupted
+
+    def _case(self, z: np.ndarray) -> Case:
+        problem, changes = self._unmoved.problem, self.errors.moved(z)
+        if type(problem) is FunctionProblem:
+            return _SameQuestion(self._unmoved, changes)
+        return Case(problem, changes)
+
+    def _point_in(self, case: Case) -> np.ndarray:
+        """A class may work out its bounds from its inputs, and so code the same plan otherwise."""
+        if case.space is self._unmoved.space:
+            return self._point
+        return case.space.encode(self._unmoved.space.decode(self._point))
+
+    def _add(self, into: Observations, scenarios: np.ndarray, outcomes: list[Outcome]) -> None:
+        if n := len(outcomes):
+            into.add(np.tile(self._point, (n, 1)), scenarios[:n], outcomes)
 
     def values(self, output: str | None) -> np.ndarray:
         """A row for each scenario: moved one way, the other way and, if centred, not at all."""

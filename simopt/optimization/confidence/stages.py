@@ -3,6 +3,7 @@
 The last is an ordinary run on the problem at its design point, so it has all that one has.
 """
 
+import contextlib
 import os
 import time
 from collections.abc import Callable, Mapping
@@ -67,10 +68,15 @@ def with_confidence(
         raise ProblemError(f"budget must be above the {caution['replications']:,} already spent")
     if (limit := options["time_limit"]) is not None:
         options["time_limit"] = max(limit - (time.monotonic() - began), limit / 4)
-    hint = Hint(space.decode(np.array(caution["pilot"])))
-    options["start"] = [*_plans(options["start"]), hint]
+    unfavourable = _at_design_point(problem, errors, caution)
+    options["start"] = _plans(options["start"])
+    # The pilot's plan may not fit: a class can take its bounds from its inputs, or have changed.
+    with contextlib.suppress(ProblemError, IndexError, ValueError):
+        hint = Hint(space.decode(np.array(caution["pilot"])))
+        examine(unfavourable)[1].encode(hint)
+        options["start"].append(hint)
     left = None if budget is None else budget - caution["replications"]
-    return optimize(_at_design_point(problem, errors, caution), left, **options)
+    return optimize(unfavourable, left, **options)
 
 
 def _checked(confidence: Any, budget: Any, definition: Definition) -> tuple[float, int | None]:
