@@ -32,11 +32,13 @@ if TYPE_CHECKING:
     from .analysis.input_error import Uncertainty, uncertainty
     from .analysis.selection.result import Selection
     from .analysis.selection.select import select
+    from .analysis.what_if import Comparison, compare
 
 __all__ = [
     "Batch",
     "Benchmark",
     "Choice",
+    "Comparison",
     "Diagnosis",
     "Estimate",
     "Evaluation",
@@ -58,6 +60,7 @@ __all__ = [
     "benchmark",
     "check",
     "command",
+    "compare",
     "evaluate",
     "frontier",
     "load",
@@ -78,6 +81,7 @@ _ON_DEMAND = {
     "input_error": ("Uncertainty", "uncertainty"),
     "selection.result": ("Selection",),
     "selection.select": ("select",),
+    "what_if": ("Comparison", "compare"),
 }
 _PACKAGES_ON_DEMAND = ("inputs", "plots")
 # Only the author of a solver needs these, and finds them in `solvers`. They work here as well,

@@ -8,7 +8,7 @@ import typer
 
 from ..errors import ProblemError, StoreError
 from ..results.failures import SimulationError
-from . import commands, inputs, list_and_new
+from . import commands, inputs, list_and_new, what_if
 from .loading import ModelFileError
 
 app = typer.Typer(
@@ -27,6 +27,7 @@ app.command("run")(commands.run)
 app.command("frontier")(commands.frontier)
 app.command("evaluate")(commands.evaluate)
 app.command("select")(commands.select)
+app.command("compare")(what_if.compare)
 app.command("fit")(inputs.fit)
 app.command("uncertainty")(inputs.uncertainty)
 app.command("check")(commands.check)

@@ -87,7 +87,7 @@ class CaseReplicator(Replicator):
         fewest = math.ceil(_ROWS_FOR_A_WORKER * self.runner.slots / len(samples))
         most = max(_MOST_ROWS // len(samples), 1)
         while scenarios:
-            wave = min(max(fewest, len(samples[0].seen) // 4), most)
+            wave = min(max(fewest, len(samples[0].seen) // 2), most)
             self.replicate((sample, scenarios[:wave]) for sample in samples)
             scenarios = scenarios[wave:]
 
