@@ -1,4 +1,4 @@
-"""Write reference.md from the docstrings and the command's own help."""
+"""Makes reference.md from the docstrings and the command's own help; refresh.py writes it."""
 
 import dataclasses
 import inspect
@@ -10,27 +10,32 @@ import typer
 
 import gmab
 import simopt
-from simopt import arguments, plots, solvers, stats
+from simopt import arguments, inputs, plots, solvers, stats
 from simopt.analysis.selection.result import Candidate
 from simopt.cli import app
+from simopt.results.answer import Answer
 from simopt.results.frontier import MenuRow
 from simopt.solvers import surrogates
 
-PAGE = Path(__file__).with_suffix(".md")
+PAGE = Path(__file__).resolve().with_suffix(".md")
 HEAD = """# Reference
 
-<!-- Written by docs/reference.py from the docstrings. Change those, and run it. -->
+<!-- Written from the docstrings. Change those, and run docs/refresh.py as it says. -->
 
 This page, [the guides](index.md#guides) and [the models](models/README.md) name all that is public.
 Other modules may change."""
+FAMILY = """Every answer but an `Estimate`, a `Diagnosis` and a `Benchmark` belongs to one family,
+and so do the [fitted inputs](#inputs). Each prints, shows as HTML in a notebook, and has `advice`
+and these members:"""
 TOP = {
     "Problems": "problem SimulationProblem Integer Real Choice Permutation Streams command",
-    "Running": "optimize frontier select evaluate check benchmark load Search",
-    "Answers": "Result Estimate Evaluation Frontier Selection Diagnosis Benchmark",
+    "Running": "optimize frontier select evaluate uncertainty check benchmark load Search",
+    "Answers": "Result Estimate Evaluation Frontier Selection Uncertainty Diagnosis Benchmark",
     "Errors": "ProblemError SimulationError StoreError",
     "The interface of a solver": "Solver Task Batch",
 }
 MODULES = {
+    "Inputs": inputs,
     "Statistics": stats,
     "Plots": plots,
     "Solvers": solvers,
@@ -49,6 +54,8 @@ def page() -> str:
     parts = [HEAD]
     for title, names in TOP.items():
         parts.append(f"## {title}")
+        if title == "Answers":
+            parts += [FAMILY, "\n".join(members(Answer))]
         for name in names.split():
             parts += entry(
                 "simopt", name, getattr(simopt, name), made=title not in ("Answers", "Errors")
@@ -58,7 +65,8 @@ def page() -> str:
     for title, module in MODULES.items():
         parts += [f"## {title}", doc(module)]
         for name in module.__all__:
-            parts += entry(module.__name__, name, getattr(module, name), made=True)
+            value = getattr(module, name)
+            parts += entry(module.__name__, name, value, made=name not in ("Fit", "Arrivals"))
     return "\n\n".join(filter(None, [*parts, *commands()])) + "\n"
 
 
@@ -95,11 +103,13 @@ def signature(value: Any) -> str:
 
 
 def members(kind: type) -> Iterator[str]:
-    """Those with a docstring of ours; but each solver's `search` is described once."""
+    """Those with a docstring of ours; what all solvers or all answers share is described once."""
     ours = [base for base in kind.__mro__ if base.__module__.startswith(("simopt", "gmab"))]
+    ours = [base for base in ours if base is not Answer or kind is Answer]
     found = {name: own for base in reversed(ours) for name, own in vars(base).items()}
     for name, own in found.items():
         own = getattr(own, "__func__", own)
+        own = getattr(own, "__wrapped__", own)
         is_method = inspect.isfunction(own)
         known = is_method or isinstance(own, property) or hasattr(own, "attrname")
         known = known and name[0] != "_" and name not in INTERNAL
@@ -124,7 +134,3 @@ def commands() -> Iterator[str]:
 def flag(parameter: Any) -> str:
     named = parameter.opts[0].startswith("-")
     return max(parameter.opts, key=len) if named else parameter.metavar or parameter.name.upper()
-
-
-if __name__ == "__main__":
-    PAGE.write_text(page(), encoding="utf-8")

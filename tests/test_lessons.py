@@ -1,13 +1,12 @@
 import itertools
-import os
 import re
-from pathlib import Path
 
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
-FOLDER = Path(__file__).parents[1] / "docs" / "lessons"
+from docs import examples
+
+FOLDER = examples.LESSONS
 LESSONS = sorted(path.name for path in FOLDER.glob("*.ipynb"))
 
 
@@ -40,13 +39,15 @@ def test_the_solutions_keep_in_step_with_the_lesson(name):
     assert asked == solved != []
 
 
-@pytest.mark.parametrize("name", [*LESSONS, *(f"solutions/{name}" for name in LESSONS)])
-def test_it_runs_and_draws_its_pictures(name, tmp_path, monkeypatch):
-    # Another backend would keep the pictures out of the notebook.
-    monkeypatch.delenv("MPLBACKEND", raising=False)
-    monkeypatch.setenv("IPYTHONDIR", os.fspath(tmp_path))
-    notebook = read(name)
-    NotebookClient(notebook, timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+def with_its_mark(path):
+    is_quick = path.parent == FOLDER and path.name.startswith(("1-", "2-", "3-"))
+    name = path.relative_to(FOLDER).as_posix()
+    return pytest.param(path, id=name, marks=[] if is_quick else [pytest.mark.slow])
+
+
+@pytest.mark.parametrize("path", list(map(with_its_mark, examples.NOTEBOOKS)))
+def test_it_runs_and_draws_its_pictures(path, tmp_path):
+    notebook = examples.run_notebook(path, tmp_path)
     for cell in code(notebook.cells):
         pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
         assert pictures == cell.source.count("plt.show()")

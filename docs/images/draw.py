@@ -1,9 +1,5 @@
-"""Draw the README's picture, and those of the manual by running its examples."""
+"""Draw the README's picture. Those of the manual come from its examples, through refresh.py."""
 
-import contextlib
-import re
-import shutil
-import tempfile
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -29,15 +25,5 @@ def headline() -> None:
     figure.savefig(IMAGES / "headline.png", dpi=130)
 
 
-def examples(title: str) -> None:
-    page = (IMAGES.parent / f"{title}.md").read_text(encoding="utf-8")
-    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), {})
-        for name in re.findall(r"\(\.\./images/(.*?)\)", page):
-            shutil.copy(name, IMAGES)
-
-
 if __name__ == "__main__":
     headline()
-    examples("guides/plots")
-    examples("guides/frontier")

@@ -1,0 +1,50 @@
+"""Bring what the manual shows up to date: python -m docs.refresh [PAGE or NOTEBOOK ...]
+
+It rewrites the reference, each page's output blocks, and the pictures that a page's examples save.
+The lessons are kept without outputs, so that students can guess first. They are run into
+out/lessons, where their text can be read beside their outputs.
+"""
+
+import re
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import nbformat
+
+from docs import examples, reference
+
+
+def refresh_page(page: Path, folder: Path) -> None:
+    text = page.read_text(encoding="utf-8")
+    for block, printed in reversed(examples.run_page(page, folder)):
+        shown = "".join(f"{line.rstrip()}\n" for line in printed.rstrip().splitlines())
+        text = text[: block.start("text")] + shown + text[block.end("text") :]
+    page.write_text(text, encoding="utf-8")
+    for link in re.findall(r"!\[[^\]]*\]\(([^)]+)\)", text):
+        if (drawn := folder / Path(link).name).exists():
+            shutil.copy(drawn, page.parent / link)
+
+
+def refresh_notebook(path: Path, folder: Path) -> None:
+    copy = examples.ROOT / "out" / "lessons" / path.relative_to(examples.LESSONS)
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(examples.run_notebook(path, folder), copy)
+
+
+def main(names: list[str]) -> None:
+    everything = [reference.PAGE, *filter(examples.has_examples, examples.PAGES)]
+    for path in [Path(name).resolve() for name in names] or [*everything, *examples.NOTEBOOKS]:
+        print(path.relative_to(examples.ROOT), flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            if path == reference.PAGE:
+                path.write_text(reference.page(), encoding="utf-8")
+            elif path.suffix == ".ipynb":
+                refresh_notebook(path, Path(folder))
+            else:
+                refresh_page(path, Path(folder))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
