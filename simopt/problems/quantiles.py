@@ -15,7 +15,7 @@ from .outputs import Outputs, Unreadable
 from .requirements import Requirement
 
 # Denser toward both ends, where targets lie and where values lie far apart.
-_UPPER_LEVELS = np.array([0.65, 0.75, 0.83, 0.9, 0.93, 0.95, 0.975, 0.99, 0.997, 1.0])
+_UPPER_LEVELS = np.array([0.67, 0.8, 0.9, 0.95, 0.98, 0.995, 1.0])
 _LEVELS = np.concatenate([1 - _UPPER_LEVELS[::-1], [0.5], _UPPER_LEVELS])
 _MARK = ":q#"  # short, as a store has these names in every row
 
@@ -53,8 +53,8 @@ def ranks_kept(count: int) -> np.ndarray:
 
 
 def sketch_names(output: str) -> list[str]:
-    """The first is that of the individuals' number."""
-    return [f"{output}{_MARK}{k}" for k in range(len(_LEVELS) + 1)]
+    """The first two count those who have a value, and those who were never served."""
+    return [f"{output}{_MARK}{k}" for k in range(len(_LEVELS) + 2)]
 
 
 def is_sketch(name: str) -> bool:
@@ -69,9 +69,16 @@ def sketches(definition: Definition, outputs: Outputs) -> dict[str, float]:
     numbers: dict[str, float] = {}
     for output in dict.fromkeys(quantile.output for quantile in limited if quantile):
         try:
-            values = np.sort(outputs.individuals(output))
+            values = outputs.individuals(output, as_misses=True)
         except Unreadable:  # a stored replication, whose individuals are gone
             continue
-        kept = values[ranks_kept(len(values)) - 1] if len(values) else np.zeros(len(_LEVELS))
-        numbers.update(zip(sketch_names(output), [float(len(values)), *kept.tolist()], strict=True))
+        numbers.update(zip(sketch_names(output), _sketch(values), strict=True))
     return numbers
+
+
+def _sketch(values: np.ndarray) -> list[float]:
+    finite = np.sort(values[np.isfinite(values)])
+    kept = finite[ranks_kept(len(finite)) - 1] if len(finite) else np.zeros(len(_LEVELS))
+    # Further digits would only swell a store.
+    rounded = [float(f"{value:.6g}") for value in kept.tolist()]
+    return [float(len(finite)), float(np.sum(values == np.inf)), *rounded]

@@ -49,8 +49,7 @@ class Answer(Printed):
     def _as_json(self) -> dict[str, Any]:
         names = [field.name for field in dataclasses.fields(self)]  # type: ignore[arg-type]
         named = {name: getattr(self, name) for name in names if not name.startswith("_")}
-        advice = [line.command if self._on_the_command_line else line for line in self.advice]
-        return named | {"advice": advice, "advice_kinds": self.advice_kinds}
+        return named | {"advice": self.advice, "advice_kinds": self.advice_kinds}
 
     @functools.cached_property
     def advice_kinds(self) -> list[str]:
@@ -58,7 +57,7 @@ class Answer(Printed):
         return [line.kind for line in self.advice]
 
     def _for_the_command_line(self) -> Self:
-        """A copy whose words name flags, where this one's name arguments."""
+        """A copy whose words name flags, where this one's name arguments. Its JSON is the same."""
         twin = copy.copy(self)
         vars(twin)["_on_the_command_line"] = True
         return twin

@@ -2,6 +2,7 @@
 
 import itertools
 import keyword
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -94,8 +95,10 @@ def target_figure(
     if (quantile := quantile_of(definition, need)) and quantile.name in outputs:
         unit = unit_of(definition, quantile.name)
         value = briefly(outputs[quantile.name], unit=unit, limits=[quantile.limit])
+        if outputs[quantile.name].mean == math.inf:
+            value = "never, as too many gave up"
         named = f"{cut(quantile.name, 60)} = " if need.part else ""
-        return f"{named}{value}, with {share.mean:.1%} within it"
+        return f"{named}{value}; {share.mean:.1%} within"
     text = briefly(share, unit=unit_of(definition, need.output), limits=(need.low, need.high))
     return text if need.output in need.label else f"{cut(need.output, 60)} = {text}"
 

@@ -25,7 +25,7 @@ def quantile_estimates(
             continue
         table = np.column_stack([fresh.steady(n)[rows] for n in sketch_names(quantile.output)])
         table = table[~np.isnan(table).any(axis=1)]
-        if table[:, 0].sum() > 0:
+        if table[:, :2].sum() > 0:
             found = estimates.get(quantile.name) or _woodruff(table, quantile.level)
             estimates[quantile.name] = _agreeing(found, quantile, need.verdict(shares[need.output]))
     return estimates
@@ -36,12 +36,9 @@ def _woodruff(table: np.ndarray, level: float) -> Estimate:
 
     The replication is the unit of the share's error, as individuals in one are not independent.
     """
-    table = table[: _MOST_VALUES // int(min(table[:, 0].max(), _MOST_EACH))]
-    counts, n = table[:, 0], len(table)
-    samples = [_individuals(int(count), kept) for count, *kept in table]
-    sizes = np.array([len(sample) for sample in samples])
-    values, owners = np.concatenate(samples), np.repeat(np.arange(n), sizes)
-    weights = (counts / np.maximum(sizes, 1))[owners]
+    table = table[: _MOST_VALUES // int(min(table[:, 0].max() + 1, _MOST_EACH))]
+    counts, n = table[:, 0] + table[:, 1], len(table)
+    values, weights, owners = _individuals(table)
     order = np.argsort(values, kind="stable")
     shares = np.cumsum(weights[order]) / counts.sum()
 
@@ -57,14 +54,32 @@ def _woodruff(table: np.ndarray, level: float) -> Estimate:
     share = student_interval(level, residuals.std(ddof=1) / n**0.5 / counts.mean(), n)
     low, high = value_at(share.low), value_at(share.high)
     stderr = share.stderr * (high - low) / (share.high - share.low) if share.stderr else 0.0
+    stderr = stderr if np.isfinite(high) else np.inf
     return Estimate(middle, float(stderr), low, high, n)
 
 
-def _individuals(count: int, kept: list[float]) -> np.ndarray:
-    """Those between two kept ranks are taken to be evenly spaced."""
-    if not count:
-        return np.empty(0)
-    return np.interp(np.linspace(1, count, min(count, _MOST_EACH)), ranks_kept(count), kept)
+def _individuals(table: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Values, how many individuals each stands for, and the replication of each."""
+    groups = [(np.full(len(table), np.inf), table[:, 1], np.arange(len(table)))]  # never served
+    for count in np.unique(table[table[:, 0] > 0, 0]).astype(int).tolist():
+        rows = np.flatnonzero(table[:, 0] == count)
+        values = _between_the_ranks(count, table[rows, 2:])
+        each = values.shape[1]
+        groups.append((values.ravel(), np.full(values.size, count / each), np.repeat(rows, each)))
+    values, weights, owners = (np.concatenate(part) for part in zip(*groups, strict=True))
+    return values[weights > 0], weights[weights > 0], owners[weights > 0]
+
+
+def _between_the_ranks(count: int, kept: np.ndarray) -> np.ndarray:
+    """By a monotone cubic in the logit of the rank, on which most tails are nearly straight."""
+    from scipy.interpolate import PchipInterpolator
+    from scipy.special import logit
+
+    ranks, columns = np.unique(ranks_kept(count), return_index=True)
+    if len(ranks) == count:
+        return kept[:, columns]
+    curves = PchipInterpolator(logit(ranks / (count + 1)), kept[:, columns], axis=1)
+    return curves(logit(np.linspace(1, count, min(count, _MOST_EACH)) / (count + 1)))
 
 
 def _agreeing(estimate: Estimate, quantile: Quantile, verdict: Verdict) -> Estimate:

@@ -113,7 +113,7 @@ def test_the_command_line_advises_in_flags(folder, capsys):
         "    return {'w': 50 / x['a'] + streams['n'].normal()}\n"
     )
     run = ["run", "m.py:m", "--budget=60", "--seed=1", "--solver=random"]
-    assert main([*run, "--report=r.html"]) == main([*run, "--json"]) == 0
+    assert main([*run, "--report=r.html"]) == 0
     said = capsys.readouterr()
     for text in (said.out + said.err, (folder / "r.html").read_text(encoding="utf-8")):
         assert "upper bound of 9" in text

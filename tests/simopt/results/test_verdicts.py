@@ -242,3 +242,23 @@ def test_a_verdict_says_that_it_takes_fitted_inputs_as_known():
     result = simopt.optimize(model, 60, solver="random", seed=1)
     assert result.advice[0].kind == "inputs"
     assert "takes the fitted inputs (talk) as known" in words(result)
+
+
+@pytest.mark.parametrize("level", [0.12, 0.6, 0.85, 0.97])
+def test_a_quantile_between_the_kept_ranks_is_near_the_exact_one(level):
+    waits = np.random.default_rng(1).lognormal(0, 1, 50_000)
+    name = f"quantile(wait, {level})"
+    problem = simopt.problem({"n": Integer(1, 2)}, objective="n", requirements=f"{name} <= 99")(
+        lambda x, streams: {"wait": waits}
+    )
+    found = simopt.evaluate(problem, {"n": 1}, 3, seed=1).outputs[name]
+    assert found.mean == pytest.approx(np.quantile(waits, level), rel=0.01)
+
+
+def test_a_quantile_is_never_reached_if_too_many_are_never_served():
+    problem = simopt.problem({"n": Integer(1, 2)}, objective="n", requirements="median(wait) <= 9")(
+        lambda x, streams: {"wait": [streams["w"].random(), math.inf, math.inf]}
+    )
+    evaluation = simopt.evaluate(problem, {"n": 1}, 20, seed=1)
+    assert "missed, at never" in words(evaluation)
+    assert json.loads(evaluation.to_json())["outputs"]["quantile(wait, 0.5)"]["mean"] is None
