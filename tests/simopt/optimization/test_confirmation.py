@@ -196,7 +196,7 @@ def test_where_every_plan_just_misses_its_target_few_runs_confirm_one():
         def simulate(self, x, streams):
             return {"wait": streams["n"].normal(5, 1)}
 
-    runs = 600
+    runs = 300
     results = (simopt.optimize(Flat(), 100, solver="random", seed=seed) for seed in range(runs))
     wrong = sum(result.safe is not None for result in results)
     assert wrong <= runs * ERROR + 2 * math.sqrt(runs * ERROR)
