@@ -44,7 +44,8 @@ def optimize(
     - `solver`: a `Solver`, or a name from `simopt list`; by default "adaptive".
     - `seed`: 0 or more. Without one, it is drawn and recorded.
     - `validation`: fresh replications for the estimate. By default 5% of the budget, from 20 to
-      1,000 and at most a fifth; 0 for none.
+      1,000 and at most a fifth; 0 for none. With requirements it is at most a tenth, and up to a
+      fifth more tests safer plans, for `Result.safe`.
     - `start`: solutions to try first, or rows of a result. The first is today's plan, and up to
       `validation` more replications compare with it. With a whole `Result`, the search also
       begins from its observations, which cost no budget.

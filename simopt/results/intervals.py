@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from typing import Any
 
 import numpy as np
 
@@ -142,7 +143,7 @@ def is_share(seen: Observations, name: str) -> bool:
     return is_limited_as_one and not ((above < 0) | (above > below)).any()
 
 
-def room_for_a_bad_day(flawless: float, n: int, confidence: float) -> float:
+def room_for_a_bad_day(flawless: Any, n: int, confidence: float) -> Any:
     """How far a share may be off, if that part of n replications had no individual miss.
 
     Where most are flawless, misses come by the replication and not one by one, so the spread of

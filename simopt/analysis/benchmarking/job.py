@@ -53,6 +53,7 @@ class Judge:
             if means.keys() >= {problem.objective, *(need.output for need in needs)}:
                 return float(means[problem.objective]), all(n.holds(means[n.output]) for n in needs)
         fresh = evaluate(problem, x, self.replications, seed=self.seed, progress=False)
+        assert fresh.estimate is not None  # a problem to search has an objective
         if fresh.estimate.n < self.replications:
             raise KeyboardInterrupt
         return fresh.estimate.mean, fresh.feasible

@@ -153,7 +153,7 @@ def _probe(problem: SimulationProblem, several: bool) -> Any:
     xs = space.decode_all(space.sample(3, np.random.default_rng(0)))
     if several:  # the problem need not name an objective
         return [describe_question(definition), [repr(problem.simulate(x, Streams(0))) for x in xs]]
-    values = [f"{evaluate(problem, x, 1, seed=0, progress=False).estimate.mean:.9g}" for x in xs]
+    values = [f"{evaluate(problem, x, 1, seed=0, progress=False).values[0]:.9g}" for x in xs]
     return [describe_question(definition), values]
 
 

@@ -1,6 +1,7 @@
 """The simulated plans around the recommendation, and a Gaussian process over them."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +117,8 @@ class Process:
         self._remoteness = (1 + (self._inputs**2).sum(axis=1)) ** 2
         weights = 1 / self._remoteness
         self._origin = float(np.average(means, weights=weights))
-        self._unit = float(np.average((means - self._origin) ** 2, weights=weights)) ** 0.5 or 1.0
+        spread = math.hypot(*np.sqrt(weights / weights.sum()) * (means - self._origin))
+        self._unit = spread or abs(self._origin) or 1.0
         self._target, self._noise = (means - self._origin) / self._unit, noise / self._unit
         fit, settings = functools.cache(self._fit), _FIRST
         for _ in range(2):  # one setting at a time, by the marginal likelihood

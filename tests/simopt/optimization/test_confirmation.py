@@ -209,3 +209,55 @@ def test_the_parts_of_a_budget_add_up_and_leave_something_to_search(total, n, wi
     assert budget.cap > 0
     assert budget.cap + sum(budget.final_counts(budget.cap)) == budget.total
     assert n is None or budget.final_counts(budget.cap).own == n
+
+
+def test_a_solver_that_ends_early_on_a_model_without_noise_gets_a_short_estimate():
+    class Twice(simopt.Solver):
+        def search(self, task):
+            yield np.tile(np.arange(10), 2)[:, None]
+
+    exact = simopt.problem({"a": Integer(0, 9)})(lambda x, streams: abs(x["a"] - 3))
+    with pytest.warns(UserWarning, match="identical"):
+        result = simopt.optimize(exact, 5000, solver=Twice())
+    assert (result.x, result.stopped, result.replications) == ({"a": 3}, "solver", 25)
+
+
+def test_workers_confirm_the_same_plan():
+    options = {"solver": "random", "seed": 2}
+    assert simopt.optimize(ward, 150, workers=2, **options) == simopt.optimize(ward, 150, **options)
+
+
+AWKWARD = {
+    "constant": lambda a, day: (a, 1.0),
+    "constant cost": lambda a, day: (0, day.exponential(9 / a)),
+    "on the limit": lambda a, day: (a, 2 + max(0, 9 - a) * day.random()),
+    "huge": lambda a, day: (1e140 * a, day.exponential(9 / a) * (1e140 if a < 3 else 1)),
+    "tiny": lambda a, day: (1e-200 * a, 2 + 1e-14 * day.normal(9 - a)),
+    "infinite cost": lambda a, day: (a if a % 3 else math.inf, day.exponential(9 / a)),
+    "infinite wait": lambda a, day: (a, day.exponential(9 / a) if a > 6 else math.inf),
+    "always infinite": lambda a, day: (math.inf, 1.0),
+    "failing": lambda a, day: (a, day.exponential(9 / a) / int(day.random() > 0.3)),
+    "negative": lambda a, day: (a - 9, day.normal(9 - a, 3)),
+}
+
+
+@pytest.mark.filterwarnings("error", "ignore:all repeats")
+@pytest.mark.parametrize("validation", [None, 10])
+@pytest.mark.parametrize("kind", AWKWARD)
+def test_awkward_outputs_do_not_cost_the_run(kind, validation):
+    @simopt.problem({"a": Integer(1, 30)}, objective="cost", requirements="wait <= 2")
+    def model(x, streams):
+        return dict(zip(("cost", "wait"), AWKWARD[kind](x["a"], streams["day"]), strict=True))
+
+    options = {"solver": Sweep(), "seed": 1, "on_error": "skip", "validation": validation}
+    result = simopt.optimize(model, 100, **options)
+    assert result.replications == 100
+    assert result.safe is None or is_confirmed(result)
+
+
+class Sweep(simopt.Solver):
+    handles_requirements = True
+
+    def search(self, task):
+        while True:
+            yield task.space.sample(10, task.rng)
