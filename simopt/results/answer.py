@@ -40,7 +40,8 @@ class Answer(Printed):
         raise NotImplementedError
 
     def _title(self) -> str:
-        return self.definition.name if hasattr(self, "definition") else type(self).__name__
+        name = self.definition.name if hasattr(self, "definition") else "<lambda>"
+        return type(self).__name__ if name == "<lambda>" else name
 
     def _question(self) -> str:
         """What was asked, to stand under the report's title."""

@@ -67,8 +67,8 @@ def _glance(result: Findings, room: _Room) -> Iterator[Section]:
         yield parts.targets_section(definition, result.outputs, result.requirements, room.targets)
         if safe := other_safe_plan(result):
             yield Section("safe", "Safe plan", [_safe_line(result, safe, min(room.plan, 2))])
-        yield baseline_line(result, room.extras)
-        if room.extras:
+        yield baseline_line(result, room.extras and Coding(definition.variables).dimensions > 1)
+        if room.extras and not nothing_matters(result.advice):
             yield nearest_rival(result)
             yield parts.outputs_line(definition, result.outputs)
     yield parts.assumptions_line(definition)

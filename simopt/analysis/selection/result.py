@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..._text import cut
+from ..._text import counted, cut
 from ...problems.definition import Definition
 from ...problems.requirements import Verdict
 from ...results import parts
@@ -100,6 +100,8 @@ class Selection(Answer):
         if "unclear" in self.requirements.values():
             unclear = parts.with_verdict(self.requirements, "unclear")
             return f"{label} did best, but it is not shown to meet {unclear}."
+        if len(self.candidates) == 1:
+            return f"{label} is the only one."
         return f"{label} is clearly the best{among}."
 
     def _glance(self) -> Iterator[Section]:
@@ -141,7 +143,7 @@ class Selection(Answer):
 
     def _spent(self) -> str:
         return (
-            f"{self.replications:,} replications on {len(self.candidates):,} candidates, "
+            f"{self.replications:,} replications on {counted(len(self.candidates), 'candidate')}, "
             f"by {_NAMES[self.method]}, seed {self.seed}"
         )
 
