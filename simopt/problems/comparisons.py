@@ -11,7 +11,7 @@ is cut into sides first, and each side then becomes a tree.
 import ast
 import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from ..errors import ProblemError
@@ -60,10 +60,14 @@ class Side:
 
 @dataclass(frozen=True)
 class Chain:
-    """One comparison. `marks` are the places of its relations."""
+    """One comparison. `marks` are the places of its relations.
+
+    `bracketed` is the text with the brackets around it, if it has its own.
+    """
 
     whole: Side
     marks: tuple[tuple[int, int], ...]
+    bracketed: str = ""
 
     @property
     def relations(self) -> list[str]:
@@ -108,7 +112,8 @@ def chains(whole: Side, declared: Collection[str], depth: int = 0) -> list[Chain
     if depth > _MAX_DEPTH:
         raise ProblemError(TOO_LONG)
     if re.fullmatch(f"\\({_BLOT}+\\)", whole.outline):
-        return chains(outlined(whole.text[1:-1], declared), declared, depth + 1)
+        inner = chains(outlined(whole.text[1:-1], declared), declared, depth + 1)
+        return [replace(inner[0], bracketed=whole.text)] if len(inner) == 1 else inner
     cuts = [0, *(end for found in _JOINER.finditer(whole.outline) for end in found.span()), None]
     if len(cuts) > 2:
         pieces = [whole[first:end] for first, end in zip(cuts[::2], cuts[1::2], strict=True)]

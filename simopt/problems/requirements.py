@@ -168,6 +168,8 @@ class _Reader:
         if not set(relations) & set(_ORDERS):
             equal = "=" in chain.whole.text
             raise _refusal(self.text, _A_RANGE if equal else "give several as a list")
+        if (kept := self.with_its_brackets(chain)) is not None:
+            return kept
         left, right = self.limits(sides, relations)
         # An output's name is any text, even "wait>4h", so the limits are read from the two ends.
         first, last = int(left is not None), len(relations) - (right is not None)
@@ -178,6 +180,29 @@ class _Reader:
             return self.as_a_difference(sides[0], sides[1], relations[0])
         pairs = (chain.pair(i) for i in range(len(relations)))
         return [need for pair in pairs for need in self.of_chain(pair)]
+
+    def with_its_brackets(self, chain: Chain) -> list[Requirement] | None:
+        """Stores know a sum such as "(a >= 2*(b + c))" by the name "(a - (2*(b + c)))"."""
+        if not (chain.bracketed and len(chain.marks) == 1 and "(" in chain.whole.text):
+            return None
+        first, end = (chain.bracketed.index(chain.whole.text) + at for at in chain.marks[0])
+        left, right = chain.bracketed[:first].strip(), chain.bracketed[end:].strip()
+        if not all(self.is_a_plain_sum(side) for side in chain.sides):
+            return None
+        return self.as_a_difference(Side(left, ""), Side(right, ""), chain.relations[0])
+
+    def is_a_plain_sum(self, side: Side) -> bool:
+        """One with no ratio, no figure over individuals and no parameter in it."""
+        tree = self.tree(side)
+        for node in ast.walk(tree) if tree else ():
+            match node:
+                case ast.Call(func=function) if ast.unparse(function) != "sum":
+                    return False
+                case ast.BinOp(op=ast.Div(), right=right) if not isinstance(right, ast.Constant):
+                    return False
+                case ast.Name(id=name) if name in self.parameters:
+                    return False
+        return tree is not None
 
     def limits(self, sides: list[Side], relations: list[str]) -> tuple[Any, Any]:
         """The `_Limit` at each end, or None. At least one side is left over for the output."""

@@ -48,6 +48,8 @@ def test_a_name_that_is_also_arithmetic_is_refused():
         ("wear and tear <= 5", [("wear and tear", -math.inf, 5)]),
         ("served >= 0.9*calls", [("served - (0.9*calls)", 0, math.inf)]),
         ("(wait <= 5)", [("wait", -math.inf, 5)]),
+        ("(a >= 2*(b + c))", [("(a - (2*(b + c)))", 0, math.inf)]),
+        ("(mean(w) <= 5)", [("mean(w)", -math.inf, 5)]),
         ("wait>4h <= 0.1", [("wait>4h", -math.inf, 0.1)]),
         ("1 <= a <= b", [("a", 1, math.inf), ("a - (b)", -math.inf, 0)]),
         ("wait <= 2*30", [("wait - (2*30)", -math.inf, 0)]),
