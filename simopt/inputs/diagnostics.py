@@ -46,14 +46,14 @@ def _too_few(sample: Sample, best: Candidate | None) -> Iterator[Advice]:
 
 
 def _order(sample: Sample) -> Iterator[Advice]:
-    if sample.is_clear(sample.trend):
+    if sample.has_trend:
         first, last = (amount(float(half.mean())) for half in np.array_split(sample.values, 2))
         yield Advice(
             "trend",
             f"The values have a trend: the first half average {first} and the second {last}. "
             "Fit only the stretch that is like the future.",
         )
-    if sample.is_clear(sample.dependence):
+    if sample.is_dependent:
         yield Advice(
             "dependence",
             f"Each value depends on the one before (correlation {sample.dependence:.2f}), but "

@@ -6,7 +6,7 @@ its `ppf` costs a hundred times a draw of NumPy's.
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from functools import cached_property
+from functools import cache, cached_property
 from math import exp, gamma, log, log1p, sqrt
 from statistics import NormalDist
 from typing import Any
@@ -14,6 +14,16 @@ from typing import Any
 import numpy as np
 
 _LEAST = 2.0**-54  # stands for a uniform draw of exactly 0
+# For a short array, most of the time goes on calls. NumPy works faster with a constant that is an
+# array already, and on an array that it may overwrite.
+_ONE = np.array(1.0)
+
+
+@cache
+def _special() -> Any:
+    from scipy import special
+
+    return special
 
 
 class Distribution(ABC):
@@ -36,7 +46,7 @@ class Distribution(ABC):
 
 class Exponential(Distribution):
     def __init__(self, mean: float) -> None:
-        self.scale = mean
+        self.scale, self.factor = mean, np.array(-mean)
 
     @property
     def mean(self) -> float:
@@ -46,9 +56,9 @@ class Exponential(Distribution):
         return -self.scale * log1p(-u)
 
     def many(self, u: np.ndarray) -> np.ndarray:
-        values = np.log(1 - u)
-        values *= -self.scale
-        return values
+        values = _ONE - u
+        np.log(values, values)
+        return np.multiply(values, self.factor, values)
 
 
 class Weibull(Distribution):
@@ -71,6 +81,7 @@ class Normal(Distribution):
 
     def __init__(self, mean: float, sd: float, floor: float = -np.inf) -> None:
         self.normal, self.floor = NormalDist(mean, sd), floor
+        self.arrays = np.array(mean), np.array(sd), np.array(floor)
 
     @property
     def mean(self) -> float:
@@ -85,12 +96,14 @@ class Normal(Distribution):
         return value if value > self.floor else self.floor
 
     def many(self, u: np.ndarray) -> np.ndarray:
-        return np.maximum(self.normal.mean + self.normal.stdev * _normal_quantile(u), self.floor)
+        mean, sd, floor = self.arrays
+        return np.maximum(_normal_quantiles(u, mean, sd), floor)
 
 
 class Lognormal(Distribution):
     def __init__(self, mu: float, sigma: float) -> None:
         self.normal = NormalDist(mu, sigma)
+        self.arrays = np.array(mu), np.array(sigma)
 
     @property
     def mean(self) -> float:
@@ -100,13 +113,14 @@ class Lognormal(Distribution):
         return exp(self.normal.inv_cdf(u or _LEAST))
 
     def many(self, u: np.ndarray) -> np.ndarray:
-        return np.exp(self.normal.mean + self.normal.stdev * _normal_quantile(u))
+        return np.exp(_normal_quantiles(u, *self.arrays))
 
 
-def _normal_quantile(u: np.ndarray) -> np.ndarray:
-    from scipy import special
-
-    return special.ndtri(u)
+def _normal_quantiles(u: np.ndarray, mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    values = _special().ndtri(u)
+    values *= sd
+    values += mean
+    return values
 
 
 class Gamma(Distribution):
@@ -117,6 +131,7 @@ class Gamma(Distribution):
     """
 
     REACH, PER_UNIT = 38, 16  # the log-odds of a float below 1 lie within the reach
+    _OFFSET, _STRETCH = np.array(float(REACH)), np.array(float(PER_UNIT))
 
     def __init__(self, shape: float, scale: float) -> None:
         self.shape, self.scale = shape, scale
@@ -126,38 +141,34 @@ class Gamma(Distribution):
         return self.shape * self.scale
 
     @cached_property
-    def _table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        from scipy.special import expit, gammainccinv, gammaincinv
-
+    def _table(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The grid, the logarithms on it, and the intercept and slope of each cell's line."""
+        special = _special()
         odds = np.linspace(-self.REACH, self.REACH, 2 * self.REACH * self.PER_UNIT + 1)
-        lower = gammaincinv(self.shape, expit(odds[odds < 0]))
-        upper = gammainccinv(self.shape, expit(-odds[odds >= 0]))
+        lower = special.gammaincinv(self.shape, special.expit(odds[odds < 0]))
+        upper = special.gammainccinv(self.shape, special.expit(-odds[odds >= 0]))
         logs = np.log(np.maximum(np.concatenate([lower, upper]), 1e-300)) + log(self.scale)
-        return odds, logs, np.diff(logs)
+        slopes = np.diff(logs) * self.PER_UNIT
+        return odds, logs, logs[:-1] - slopes * odds[:-1], slopes
 
     @cached_property
-    def _cells(self) -> list[tuple[float, float]]:
-        _, logs, slopes = self._table
-        return list(zip(logs[:-1].tolist(), slopes.tolist(), strict=True))
+    def _lines(self) -> list[list[float]]:
+        return np.column_stack(self._table[2:]).tolist()
 
     def one(self, u: float) -> float:
-        place = (log((u or _LEAST) / (1 - u)) + self.REACH) * self.PER_UNIT
-        cell = int(place)
-        start, slope = self._cells[cell]
-        return exp(start + slope * (place - cell))
+        odds = log((u or _LEAST) / (1 - u))
+        intercept, slope = self._lines[int((odds + self.REACH) * self.PER_UNIT)]
+        return exp(intercept + slope * odds)
 
     def many(self, u: np.ndarray) -> np.ndarray:
-        odds, logs, slopes = self._table
-        place = np.log((u + _LEAST) / (1 - u))
-        if u.size < 300:  # one call that searches beats several that do not
-            return np.exp(np.interp(place, odds, logs))
-        place += self.REACH
-        place *= self.PER_UNIT
-        cell = place.astype(np.intp)
-        place -= cell
-        place *= slopes.take(cell)
-        place += logs.take(cell)
-        return np.exp(place, out=place)
+        grid, logs, intercepts, slopes = self._table
+        odds = _special().logit(u)
+        if u.size < 40:  # one call that searches beats several that do not
+            return np.exp(np.interp(odds, grid, logs))
+        cells = ((odds + self._OFFSET) * self._STRETCH).astype(np.intp)
+        odds *= slopes.take(cells, mode="clip")
+        odds += intercepts.take(cells, mode="clip")
+        return np.exp(odds, odds)
 
 
 class Uniform(Distribution):

@@ -78,15 +78,23 @@ class Sample:
         changes = np.diff(self.values)
         return len(self) >= 10 and bool((changes >= 0).all() or (changes <= 0).all())
 
-    def is_clear(self, correlation: float) -> bool:
+    @property
+    def has_trend(self) -> bool:
+        return self._is_clear(self.trend, least=0.05)
+
+    @property
+    def is_dependent(self) -> bool:
+        return self._is_clear(self.dependence, least=0.1)
+
+    def _is_clear(self, correlation: float, least: float) -> bool:
         """Whether a correlation is beyond chance, at about 1 in 500, and large enough to matter."""
-        return not self.is_sorted and abs(correlation) > max(3.1 / len(self) ** 0.5, 0.05)
+        return not self.is_sorted and abs(correlation) > max(3.1 / len(self) ** 0.5, least)
 
     @property
     def inflation(self) -> float:
         """The factor by which dependence widens standard errors, as in a first-order process."""
         r = min(self.dependence, 0.95)
-        return ((1 + r) / (1 - r)) ** 0.5 if r > 0 and self.is_clear(r) else 1.0
+        return ((1 + r) / (1 - r)) ** 0.5 if r > 0 and self.is_dependent else 1.0
 
     @cached_property
     def _ranks(self) -> np.ndarray:

@@ -140,7 +140,8 @@ def _clock_changes(
     for i in np.flatnonzero(np.diff(offsets[order])):
         before, after = order[i], order[i + 1]
         middle = (universal[before] + universal[after]) / 2 + offsets[before]
-        start = round(middle / 3600) * 3600
+        # Without zones, a repeated hour reads as its first time, which leaves an hour's silence.
+        start = round(middle / 3600 - 0.25) * 3600
         if changes and 2 * 3600 < start - changes[-1][0] < 20 * DAY:
             raise ProblemError(
                 f"{place(int(after))}: the times are in several time zones; "
