@@ -79,17 +79,21 @@ class Arrivals(Estimated):
     _errors_of_rates: RateErrors
     _call: str
 
-    def times(self, stream: np.random.Generator, until: float, *, start: float = 0) -> np.ndarray:
+    def times(
+        self, stream: np.random.Generator, until: float, *, start: float = 0, scale: float = 1
+    ) -> np.ndarray:
         """The sorted times of Poisson arrivals from `start` to `until`, with 0 the first midnight.
 
         The profile repeats. Each arrival takes one random number, so common ones stay in step.
+        `scale` multiplies every rate, to ask what happens if demand grows.
         """
         if not hasattr(stream, "standard_exponential"):
             raise ProblemError(
                 f'times needs a stream, as in times(streams["calls"], 1440), not {stream!r}'
             )
         first = self._expected_by(number(start, "start", 0))
-        wanted = self._expected_by(number(until, "until", start)) - first
+        usual = self._expected_by(number(until, "until", start)) - first
+        wanted = usual * number(scale, "scale", 0)
         if wanted > MAX_ARRIVALS:
             raise ProblemError(f"until={until!r} {self.unit}s has over {MAX_ARRIVALS:,} arrivals")
         # An arrival comes each time that the rate has added up to a standard exponential draw.
@@ -97,7 +101,7 @@ class Arrivals(Estimated):
         work = stream.standard_exponential(block).cumsum()
         while work[-1] < wanted:
             work = np.append(work, work[-1] + stream.standard_exponential(block).cumsum())
-        work = work[: work.searchsorted(wanted)] + first
+        work = work[: work.searchsorted(wanted)] / scale + first
         edges, expected = self._cumulative
         cycles = np.floor(work / expected[-1])
         return np.interp(work - cycles * expected[-1], expected, edges) + cycles * edges[-1]

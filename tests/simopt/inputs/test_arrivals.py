@@ -1,5 +1,7 @@
 """Profiles of arrivals, from logs whose true rates are known."""
 
+import dataclasses
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -126,6 +128,12 @@ def test_a_longer_run_starts_with_the_same_arrivals(start, length, seed):
     short, long = (PROFILE.times(rng(seed), start + own, start=start) for own in (length, 4000))
     assert short.tolist() == pytest.approx(long[long < start + length].tolist())
     assert (np.diff(long) >= 0).all() and long[0] >= start
+
+
+def test_a_scale_multiplies_every_rate():
+    doubled = dataclasses.replace(PROFILE, rates=tuple(2 * rate for rate in PROFILE.rates))
+    assert PROFILE.times(rng(), 3000, scale=2) == pytest.approx(doubled.times(rng(), 3000))
+    assert not len(PROFILE.times(rng(), 3000, scale=0))
 
 
 def test_a_date_and_a_time_may_be_two_columns(tmp_path):
