@@ -16,7 +16,7 @@ from .input_error.agreement import Observed
 
 def evaluate(
     problem: SimulationProblem,
-    x: Mapping[str, Any] | None = None,
+    x: Mapping[str, Any],
     replications: int = 100,
     *,
     seed: int | None = None,
@@ -28,7 +28,7 @@ def evaluate(
 ) -> Evaluation:
     """Estimate one solution. One seed gives every `x` the same scenarios, so `values` pair up.
 
-    Leave `x` out for a model without decisions. One without an objective has no `estimate`.
+    For a model without decisions, `x` is `{}`. One without an objective has no `estimate`.
 
     `observed` has the real system's values of some outputs, as in {"wait": daily_means}, or is a
     table with a column for each. The `agreement` is then the model's mean less the real one.
@@ -41,7 +41,7 @@ def evaluate(
     real = None if observed is None else Observed(observed)
     examined = examine(problem, to_choose=False)
     with Replicator(problem, seed, workers, executor, timeout, examined=examined) as replicator:
-        point = replicator.space.encode({} if x is None else x)
+        point = replicator.space.encode(x)
         replicator.show_progress(progress, n)
         try:
             first = 0 if real is None else 1
