@@ -22,7 +22,7 @@ Destination: TypeAlias = str | os.PathLike[str] | None
 # A spreadsheet runs a cell that starts with =, +, - or @, and where a cell starts depends on the
 # separator that it opens the file with. An apostrophe keeps it text, and is itself listed so that
 # exactly one can be taken off again.
-_FORMULA = r"""(?=[\s"]*[=+\-@'])"""
+_FORMULA = r"""(?=[\s"]{0,50}[=+\-@'])"""
 _UNGUARDED = re.compile(rf"(?:^|(?<=[;\t\r\n])){_FORMULA}|^(?=[\t\r])")
 _GUARD = re.compile(rf"^'|(?<=[;\t\r\n])'{_FORMULA}")
 

@@ -54,7 +54,7 @@ def folded(text: str) -> str:
 
 
 def is_empty(cell: Cell) -> bool:
-    return isinstance(cell, str) and not cleaned(cell)
+    return isinstance(cell, str) and not (cell[:1].isalnum() or (cell and cleaned(cell)))
 
 
 def text_of(cell: Cell) -> str:

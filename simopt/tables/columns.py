@@ -22,8 +22,9 @@ Kind = Literal["number", "truth", "duration", "moment"]
 _MISSING = frozenset(("", "na", "n/a", "#n/a", "nan", "nat", "null", "none", "-"))
 _TRUTHS = {word: truth for truth, words in TRUTHS.items() for word in words}
 _SUMMARY = re.compile(r"(grand |sub)?totals?:?|(sum|summe|gesamt|average|mean):?", re.IGNORECASE)
-# Most numbers are written so, and cannot mean anything else.
-_PLAIN = re.compile(r"-?(\d{1,15}(\.(\d{1,2}|\d{4,20}))?|0\.\d{3})", re.ASCII)
+# Most numbers are written in one of these ways, which are read without the general rules.
+_WHOLE = re.compile(r"-?\d{1,15}", re.ASCII)
+_DECIMAL = re.compile(r"-?\d{1,15}([.,])(\d{1,20})", re.ASCII)
 
 
 class Column:
@@ -49,7 +50,7 @@ class Column:
     def _is_no_record(self, row: Row) -> bool:
         """A comment, or a total that would pass for one more value."""
         first = row.cells[0]
-        if not isinstance(first, str):
+        if not isinstance(first, str) or first[:1].isdigit():
             return False
         if is_a_summary(first):
             place = self.table.place(row.number)
@@ -106,8 +107,11 @@ class Column:
     def _number(self, cell: Cell) -> float | None:
         if not isinstance(cell, str):
             return float(cell) if is_finite_number(cell) else None
-        if _PLAIN.fullmatch(cell):
+        if _WHOLE.fullmatch(cell):
             return float(cell)
+        parts = _DECIMAL.fullmatch(cell)
+        if parts and (len(parts[2]) != 3 or parts[1] == self._decimal_mark):
+            return float(cell.replace(",", "."))
         found = meanings(text := text_of(cell))
         if len(found) > 1 and len(found := meanings(text, self._decimal_mark)) > 1:
             raise _Unclear(two_numbers(text))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from .cells import Cell
 
-MAX_ROWS, MAX_COLUMNS = 2_000_000, 25_000
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 2_000_000, 25_000, 30_000_000
 SAVE_AS_CSV = 'save the sheet as "CSV UTF-8"'
 
 

@@ -9,9 +9,10 @@ from ..errors import ProblemError
 from .cells import Cell, folded, is_empty, text_of
 from .headers import match
 from .numbers import shown_mark
-from .sheet import SAVE_AS_CSV, Row, Sheet
+from .sheet import MAX_CELLS, SAVE_AS_CSV, Row, Sheet
 
 _CELLS_THAT_SHOW_THE_MARK = 100_000
+_CELLS_KEPT = 100_000
 
 
 class MissingColumn(ProblemError):
@@ -26,6 +27,7 @@ class Table:
         self.header = [text_of(cell) for cell in header.cells]
         self.separator = sheet.separator if len(self.header) > 1 else ""
         self._sheet, self._header = sheet, header
+        self._all_rows: list[Row] | None = None  # of a small table, once it has been read
 
     def find(self, names: Sequence[str]) -> dict[str, int]:
         """The column of each name that the header has, in any letter case and spacing."""
@@ -49,20 +51,33 @@ class Table:
 
     def rows(self) -> Iterator[Row]:
         """Those below the header, each as wide as it. Empty rows and its repeats are left out."""
-        width = len(self.header)
-        names = [folded(name) for name in self.header]
+        if self._all_rows is not None:
+            yield from self._all_rows
+            return
+        kept, cells = [], 0
+        for row in self._read_rows():
+            cells += len(row.cells)
+            if cells > MAX_CELLS:
+                raise ProblemError(f"{self.name} has more than {MAX_CELLS:,} cells; keep fewer")
+            if cells <= _CELLS_KEPT:
+                kept.append(row)
+            yield row
+        self._all_rows = kept if cells <= _CELLS_KEPT else None
+
+    def _read_rows(self) -> Iterator[Row]:
+        width, names = len(self.header), _folded(self.header)
         first = next((j for j, name in enumerate(self.header) if name), 0)
+        start = self.header[first][:2].lower()
         for row in self._sheet.rows():
-            cells = row.cells
-            if row.number <= self._header.number or all(map(is_empty, cells)):
+            if row.number <= self._header.number or row.cells == self._header.cells:
                 continue
-            if len(cells) != width:
+            if len(row.cells) != width:
                 self._check_width(row)
-                cells = cells[:width] + [""] * (width - len(cells))
-                row = Row(row.number, cells)
-            if _may_be(cells[first], self.header[first]) and names == _folded(cells):
-                continue
-            if not all(map(is_empty, cells)):
+                row = Row(row.number, row.cells[:width] + [""] * (width - len(row.cells)))
+            # A look at two letters spares most rows the full comparison with the header.
+            cell = row.cells[first]
+            alike = isinstance(cell, str) and cell.lstrip(" \ufeff")[:2].lower() == start
+            if not (all(map(is_empty, row.cells)) or (alike and _folded(row.cells) == names)):
                 yield row
 
     def _check_width(self, row: Row) -> None:
@@ -107,11 +122,6 @@ class Table:
                 f"if its labels look wrong, {SAVE_AS_CSV}",
                 stacklevel=2,
             )
-
-
-def _may_be(cell: Cell, name: str) -> bool:
-    """A quick look at the first letter, which spares most rows the full comparison."""
-    return isinstance(cell, str) and cell.lstrip(" \ufeff")[:1].lower() == name[:1].lower()
 
 
 def _folded(cells: list[Cell]) -> list[str]:

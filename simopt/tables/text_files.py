@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from ..errors import ProblemError
 from .encodings import as_utf8
-from .sheet import MAX_COLUMNS, MAX_ROWS, Row, Sheet
+from .sheet import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, Row, Sheet
 
 # The comma is last: where all do equally well, as with one column, "3,0" must stay whole.
 _SEPARATORS = ";\t|,"
@@ -28,6 +28,8 @@ def text_sheets(data: bytes, name: str, expected: Iterable[str]) -> Iterator[She
 def _check_size(data: bytes, name: str) -> None:
     if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS:
         raise ProblemError(f"{name} has more than {MAX_ROWS:,} rows; keep fewer of them")
+    if max(map(data.count, _SEPARATORS.encode())) > MAX_CELLS:
+        raise ProblemError(f"{name} has more than {MAX_CELLS:,} cells; keep fewer rows or columns")
     for start in range(0, len(data) - _MAX_LINE, _MAX_LINE):
         stretch = data[start : start + _MAX_LINE]
         if b"\n" not in stretch and b"\r" not in stretch:
@@ -59,6 +61,7 @@ def _rows(data: bytes, separator: str, name: str) -> Iterator[Row]:
                 raise ProblemError(
                     f"{name}, row {number} has more than {MAX_COLUMNS:,} cells; keep fewer columns"
                 )
-            yield Row(number, cells)
+            if any(cells):
+                yield Row(number, cells)
     except csv.Error as error:
         raise ProblemError(f"{name}, row {number + 1}: {error}; look for a stray quote") from None

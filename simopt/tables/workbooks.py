@@ -7,6 +7,7 @@ import itertools
 import posixpath
 import re
 import zipfile
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 from xml.etree import ElementTree
@@ -14,14 +15,18 @@ from xml.etree import ElementTree
 from .._text import listing
 from ..errors import ProblemError
 from .cells import Broken, Cell
-from .sheet import MAX_ROWS, SAVE_AS_CSV, Row, Sheet
+from .sheet import MAX_COLUMNS, MAX_ROWS, SAVE_AS_CSV, Row, Sheet
 
 MAX_CELLS = 2_000_000
 _MAX_UNPACKED = 200_000_000
-# A cell takes two or three elements of XML, each with two tags. Styles and the other parts that
-# describe the book are held whole, at a much higher cost for each tag.
-_MAX_TAGS, _MAX_TAGS_HELD = 6 * MAX_CELLS, 500_000
-_HELD_WHOLE = re.compile(r"(styles|workbook|\[Content_Types\]|core|custom)\.xml$|\.rels$")
+# The most tags of XML in each kind of part. Texts and styles are read whole when a book is opened,
+# and a style costs many times as much as a cell.
+_MAX_TAGS = {
+    re.compile(r"(styles|workbook|\[Content_Types\]|core|custom)\.xml$|\.rels$"): 250_000,
+    re.compile(r"sharedStrings\.xml$"): 2_000_000,
+    re.compile(r"\.xml$"): 6 * MAX_CELLS,
+}
+_CELL_OR_ROW = (b"<c ", b"<c>", b"<c/", b"<row")
 _MAX_SHEETS = 200
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _ROW = re.compile(rb'<(?:\w+:)?row\b(?: r="(\d{1,9})")?')
@@ -92,6 +97,7 @@ class _Workbook:
         xml = self.archive.read(self.parts[title])
         hidden = [number.decode() for number in _HIDDEN_ROW.findall(xml)]
         caution = f"{name} has hidden rows, which were read too: {listing(hidden)}"
+        _check_width(xml, name)
         numbers = _ROW.findall(xml)
         last = max(map(int, numbers)) if numbers and all(numbers) else None
         rows = functools.partial(self._rows, title, name, _FORMULA.search(xml) is not None, last)
@@ -138,23 +144,30 @@ def _parts_of_sheets(archive: zipfile.ZipFile, outline: ElementTree.Element) -> 
     }
 
 
+def _check_width(xml: bytes, name: str) -> None:
+    """openpyxl holds a whole row before it gives any of it."""
+    starts = [found.start() for found in _ROW.finditer(xml)]
+    for start, end in itertools.pairwise([*starts, len(xml)]):
+        if end - start > MAX_COLUMNS and xml.count(b"<c", start, end) > 2 * MAX_COLUMNS:
+            raise ProblemError(f"{name} has a row of over {MAX_COLUMNS:,} cells; {SAVE_AS_CSV}")
+
+
 def _check_size(archive: zipfile.ZipFile, name: str) -> None:
     """Counting tags is far quicker than parsing them."""
     if sum(part.file_size for part in archive.infolist()) > _MAX_UNPACKED:
         raise ProblemError(f"{name} unpacks to over {_MAX_UNPACKED // 10**6} MB; {SAVE_AS_CSV}")
-    tags = held = cells = 0
+    tags, cells = Counter[re.Pattern[str]](), 0
     for part in archive.infolist():
-        if not part.filename.endswith((".xml", ".rels")):
+        if not (kind := next((k for k in _MAX_TAGS if k.search(part.filename)), None)):
             continue
         with archive.open(part) as file:
             while stretch := file.read(1_000_000):
                 if b"<!ENTITY" in stretch:  # with which a few bytes can stand for very many
                     raise ValueError("it defines entities")
-                tags += stretch.count(b"<")
-                cells += stretch.count(b"<c ") + stretch.count(b"<c>") + stretch.count(b"<c/")
-                held += stretch.count(b"<") if _HELD_WHOLE.search(part.filename) else 0
-                if cells > MAX_CELLS or tags > _MAX_TAGS or held > _MAX_TAGS_HELD:
+                tags[kind] += stretch.count(b"<")
+                cells += sum(map(stretch.count, _CELL_OR_ROW))
+                if cells > MAX_CELLS or tags[kind] > _MAX_TAGS[kind]:
                     raise ProblemError(
-                        f"{name} has more than {MAX_CELLS:,} cells, or too many styles; "
+                        f"{name} has more than {MAX_CELLS:,} cells, or too many texts or styles; "
                         f"{SAVE_AS_CSV}"
                     )

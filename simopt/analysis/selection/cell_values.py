@@ -3,6 +3,7 @@
 import contextlib
 import warnings
 from collections.abc import Callable, Iterable
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -15,6 +16,8 @@ from ...tables.cells import TRUTHS, Broken, Cell, folded, is_empty, quoted, text
 from ...tables.columns import is_finite_number
 from ...tables.numbers import meanings, readings, two_numbers
 from ...tables.times import as_times
+
+_DAY_ZERO = date(1899, 12, 30)  # from which a spreadsheet counts days
 
 # The decimal mark of the table, or "". It is looked for only when a cell needs it.
 Mark = Callable[[], str]
@@ -110,6 +113,8 @@ class ChoiceReader(CellReader):
                 keys += TRUTHS[value]
             elif is_finite_number(value):
                 keys.append(_as_saved(value))
+            elif type(value) is date:  # in a cell that has lost its format
+                keys.append((value - _DAY_ZERO).days)
             for key in keys:
                 self._loose.setdefault(key, set()).add(level)
             if isinstance(value, str) and "." in (found := readings(value)):

@@ -23,7 +23,7 @@ from .cell_values import CellReader, ChoiceReader, NumberReader, numbers_in, ref
 
 _LABEL_NAMES = ("label", "name", "case", "scenario", "candidate", "option", "alternative", "id")
 _NOT_A_LABEL = re.compile(r"[-+\d.,e\s%]*|-?inf|nan|true|false", re.IGNORECASE)
-_ROWS_LOOKED_AT = 2000  # to learn what a column holds
+_ROWS_LOOKED_AT, _CELLS_LOOKED_AT = 2000, 200_000  # to learn what a column holds
 _MAX_NOTES = 100
 
 
@@ -52,7 +52,8 @@ class SolutionTable:
         }
         for name, column in self._tuples.items():
             self.columns |= dict.fromkeys(self._labels(name), column)
-        self._first_rows = list(itertools.islice(self.table.rows(), _ROWS_LOOKED_AT))
+        looked_at = min(_ROWS_LOOKED_AT, _CELLS_LOOKED_AT // len(self.table.header))
+        self._first_rows = list(itertools.islice(self.table.rows(), looked_at))
         self._label_column = self._find_label_column()
         self._readers = self._make_readers()
         if self._label_column is not None:
@@ -97,6 +98,9 @@ class SolutionTable:
         """Without comments, and rows that have text only in the columns that nothing reads."""
         notes = 0
         for row in self.table.rows():
+            if self._is_a_total(row):
+                warnings.warn(f"{self.place(row)} is a total, and was left out", stacklevel=2)
+                continue
             if not self._is_a_note(row.cells):
                 yield row
                 continue
@@ -109,6 +113,10 @@ class SolutionTable:
             warnings.warn(
                 f"{self.place(row)} has no values, and was left out: {note!r}", stacklevel=2
             )
+
+    def _is_a_total(self, row: Row) -> bool:
+        is_last = row.number == self._first_rows[-1].number > self._first_rows[0].number
+        return is_last and folded(self.label(row)).rstrip(":") in ("total", "grandtotal", "sum")
 
     def _is_a_note(self, cells: list[Cell]) -> bool:
         if any(self._readers[label].knows(cells[j]) for label, j in self.columns.items()):
@@ -182,8 +190,14 @@ class SolutionTable:
                 values.append(self._readers[label].value(cell, label))
         except ProblemError as error:
             place = self.table.place(row.number, column)
-            raise ProblemError(f"{place}: {error}{self.table.doubt_of_letters()}") from None
+            raise ProblemError(f"{place}: {error}{self._likely_cause(row)}") from None
         return values
+
+    def _likely_cause(self, row: Row) -> str:
+        has_digits = any(re.search(r"\d", text_of(row.cells[j])) for j in self.columns.values())
+        if row.number == self._first_rows[0].number and not has_digits:
+            return ". If this row gives units, delete it" + self.table.doubt_of_letters()
+        return self.table.doubt_of_letters()
 
     def _make_readers(self) -> dict[str, CellReader]:
         """The elements of an order share a reader, which is costly to make for many items."""

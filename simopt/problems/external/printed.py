@@ -9,7 +9,7 @@ from typing import Any
 
 from ..._text import cut
 from ...errors import ProblemError
-from .printed_json import last_object
+from .printed_json import OnlyBrokenObjects, last_object
 from .printed_table import last_table_or_number
 
 MAX_LINES, MAX_COMMAS = 1_000_000, 4_000_000
@@ -26,9 +26,14 @@ def read_printed(data: bytes) -> Any:
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
     text = _COLOURS_AND_COUNTING.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
-    if (found := last_object(text)) is not None:
+    try:
+        found = last_object(text)
+    except OnlyBrokenObjects as error:
+        if (found := last_table_or_number(_lines(error.rest))) is None:
+            raise ProblemError(*error.args) from None
+    if found is not None:
         return found
-    lines = [line for line in text.split("\n") if line.strip()]
+    lines = _lines(text)
     if (found := last_table_or_number(lines)) is not None:
         return found
     printed = repr(cut("\n".join(lines[-5:]), 300)) if lines else "nothing"
@@ -36,3 +41,7 @@ def read_printed(data: bytes) -> Any:
         f"the program printed {printed}; it must print a number, a JSON object or a table with a "
         "header, with a point for decimals"
     )
+
+
+def _lines(text: str) -> list[str]:
+    return [line for line in text.split("\n") if line.strip()]

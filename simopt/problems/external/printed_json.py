@@ -17,6 +17,12 @@ _PART_OF_MORE = re.compile(r"\s*[,\]}]")
 _MAX_OBJECTS, _MAX_BROKEN = 200_000, 100
 
 
+class OnlyBrokenObjects(ProblemError):
+    """Its last is whole but no JSON, as settings printed by Python are. `rest` comes after it."""
+
+    rest = ""
+
+
 def last_object(text: str) -> Printout | None:
     """None if no line starts an object. If the last one is broken, no earlier one stands in."""
     last: dict[str, Any] | None = None
@@ -41,6 +47,10 @@ def last_object(text: str) -> Printout | None:
             break
         if objects > _MAX_OBJECTS:
             raise ProblemError(f"the program printed over {_MAX_OBJECTS:,} objects; print the last")
+    if broken and last is None and _is_closed(_line_at(text, broken[0])):
+        refusal = OnlyBrokenObjects(*_refusal(text, *broken).args)
+        refusal.rest = text[position:]
+        raise refusal
     if broken:
         raise _refusal(text, *broken)
     if last is None:

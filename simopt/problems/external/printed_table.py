@@ -1,9 +1,11 @@
 """The last table, or lone number, that a program printed."""
 
+import contextlib
 import csv
+import itertools
 import math
 import re
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ..._text import cut
 from ...errors import ProblemError
@@ -14,14 +16,25 @@ from ..shapes import Printout
 
 MAX_CELLS, MAX_COLUMNS = 2_000_000, 20_000
 _SEPARATORS = (";", "\t", ",", " ")
+_CELLS_THAT_SHOW_THE_MARK = 10_000
 _LINES_OF_CHATTER = 50  # that may follow the result
-_NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[ed][-+]?\d+)?|inf|infinity)", re.I | re.A)
-_WITH_COMMAS = re.compile(r"[-+]?[\d.]{0,30},[\d.,]{1,40}(?:e[-+]?\d{1,3})?", re.I | re.A)
-_MISSING = ("", "na", "<na>", "nan", "-nan", "nan(ind)", "-nan(ind)", "null", "none")
+_DIGITS = r"(?:\d{1,400}+(?:\.\d{0,400}+)?|\.\d{1,400}+)"
+_NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}(?:[ed][-+]?\d{{1,9}})?|inf|infinity)", re.I | re.A)
+_WITH_COMMAS = re.compile(r"[-+]?\d[\d.]{0,30}+,\d[\d.,]{0,40}+(?:e[-+]?\d{1,3})?", re.I | re.A)
+# Columns that need no look at each cell, which matters in a long table.
+_PLAIN_COLUMN = re.compile(r"[-+\d.eE]*", re.A)
+_COMMA_COLUMN = re.compile(r"[-+\d,eE]*", re.A)
+_MISSING = ("", "na", "<na>", "nan", "-nan", "nan(ind)", "-nan(ind)", "null")
 _WORDS = {"true": True, "false": False} | dict.fromkeys(_MISSING, math.nan)
+_VALUE = re.compile(
+    "|".join([_NUMBER.pattern, _WITH_COMMAS.pattern, *map(re.escape, _WORDS)]), re.I | re.A
+)
+_is_value = _VALUE.fullmatch
 _ONLY_FIGURES = re.compile(r"(?:[-+\d.,;\s\[\]()]|(?<=\d)[ed]|#IN[DF]|#QNAN)+", re.I | re.A)
 # How pandas, R, tibbles and Julia say that they have left rows out.
-_SHORTENED = re.compile(r"^[\s.]*\.\.\.[\s.]*$|[…⋮]\s*$|max\.print|\d more rows|rows omitted")
+_SHORTENED = re.compile(r"^\s*(\.\.\.|…|⋮)[\s.…⋮]*$|max\.print|\d more rows|rows omitted")
+
+Cells: TypeAlias = tuple[str, ...]
 
 
 class _Table(NamedTuple):
@@ -29,8 +42,8 @@ class _Table(NamedTuple):
 
     start: int
     separator: str
-    header: list[str]
-    rows: list[list[str]]
+    header: Cells
+    rows: list[Cells]
 
 
 def last_table_or_number(lines: list[str]) -> Any:
@@ -38,7 +51,10 @@ def last_table_or_number(lines: list[str]) -> Any:
     tried = dict.fromkeys(_SEPARATORS, len(lines))  # from which line on the rows had no header
     for end in range(len(lines), max(len(lines) - _LINES_OF_CHATTER, 0), -1):
         line = lines[end - 1].strip()
-        for separator in (s for s in _SEPARATORS if end <= tried[s]):
+        # Those that the line has come first, which spares a long table a pass for each other one.
+        for separator in sorted(_SEPARATORS, key=line.__contains__, reverse=True):
+            if end > tried[separator]:
+                continue
             rows = _rows_above(lines, end, separator)
             tried[separator] = end - len(rows)
             if rows and (table := _with_header(lines, end - len(rows) - 1, separator, rows)):
@@ -51,9 +67,9 @@ def last_table_or_number(lines: list[str]) -> Any:
     return None
 
 
-def _rows_above(lines: list[str], end: int, separator: str) -> list[list[str]]:
+def _rows_above(lines: list[str], end: int, separator: str) -> list[Cells]:
     """The lines up to `end` that hold values, and have as many cells as the last of them."""
-    rows: list[list[str]] = []
+    rows: list[Cells] = []
     for i in reversed(range(end)):
         cells = _cells(lines[i], separator)
         if (rows and len(cells) != len(rows[0])) or not any(map(_is_value, filter(None, cells))):
@@ -64,9 +80,7 @@ def _rows_above(lines: list[str], end: int, separator: str) -> list[list[str]]:
     return rows[::-1]
 
 
-def _with_header(
-    lines: list[str], start: int, separator: str, rows: list[list[str]]
-) -> _Table | None:
+def _with_header(lines: list[str], start: int, separator: str, rows: list[Cells]) -> _Table | None:
     """A lone line of chatter above a number is no header."""
     if start < 0:
         return None
@@ -84,7 +98,7 @@ def _with_header(
     return _Table(start, separator, header, rows)
 
 
-def _has_row_names(header: str, rows: list[list[str]]) -> bool:
+def _has_row_names(header: str, rows: list[Cells]) -> bool:
     """R and pandas number the rows, under no heading. But 1 345 may also be one number."""
     if not all(row[0].isdigit() for row in rows):
         return False
@@ -96,7 +110,7 @@ def _has_row_names(header: str, rows: list[list[str]]) -> bool:
 
 def _check_that_it_is_whole(table: _Table, later: list[str]) -> None:
     for line in later:
-        if _SHORTENED.search(line[:1000]) and (len(table.rows) > 1 or "…" not in line):
+        if _SHORTENED.search(line[:1000]):
             raise ProblemError(
                 f"the program's table is shortened: {cut(line.strip())!r}; print all of it, "
                 "as to_csv or write.csv does"
@@ -111,7 +125,7 @@ def _check_that_it_is_whole(table: _Table, later: list[str]) -> None:
 
 def _may_be_a_row(line: str, table: _Table) -> bool:
     cells, model = _cells(line, table.separator), table.rows[-1]
-    values, expected = list(map(_is_value, cells)), list(map(_is_value, model))
+    values, expected = ([bool(_is_value(cell)) for cell in row] for row in (cells, model))
     if values[0] and expected[0] and len(table.rows) > 1:
         return True
     if table.separator != " " and len(cells) > 1 and f"{table.separator} " not in line:
@@ -127,13 +141,10 @@ def _outputs(table: _Table, lines: list[str]) -> Printout:
             f"the program printed the header {cut(lines[table.start].strip())!r} twice, so its "
             "rows may be one table or two; print it once"
         )
-    columns = list(zip(*table.rows, strict=True))[-len(table.header) :]
-    commas = any("," in cell for column in columns for cell in column)
-    figures = (cell for column in columns for cell in column if _is_value(cell))
-    mark = shown_mark(figures) if commas else "."
+    mark = _decimal_mark(table.rows)
     outputs = {}
-    for name, column in zip(table.header, columns, strict=True):
-        values = [_figure(cell, mark) for cell in column] if commas else list(map(_value, column))
+    for j, name in enumerate(table.header, len(table.rows[0]) - len(table.header)):
+        values = _column([row[j] for row in table.rows], mark)
         outputs[name] = values if several else values[0]
     outputs.pop("", None)
     doubt = ""
@@ -144,8 +155,25 @@ def _outputs(table: _Table, lines: list[str]) -> Printout:
     return Printout(outputs, len(table.rows), dict.fromkeys(outputs, doubt) if doubt else None)
 
 
+def _decimal_mark(rows: list[Cells]) -> str:
+    """A program's point is a decimal one, unless some of its numbers have commas."""
+    cells = itertools.chain.from_iterable(rows)
+    if not (first := next(filter(_WITH_COMMAS.fullmatch, cells), None)):
+        return "."
+    cells = itertools.chain.from_iterable(rows)
+    return shown_mark([first, *itertools.islice(cells, _CELLS_THAT_SHOW_THE_MARK)])
+
+
+def _column(cells: list[str], mark: str) -> list[Any]:
+    with contextlib.suppress(ValueError):
+        if mark == "." and _PLAIN_COLUMN.fullmatch("".join(cells)):
+            return list(map(float, cells))
+        if mark == "," and _COMMA_COLUMN.fullmatch("".join(cells)):
+            return [float(cell.replace(",", ".")) for cell in cells]
+    return [_figure(cell, mark) for cell in cells]
+
+
 def _figure(cell: str, mark: str) -> Any:
-    """In a table that has commas within its cells. A program's point is a decimal one otherwise."""
     if not (_WITH_COMMAS.fullmatch(cell) or (mark != "." and "." in cell)):
         return _value(cell)
     found = readings(cell)
@@ -159,7 +187,7 @@ def _figure(cell: str, mark: str) -> Any:
     )
 
 
-def _cells(line: str, separator: str) -> list[str]:
+def _cells(line: str, separator: str) -> Cells:
     cells = line.split(None if separator == " " else separator, MAX_COLUMNS)
     if len(cells) > MAX_COLUMNS:
         raise ProblemError(
@@ -170,20 +198,14 @@ def _cells(line: str, separator: str) -> list[str]:
             reader = csv.reader([separator.join(cells)], delimiter=separator, skipinitialspace=True)
             cells = next(reader)
         except csv.Error:
-            return [line]
-    return [cell.strip() for cell in cells] or [line]
+            return (line,)
+    return tuple(map(str.strip, cells)) or (line,)
 
 
 def _value(cell: str) -> Any:
     if _NUMBER.fullmatch(cell):
         return float(cell.lower().replace("d", "e"))  # as Fortran writes an exponent
     return _WORDS.get(cell.lower(), cell)
-
-
-def _is_value(cell: str) -> bool:
-    if _NUMBER.fullmatch(cell) or cell.lower() in _WORDS:
-        return True
-    return bool(_WITH_COMMAS.fullmatch(cell) and readings(cell))
 
 
 def _stray(line: str) -> ProblemError:

@@ -30,6 +30,7 @@ def objective(text, name):
     ("printed", "expected"),
     [
         ("3.5\r\n", 3.5),
+        ("{'nurses': 3}\n3.5\nNone\n", 3.5),
         ("Loading model...\n[1] 1.5D+02\nDone in a while\n", 150),
         ('starting\n{"cost": 1,\n "kpi": {"lost": [2]}}\nbye', {"cost": 1, "kpi": {"lost": [2]}}),
         ('{"cost": nan}\n{"day": 2, "co\n{"cost": 2}\n{main} done', {"cost": 2}),
@@ -73,6 +74,7 @@ def test_a_missing_value_is_nan():
         ("id;wait\n1;950\n2;12,345", "can mean 12.345 or 12345"),
         ("wait\n1 345", "1 345"),
         ("3.0\n12,345", "12,345"),
+        ("3.0\n{'wait': [9]}", "double quotes"),
         ('{"wait": [1]}\n{"wait": [9], "co', '"co'),
         ('{"wait": [1]}\n{"wait": [9], "cost": nan}', "nan"),
         ("{\"wait\": [1]}\n{'wait': [9]}", "double quotes"),

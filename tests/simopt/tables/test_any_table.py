@@ -104,6 +104,14 @@ def test_choices_that_a_spreadsheet_has_turned_into_other_types(saved):
     typed = workbook(list(x), [time(8), datetime(2025, 1, 6), 7, time(8)])
     assert solutions(saved(typed), variables) == [x]
     assert solutions(saved("opens,day,code,shift\n8:00 AM,06.01.2025,007,8:00"), variables) == [x]
+    assert solutions(saved("opens,day,code,shift\n08:00,45663,007,8:00:00"), variables) == [x]
+
+
+def test_a_total_is_no_candidate_and_units_are_pointed_out(saved):
+    with pytest.warns(UserWarning, match="row 4 is a total"):
+        assert solutions(saved("plan,n\na,1\nb,2\nTotal,3")) == [{"n": 1}, {"n": 2}]
+    with pytest.raises(ProblemError, match=r"row 2: .* gives units"):
+        solutions(saved("plan,n\n-,people\na,1"))
 
 
 def test_hidden_rows_are_named(saved):
