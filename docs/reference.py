@@ -12,6 +12,7 @@ import gmab
 import simopt
 from simopt import arguments, inputs, plots, solvers, stats
 from simopt.analysis.selection.result import Candidate
+from simopt.analysis.what_if.comparison import ComparedCase
 from simopt.cli import app
 from simopt.results.answer import Answer
 from simopt.results.frontier import MenuRow
@@ -29,8 +30,8 @@ and so do the [fitted inputs](#inputs). Each prints, shows as HTML in a notebook
 and these members:"""
 TOP = {
     "Problems": "problem SimulationProblem Integer Real Choice Permutation Streams command",
-    "Running": "optimize frontier select evaluate uncertainty check benchmark load Search",
-    "Answers": "Result Estimate Evaluation Frontier Selection Uncertainty Diagnosis Benchmark",
+    "Running": "optimize frontier select evaluate compare uncertainty check benchmark load Search",
+    "Answers": "Result Estimate Evaluation Frontier Selection Comparison Uncertainty Diagnosis Benchmark",
     "Errors": "ProblemError SimulationError StoreError",
     "The interface of a solver": "Solver Task Batch",
 }
@@ -45,7 +46,7 @@ MODULES = {
 }
 # Members that the toolkit's own modules share, and that are no promise to users
 INTERNAL = {"checked", "level", "printed", "numbers", "labels", "of_chance", "rounded"}
-ROWS = {"Frontier": MenuRow, "Selection": Candidate}
+ROWS = {"Frontier": MenuRow, "Selection": Candidate, "Comparison": ComparedCase}
 
 
 def page() -> str:

@@ -5,10 +5,13 @@ import graphlib
 import importlib
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import grimp
 import pytest
+
+import simopt
 
 ROOT = Path(__file__).parent.parent
 PUBLIC = ["", ".arguments", ".inputs", ".plots", ".solvers", ".solvers.surrogates", ".stats"]
@@ -47,3 +50,15 @@ def test_importing_simopt_loads_nothing_heavy():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "simopt" in loaded
     assert not loaded & {"matplotlib", "scipy", "pandas", "numba", "gmab", "models", "typer"}
+
+
+def test_the_top_level_stays_small():
+    assert len(simopt.__all__) < 40 and len(dir(simopt)) < 40
+    assert all(hasattr(simopt, name) for name in {*simopt.__all__, *dir(simopt)})
+
+
+def test_the_citation_and_the_upgrading_page_have_the_version():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert f"version: {project['version']}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    upgrading = (ROOT / "docs" / "guides" / "upgrading.md").read_text(encoding="utf-8")
+    assert upgrading.startswith(f"# Upgrading to {project['version'].removesuffix('.0')}\n")
