@@ -22,9 +22,9 @@ def without_imports(cells):
     return {re.sub(r"(?m)^(import|from) .*\n*", "", cell.source) for cell in code(cells)}
 
 
-def test_the_instructors_page_lists_all_eight():
+def test_the_instructors_page_lists_all_eleven():
     page = (FOLDER / "README.md").read_text(encoding="utf-8")
-    assert len(LESSONS) == 8
+    assert len(LESSONS) == 11
     assert all(f"({name})" in page and f"(solutions/{name})" in page for name in LESSONS)
 
 
