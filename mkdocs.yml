@@ -20,22 +20,28 @@ nav:
   - Start:
       - tutorial.md
       - lessons/README.md
-  - Guides:
-      - guides/choosing.md
+  - Stating a problem:
       - guides/existing-model.md
       - guides/variables.md
       - guides/targets.md
       - guides/parameters.md
+      - guides/inputs.md
+      - guides/statistics.md
+  - Getting an answer:
+      - guides/budget.md
       - guides/reading-a-result.md
+      - guides/what-if.md
       - guides/frontier.md
       - guides/select.md
-      - guides/statistics.md
+      - guides/plots.md
+  - Running:
       - guides/running.md
       - guides/store.md
-      - guides/plots.md
+      - guides/troubleshooting.md
+      - guides/upgrading.md
+  - Research:
       - guides/comparing.md
       - guides/writing-a-solver.md
-      - guides/upgrading.md
   - Reference:
       - reference.md
       - models/README.md
@@ -45,6 +51,8 @@ nav:
       - background/bayesian-search.md
       - background/gmab.md
       - background/classic-solvers.md
+      - background/input-error.md
+      - background/what-if.md
       - background/measurements.md
       - paper.md
       - background/architecture.md
