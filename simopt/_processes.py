@@ -18,10 +18,14 @@ def end_tree(pid: int) -> None:
     import psutil
 
     try:
-        root = psutil.Process(pid)
-        family = [root, *root.children(recursive=True)]
+        family = [root := psutil.Process(pid)]
     except psutil.Error:
         return
+    if pid != os.getpid():
+        with contextlib.suppress(psutil.Error, OSError):
+            root.suspend()  # so that it starts no child that the list would lack
+    with contextlib.suppress(psutil.Error):
+        family += root.children(recursive=True)
     for process in family:  # parents first, so that none starts another child
         with contextlib.suppress(psutil.Error, OSError):  # it may be ending already
             process.kill()
@@ -46,9 +50,12 @@ def end_started(thread: threading.Thread, since: float, alone: bool) -> None:
         pids = set(map(int, listed.split()))
     except OSError:
         pids = {child.pid for child in psutil.Process().children()} if alone else set()
+    # The thread may be held up between the two clocks. In this order, that spares a process.
+    elapsed = time.monotonic() - since
+    earliest = _now() - elapsed - _TICK
     for pid in pids | _waited_for(thread):
         with contextlib.suppress(psutil.Error):
-            if _age(psutil.Process(pid)) <= time.monotonic() - since + _TICK:
+            if _began(psutil.Process(pid)) >= earliest:
                 end_tree(pid)
 
 
@@ -61,9 +68,14 @@ def _waited_for(thread: threading.Thread) -> set[int]:
     }
 
 
-def _age(process: Any) -> float:
+def _now() -> float:
+    """On the clock of `_began`."""
+    if sys.platform == "linux":  # where the time of booting is known only to the second
+        return time.clock_gettime(time.CLOCK_BOOTTIME)
+    return time.time()
+
+
+def _began(process: Any) -> float:
     import psutil
 
-    if sys.platform == "linux":  # where the time of booting is known only to the second
-        return time.clock_gettime(time.CLOCK_BOOTTIME) - process.create_time() + psutil.boot_time()
-    return time.time() - process.create_time()
+    return process.create_time() - (psutil.boot_time() if sys.platform == "linux" else 0)
