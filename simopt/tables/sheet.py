@@ -1,6 +1,6 @@
 """What each kind of source becomes: a grid of cells, in which no header is known yet."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -26,5 +26,5 @@ class Sheet:
     separator: str = ""  # of a text file
     code_page: str = ""  # of a text file that is not in Unicode
     lettered: bool = False  # whether its cells have addresses such as B4
-    index: Sequence[Any] | None = None  # of a frame, whose header is row 0
+    index: Any = None  # of a frame, whose header is row 0
     caution: str = ""  # what to warn of, if this is the sheet that is read

@@ -108,7 +108,7 @@ class ChoiceReader(CellReader):
             text = value_text(value)
             for form in {text, text if isinstance(value, str) else stable_repr(value)}:
                 self._exact.setdefault(form, set()).add(level)
-            keys = [folded(text), folded(str(value)), *as_times(value)]
+            keys: list[Any] = [folded(text), folded(str(value)), *as_times(value)]
             if isinstance(value, bool):
                 keys += TRUTHS[value]
             elif is_finite_number(value):

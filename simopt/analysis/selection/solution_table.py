@@ -11,6 +11,7 @@ from ..._text import cut, value_text
 from ...arguments import is_number
 from ...errors import ProblemError
 from ...problems.coding import Coding
+from ...problems.shapes import is_list
 from ...problems.variables.choice import Choice
 from ...problems.variables.kinds import Element
 from ...problems.variables.real import Real
@@ -249,7 +250,7 @@ def _parts(cell: Cell, name: str, size: int) -> list[Cell]:
     if isinstance(cell, Broken):
         return [cell] * size
     if not isinstance(cell, str):
-        parts = list(cell) if isinstance(cell, list | tuple) or getattr(cell, "ndim", 0) else [cell]
+        parts = list(cell) if is_list(cell) else [cell]
         ways = iter([parts])
     else:
         inner = text_of(cell).strip("()[] ")

@@ -17,6 +17,7 @@ from ..shapes import Printout
 MAX_CELLS, MAX_COLUMNS = 2_000_000, 20_000
 _SEPARATORS = (";", "\t", ",", " ")
 _CELLS_THAT_SHOW_THE_MARK = 10_000
+_PROSE = ("...", ":", ",", ";")  # with which no name of a column ends
 _LINES_OF_CHATTER = 50  # that may follow the result
 _DIGITS = r"(?:\d{1,400}+(?:\.\d{0,400}+)?|\.\d{1,400}+)"
 _NUMBER = re.compile(rf"[-+]?(?:{_DIGITS}(?:[ed][-+]?\d{{1,9}})?|inf|infinity)", re.I | re.A)
@@ -85,7 +86,7 @@ def _with_header(lines: list[str], start: int, separator: str, rows: list[Cells]
     if start < 0:
         return None
     header = _cells(lines[start], separator)
-    if any(_is_value(name) or name.endswith(("...", ":")) for name in filter(None, header)):
+    if any(_is_value(name) or name.endswith(_PROSE) for name in filter(None, header)):
         return None
     if len(header) == 1 and not re.fullmatch(r"\w+(\.\w+)*", header[0]):
         return None
@@ -119,7 +120,7 @@ def _check_that_it_is_whole(table: _Table, later: list[str]) -> None:
             raise _stray(line)
     # A warning that has a number, or a total, can have as many cells as a row.
     worded = [row for row in table.rows if not _is_value(row[0])]
-    if worded and 2 * len(worded) <= len(table.rows):
+    if worded and (_is_value(table.rows[0][0]) or 2 * len(worded) <= len(table.rows)):
         raise _stray(table.separator.join(worded[0]))
 
 

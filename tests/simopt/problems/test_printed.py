@@ -63,6 +63,7 @@ def test_a_missing_value_is_nan():
         ("id,wait\n1,1\n2,1\nWarning: queue is full\n3,50\n4,60", "Warning: queue is full"),
         ("who,wait\nAnn,1\nBob,1\nqueue is full\nCy,50", "Cy,50"),
         ("id wait\n1 1\nWarning 7\n3 50", "Warning 7"),
+        ("id, wait\nRetry 3\n1, 1\n2, 2", "Retry 3"),
         ("id,wait\n1,1\n2,3\nTotal,4", "Total,4"),
         ("who,wait\nAnn,1\nBob,3\nTotal,4", "ends in a summary"),
         ("id,who,wait\n1,Ann,1\n2,Bob,3\n3,Cy", "3,Cy"),
