@@ -139,7 +139,7 @@ def test_individuals_are_not_kept(folder):
         return {"wait": streams["n"].exponential(2 / x["n"], 10_000)}
 
     assert simopt.optimize(crowd, 100, seed=1, store="run.db").x == {"n": 5}
-    assert (folder / "run.db").stat().st_size < 100_000
+    assert (folder / "run.db").stat().st_size < 200_000  # all of them would take 8,000,000
 
 
 def test_a_quantile_cannot_be_a_goal():
