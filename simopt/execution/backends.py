@@ -15,7 +15,7 @@ from .remote import Parcel, forget, run_chunk
 
 _MOST_THREADS = 1024
 _START_SECONDS = 0.2  # in which a free thread takes up a task
-_FAREWELL_SECONDS = 5
+_FAREWELL_SECONDS = 10
 _counted: weakref.WeakKeyDictionary[Any, int] = weakref.WeakKeyDictionary()
 
 
@@ -97,11 +97,16 @@ class Dask:
 
     def end(self, token: str) -> None:
         async def tell_workers() -> None:
-            await self._client.run(forget, token, on_error="ignore")
+            await self._client.run(_forget_aside, token, on_error="ignore")
 
         if self._client.status == "running":
             with contextlib.suppress(Exception):  # side processes also leave by themselves
                 self._on_its_loop(tell_workers()).result(_FAREWELL_SECONDS)
+
+
+async def _forget_aside(token: str) -> None:
+    """Waiting for processes to end must not hold up a worker's event loop."""
+    await asyncio.to_thread(forget, token)
 
 
 async def _result_of(task: Any) -> Any:

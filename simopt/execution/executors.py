@@ -34,7 +34,7 @@ class OnExecutor(Runner):
         self.workers = workers
         self.token = uuid.uuid4().hex
         sent = simulator if self.backend.is_here else pack_for_executor(simulator, libraries)
-        self.parcel = Parcel(sent, this_process(), relay.log_levels())
+        self.parcel = Parcel(sent, this_process(), relay.log_levels(), differed=libraries)
         self._longest = 0.0  # seconds that a chunk has taken
         self.is_elsewhere = self._warned = False
         self.chunker = Chunker(least_seconds=0.03)

@@ -8,7 +8,7 @@ import linecache
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import islice, pairwise
 from types import CodeType, SimpleNamespace
 from typing import Any
 
@@ -45,18 +45,29 @@ def may_use_sets(problem: Any) -> bool:
     """The order of a set of text differs from one process to the next."""
     reached = list(_reachable(problem))
     codes = [code for own in _own_functions(reached, problem) for code in _nested(own.__code__)]
-    return any(isinstance(value, set | frozenset) for value in reached) or any(
+    sets = (value for value in reached if isinstance(value, set | frozenset))
+    has_text = any(not isinstance(item, int | float) for own in sets for item in own)
+    return has_text or any(map(_makes_a_set, codes))
+
+
+def _makes_a_set(code: CodeType) -> bool:
+    """A set that is written out only for an `in` has no order that could matter."""
+    return any(
         step.opname == "BUILD_SET"
-        or isinstance(step.argval, frozenset)
-        or step.argval in ("set", "frozenset", "hash")
-        for code in codes
-        for step in dis.get_instructions(code)
+        or (isinstance(step.argval, frozenset) and following.opname != "CONTAINS_OP")
+        or (step.opname == "LOAD_GLOBAL" and step.argval in ("set", "frozenset", "hash"))
+        for step, following in pairwise(dis.get_instructions(code))
     )
 
 
 def _own_functions(reached: Iterable[Any], problem: Any) -> list[Any]:
     package = _package_of(problem)
-    return [own for own in reached if inspect.isfunction(own) and _is_own(own.__module__, package)]
+    return [own for own in reached if _is_own_function(own, package)]
+
+
+def _is_own_function(value: Any, package: str) -> bool:
+    """A decorator's function poses as the one that it wraps, except in its globals."""
+    return inspect.isfunction(value) and _is_own(value.__globals__.get("__name__"), package)
 
 
 def _package_of(problem: Any) -> str:
@@ -92,9 +103,9 @@ def _parts(value: Any, package: str) -> Iterator[Any]:
     elif inspect.isclass(value):
         if _is_own(value.__module__, package):
             yield from value.__bases__
-            for member in list(vars(value).values()):
-                yield from _functions_of(member) or [member]
-    elif inspect.isfunction(value) and _is_own(value.__module__, package):
+            for name, member in list(vars(value).items()):
+                yield from _functions_of(member) or ([] if name.startswith("__") else [member])
+    elif _is_own_function(value, package):
         yield from _named_by(value, package)
     elif not inspect.ismodule(value):
         kind, attributes = type(value), getattr(value, "__dict__", {})

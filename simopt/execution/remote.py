@@ -25,11 +25,15 @@ def this_process() -> str:
 
 
 class Parcel(NamedTuple):
-    """A simulator, packed unless it is for threads of the `sender`'s own process."""
+    """A simulator, packed unless it is for threads of the `sender`'s own process.
+
+    It `differed` if a new process has given other values than the sender's.
+    """
 
     simulator: Simulator | Packed
     sender: str
     log_levels: dict[str, int]
+    differed: bool
 
 
 class Answer(NamedTuple):
@@ -103,8 +107,13 @@ class _AmongThreads(_Host):
         packed: Any = parcel.simulator
         self._side = SideProcesses(packed.pickled, parcel.log_levels)
         self._copies, self._deciding = threading.local(), threading.Lock()
-        self._is_stranger, self._is_decided = self.is_elsewhere, not packed.is_self_contained
-        self._in_threads, self._cannot_leave = False, "it uses Dask" if packed.uses_dask else ""
+        self._is_stranger = self.is_elsewhere
+        self._is_decided, self._in_threads = not packed.is_self_contained, False
+        self._cannot_leave = ""  # the reason why the model has to stay in this process
+        if packed.uses_dask:
+            self._cannot_leave = "it uses Dask"
+        elif parcel.differed and not self._is_stranger:
+            self._cannot_leave = "it gives other values in a new one"
         self.is_elsewhere |= not self._cannot_leave
 
     def reports(self, block: Block) -> list[Report]:

@@ -114,11 +114,13 @@ class SideProcesses:
             self._closed, self._cancelled = True, self._cancelled or cancel
             idle, self._idle = self._idle, []
             busy = [process for process in self._all if process not in idle]
-            for process in idle:
-                process.end()
-            for process in busy if cancel else ():
-                process.kill()
             self._changed.notify_all()
+        for process in busy if cancel else ():
+            process.kill()
+        for process in idle:
+            process.dismiss()
+        for process in idle:
+            process.end()
 
 
 class _SideProcess:
@@ -157,9 +159,12 @@ class _SideProcess:
         if self._process.poll() is None:
             end_tree(self._process.pid)
 
-    def end(self) -> None:
+    def dismiss(self) -> None:
         """It leaves when its pipe closes, which lets the model's files be written out."""
         self._pipes.close()
+
+    def end(self) -> None:
+        self.dismiss()
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(1)
         self.kill()

@@ -220,6 +220,12 @@ def test_a_model_that_no_new_process_can_load_still_runs(threads, monkeypatch):
 
 
 @pytest.mark.slow
+def test_a_model_that_differs_in_a_new_process_stays_in_this_one(threads):
+    problem = decorate(lambda x, streams: os.getpid())
+    assert set(simopt.evaluate(problem, X, 4, executor=threads).values) == {os.getpid()}
+
+
+@pytest.mark.slow
 def test_a_replication_that_kills_its_side_process_is_the_one_blamed(threads):
     problem = decorate(lambda x, streams: os._exit(1))
     with pytest.raises(simopt.SimulationError, match="worker died"):
