@@ -13,7 +13,7 @@ from .effects import Effects
 from .evaluation import notes, replications_to_settle, settling_advice
 from .findings import Failure, Findings
 from .going_on import reason_to_go_on
-from .input_error import input_note
+from .input_error import caution_of, input_note
 from .observations import Observations
 from .progress import Progress
 from .rare_events import rare_events
@@ -165,7 +165,12 @@ def _evaluate_it(n: int) -> tuple[str, str]:
 
 def _unclear(result: Findings) -> Iterator[Advice]:
     n = replications_to_settle(result.definition, result.outputs, result.requirements)
-    if n is not None:
+    if n is not None and caution_of(result.definition):
+        # `evaluate` takes the inputs as they were fitted, and would say "met" too easily.
+        said = "To check the chance that the plan meets its targets, use"
+        call, command = "simopt.uncertainty(problem, result.x)", "simopt uncertainty"
+        yield Advice("unclear", f"{said} {call}.", f"{said} {command}.")
+    elif n is not None:
         yield settling_advice(result.requirements, n, *_evaluate_it(n))
 
 

@@ -22,7 +22,7 @@ from .baseline import names_of_the_start
 from .export import Table
 from .findings import Failure, Searched
 from .focus import hopeless_beyond, mostly_hopeless_for
-from .sections import Part, Plot, Rows, Section
+from .sections import WIDTH, Part, Plot, Rows, Section
 from .sentences import Advice, Aside
 from .units import heading
 from .wording import STOPPED, amount, briefly, changes, goal_names
@@ -233,16 +233,26 @@ def _headings(front: Frontier) -> list[str]:
 
 def menu_table(front: Frontier) -> Rows:
     """For the console. The report has each step with its interval, and long plans in full."""
-    names, rows = goal_names(front.definition), labelled(front)
-    table = [["Plan", *_headings(front), "", "Solution"]]
-    for label, row in rows:
-        figures = [figure(row, name) for name in names]
-        if len(names) > _MOST_INTERVALS:
-            figures = [amount(row.mean(name)) for name in names]
-        note = f"({remark(row)})" if remark(row) else ""
-        table.append([label, *figures, note, front.definition.show(row.x)])
-    remarked = any(remark(row) for _, row in rows)
-    return table if remarked else [[*cells[:-2], cells[-1]] for cells in table]
+    names, rows = goal_names(front.definition), [row for _, row in labelled(front)]
+    columns = [["Plan", *(label for label, _ in labelled(front))]]
+    for name, title in zip(names, _headings(front), strict=True):
+        roomy = len(names) <= _MOST_INTERVALS
+        figures = (figure(row, name) if roomy else amount(row.mean(name)) for row in rows)
+        columns.append([title, *figures])
+    if any(map(remark, rows)):
+        columns.append(["", *(f"({remark(row)})" if remark(row) else "" for row in rows)])
+    steps = ["To the next", *(_step_means(row, names) for row in rows)]
+    plans = ["Solution", *(front.definition.show(row.x) for row in rows)]
+    fits = sum(max(map(len, column)) + 2 for column in (*columns, steps, plans)) - 2 <= WIDTH
+    columns += [steps, plans] if fits and any(steps[1:]) else [plans]
+    return [list(cells) for cells in zip(*columns, strict=True)]
+
+
+def _step_means(row: MenuRow, names: dict[str, str]) -> str:
+    return ", ".join(
+        f"{names[name]} {'+' if change.mean > 0 else ''}{amount(change.mean)}"
+        for name, change in row.step.items()
+    )
 
 
 def _plans(front: Frontier) -> Rows:

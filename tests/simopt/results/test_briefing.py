@@ -152,7 +152,7 @@ def test_a_variable_whose_effect_the_noise_hides_is_not_called_idle():
     assert "no difference" not in advice(model)
 
 
-def test_a_long_sum_and_a_short_order_are_put_in_words():
+def test_a_long_sum_and_a_short_order_are_put_in_words(folder):
     variables = {"nurses": Integer(1, 6), "route": simopt.Permutation(["a", "b", "c"])}
 
     @simopt.problem(variables, objective="100*nurses + 20*stops", requirements="wait <= 3")
@@ -164,5 +164,6 @@ def test_a_long_sum_and_a_short_order_are_put_in_words():
     assert "route from (a, b, c) to (b, c, a)" in str(
         simopt.optimize(model, 150, seed=1, start=today)
     )
-    menu = str(simopt.frontier(model, 150, seed=1))
-    assert menu.count("100*nurses + 20*stops") == 1 and "total +100" in menu
+    front = simopt.frontier(model, 150, seed=1)
+    assert str(front).count("100*nurses + 20*stops") == 1
+    assert "Change in total" in front.report("menu.html").read_text(encoding="utf-8")
