@@ -67,6 +67,7 @@ def test_whatever_was_changed_after_import_reaches_the_workers(clinic, folder, m
     assert set(alone.astype(int)) == {1_111_110} and len(set(alone)) == 4
 
 
+@pytest.mark.slow
 def test_what_cannot_be_sent_is_found_out(clinic):
     clinic.cached()
     clinic.RATE = 5
