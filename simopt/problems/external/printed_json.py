@@ -39,8 +39,7 @@ def last_object(text: str) -> Printout | None:
             broken, position = (start, error.reason), error.position
             failures += not _is_closed(line)
         else:
-            # After a fault, an object that is indented or goes on is a piece of the broken one.
-            if not (broken and (start > opening.start() or _PART_OF_MORE.match(text, position))):
+            if not (broken and _may_be_a_piece(text, opening, position)):
                 earlier.update(last or ())
                 last, broken = value, None
         if failures > _MAX_BROKEN and broken:
@@ -87,6 +86,14 @@ def _decoded(text: str, start: int, line: str) -> tuple[dict[str, Any], int]:
     if not isinstance(value, dict):
         raise _Broken("it is a list of objects", offset + end)
     return value, offset + end
+
+
+def _may_be_a_piece(text: str, opening: re.Match[str], end: int) -> bool:
+    """Whether an object is indented, or stands where a value of a larger one would."""
+    start = opening.start(1)
+    before = text[max(start - 200, 0) : start].rstrip()
+    indented = start > opening.start()
+    return indented or before.endswith(("[", ",", ":")) or bool(_PART_OF_MORE.match(text, end))
 
 
 def _is_closed(line: str) -> bool:

@@ -53,7 +53,8 @@ def last_table_or_number(lines: list[str]) -> Any:
     for end in range(len(lines), max(len(lines) - _LINES_OF_CHATTER, 0), -1):
         line = lines[end - 1].strip()
         # Those that the line has come first, which spares a long table a pass for each other one.
-        for separator in sorted(_SEPARATORS, key=line.__contains__, reverse=True):
+        separators = sorted(_SEPARATORS, key=line.__contains__, reverse=True)
+        for separator in separators:
             if end > tried[separator]:
                 continue
             rows = _rows_above(lines, end, separator)
@@ -64,7 +65,7 @@ def last_table_or_number(lines: list[str]) -> Any:
         if not isinstance(value := _value(line), str):
             return value
         if len(line) < 10**5 and _ONLY_FIGURES.fullmatch(line) and re.search(r"\d", line):
-            raise _without_header(lines, end, min(tried.values()))
+            raise _without_header(lines, end, tried[separators[0]])
     return None
 
 

@@ -80,6 +80,7 @@ def test_a_missing_value_is_nan():
         ('{"wait": [1]}\n{"wait": [9], "cost": nan}', "nan"),
         ("{\"wait\": [1]}\n{'wait': [9]}", "double quotes"),
         ('{"wait": [1]}\nResult: {"wait": [9]}', "Result"),
+        ('{\n"days": [\n{"wait": [1]}', "cannot be read"),
         ('{"wait": [1]}{"wait": [9]}', "does not start its line"),
         ('{"wait": [1], "wait": [9]}', "a name twice"),
         ('[\n{"wait": 1},\n{"wait": 9}\n]', "a list of objects"),
