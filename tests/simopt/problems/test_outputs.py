@@ -113,7 +113,7 @@ def test_a_target_is_over_all_individuals(text, folder):
     problem = simopt.problem(N, objective="n", requirements=text)(
         clinic if "wait" in text else lambda x, s: clinic(x, s) | {"wait": 0}
     )
-    result = simopt.optimize(problem, 500, seed=1, validation=200, store="run.db")
+    result = simopt.optimize(problem, 500, solver="gmab", seed=1, validation=200, store="run.db")
     assert (result.x, result.requirements) == ({"n": 6}, {text: "met"})
     ratio = result.outputs.get("late / patients")
     share = ratio.mean if ratio else 1 - result.outputs["share(wait <= 15)"].mean
