@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .analysis.input_error import Uncertainty, uncertainty
     from .analysis.selection.result import Selection
     from .analysis.selection.select import select
-    from .analysis.what_if import Comparison, compare
+    from .analysis.what_if import Comparison, Stress, compare, stress
 
 __all__ = [
     "Batch",
@@ -55,6 +55,7 @@ __all__ = [
     "Solver",
     "StoreError",
     "Streams",
+    "Stress",
     "Task",
     "Uncertainty",
     "benchmark",
@@ -69,6 +70,7 @@ __all__ = [
     "select",
     "solvers",
     "stats",
+    "stress",
     "uncertainty",
 ]
 
@@ -81,7 +83,7 @@ _ON_DEMAND = {
     "input_error": ("Uncertainty", "uncertainty"),
     "selection.result": ("Selection",),
     "selection.select": ("select",),
-    "what_if": ("Comparison", "compare"),
+    "what_if": ("Comparison", "Stress", "compare", "stress"),
 }
 _PACKAGES_ON_DEMAND = ("inputs", "plots")
 # Only the author of a solver needs these, and finds them in `solvers`. They work here as well,

@@ -18,7 +18,12 @@ from ..results.units import unit_of
 from ..results.wording import amount, round_up
 from ..stats.estimates import Estimate
 
-DEFAULT_CAP = 100_000
+
+class _Default(int):
+    """A count that can be told from the same one given by the caller."""
+
+
+REPLICATIONS, DEFAULT_CAP = _Default(100), 100_000
 _FIRST_STAGE = 30
 _FAR = 1e6  # times too long, beyond which a square might overflow
 _MOST_GROWTH, _LEAST_GROWTH = 4, 1.1  # from one look at the intervals to the next

@@ -7,6 +7,7 @@ import typer
 
 import simopt
 
+from ..analysis.precision import REPLICATIONS
 from ..errors import ProblemError
 from ..problems.definition import variables_of
 from ..solvers.registry import DEFAULT_SOLVER
@@ -15,6 +16,7 @@ from .loading import load_problem, load_solver
 from .options import count_option, opened
 from .outputs import Outputs, clean_output
 from .values import read_solution, read_start
+from .what_if_values import read_precision
 
 Solution = Annotated[
     list[str] | None,
@@ -179,7 +181,10 @@ def show(
 def evaluate(
     model: options.Model,
     solution: Solution = None,
-    replications: Annotated[int, count_option("Replications to spend.")] = 100,
+    replications: Annotated[
+        int | None, count_option("Replications to spend.  [default: 100]")
+    ] = None,
+    precision: options.Precision = None,
     observed: Annotated[
         Path | None,
         typer.Option(metavar="TABLE", help="The real system's values, a column for each output."),
@@ -204,7 +209,8 @@ def evaluate(
         evaluation = simopt.evaluate(
             problem,
             x,
-            replications,
+            REPLICATIONS if replications is None else replications,
+            precision=read_precision(precision),
             seed=seed,
             workers=workers,
             executor=executor,

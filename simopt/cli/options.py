@@ -30,6 +30,13 @@ Timeout = Annotated[float | None, typer.Option(help="Seconds after which a repli
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Csv = Annotated[Path | None, typer.Option("--csv", help="Write the table to this file.")]
 Report = Annotated[Path | None, typer.Option(help="Write an HTML report to this file.")]
+Precision = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="OUTPUT=HALF",
+        help="Replicate until it is known so well, as in wait=0.1; --replications is then a cap.",
+    ),
+]
 Title = Annotated[str | None, typer.Option(help="The report's title.")]
 
 

@@ -8,11 +8,13 @@ import typer
 import simopt
 
 from ..errors import ProblemError
+from ..problems.definition import variables_of
 from . import options
-from .commands import Report, Store
+from .commands import Report, Solution, Store
 from .options import count_option, opened, refuse_to_overwrite
 from .outputs import Outputs
-from .what_if_values import read_cases, read_lists, read_precision
+from .values import read_solution
+from .what_if_values import read_cases, read_lists, read_precision, read_ranges
 
 Table = Annotated[
     Path | None,
@@ -22,13 +24,6 @@ Named = Annotated[
     list[str] | None,
     typer.Option(
         "--case", metavar="TEXT", help='A case, as in "winter: rate=2.4"; repeat for each.'
-    ),
-]
-Precision = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="OUTPUT=HALF",
-        help="Replicate until it is known so well, as in wait=0.1; --replications is then a cap.",
     ),
 ]
 
@@ -42,7 +37,7 @@ def compare(
         typer.Option(metavar="NAME=VALUES", help="Such as rate=2,2.4; every combination is run."),
     ] = None,
     replications: Annotated[int | None, count_option("Of each case.  [default: 100]")] = None,
-    precision: Precision = None,
+    precision: options.Precision = None,
     settings: options.Settings = None,
     seed: options.Seed = None,
     workers: options.Workers = 1,
@@ -74,6 +69,44 @@ def compare(
             callback=lambda status: outputs.refresh(status.result),
         )
     return _delivered(comparison, outputs)
+
+
+def stress(
+    model: options.Model,
+    solution: Solution = None,
+    over: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=LOW,HIGH",
+            help="Such as rate=1.5,3; repeat for each.  [default: each number, 20% either way]",
+        ),
+    ] = None,
+    budget: Annotated[int, count_option("Replications to spend in all.")] = 400,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    timeout: options.Timeout = None,
+    report: Report = None,
+    title: options.Title = None,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
+) -> int:
+    """Find how far the assumptions can be off before a solution fails."""
+    outputs = Outputs(as_json, csv, report, title=title)
+    with opened(model, settings, as_json, scheduler) as (problem, executor):
+        answer = simopt.stress(
+            problem,
+            read_solution(" ".join(solution or ()), variables_of(problem)),
+            budget,
+            over=read_ranges(over, problem),
+            seed=seed,
+            workers=workers,
+            executor=executor,
+            timeout=timeout,
+            callback=lambda status: outputs.refresh(status.result),
+        )
+    return _delivered(answer, outputs)
 
 
 def _fixed(

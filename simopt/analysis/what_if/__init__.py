@@ -2,5 +2,7 @@
 
 from .comparing import compare
 from .comparison import Comparison
+from .stress_result import Stress
+from .stressing import stress
 
-__all__ = ["Comparison", "compare"]
+__all__ = ["Comparison", "Stress", "compare", "stress"]

@@ -11,13 +11,11 @@ from ...execution.replicator import MAX_REPLICATIONS
 from ...problems.definition import SimulationProblem
 from ...results.evaluation import notes
 from ...stats.estimates import Estimate
-from ..precision import DEFAULT_CAP, Intervals, Precision, outputs_of
+from ..precision import DEFAULT_CAP, REPLICATIONS, Intervals, Precision, outputs_of
 from .cases import Cases, Named, assumed, located, read_grid
 from .comparison import ComparedCase, Comparison
 from .differences import differences
 from .running import CaseReplicator, Sample, Status, opened
-
-_REPLICATIONS = 100
 
 
 def compare(
@@ -80,7 +78,7 @@ def compare(
 def _count(replications: Any, cases: int, is_a_cap: bool) -> int:
     most = MAX_REPLICATIONS // cases
     if replications is None:
-        return min(DEFAULT_CAP if is_a_cap else _REPLICATIONS, most)
+        return min(DEFAULT_CAP if is_a_cap else int(REPLICATIONS), most)
     n = whole(replications, "replications", 1)
     if n > most and not is_a_cap:
         raise ProblemError(
