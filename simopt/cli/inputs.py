@@ -62,8 +62,8 @@ def fit(
         kinds = ("number", "truth", "duration", *(() if of_values else ("moment",)))
     own = table_column(file, names[0] if names else None, kinds)
     name = names[0] if names else own.table.header[own.index] or None
-    if own.kind() == "moment":
-        _refuse(of_values, f"{own.name} holds dates, which give a profile of arrivals")
+    if own.kind() == "moment" or (own.kind() == "number" and of_arrivals):
+        _refuse(of_values, f"{own.name} is read as times of arrival")
         answer: Any = inputs.arrivals(
             file, column=tuple(names) if names[1:] else name, unit=unit, **of_arrivals
         )

@@ -17,6 +17,7 @@ _AT_THE_ENDS = 3.0  # arrivals that may be expected before the first, or after t
 # A quiet day's silences are longer than the profile expects, and are no gaps.
 _QUIET_DAY = 1.5
 _ROUNDS = 3
+_SLICE = 300  # seconds
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,22 @@ class Record:
 
 
 def record_of(times: Timestamps, period: int, days_in_cycle: int) -> Record:
+    """Gaps are sought in short slices, or opening at half past would be a gap every morning."""
+    step = math.gcd(period, _SLICE)
+    sliced, shape = _sliced(times, step, days_in_cycle), (-1, DAY // period, period // step)
+    # Time counts by how busy it is, so that a period's rate is the mean of those of its slices.
+    weights = (sliced.rates[sliced.phases] + 1e-300).reshape(shape)
+    shares = weights / weights.mean(axis=2, keepdims=True)
+    return Record(
+        counts=sliced.counts.reshape(shape).sum(axis=2),
+        seconds=(sliced.seconds.reshape(shape) * shares).sum(axis=2),
+        phases=sliced.phases.reshape(shape)[..., 0] // shape[2],
+        size=sliced.size // shape[2],
+        gaps=sliced.gaps,
+    )
+
+
+def _sliced(times: Timestamps, period: int, days_in_cycle: int) -> Record:
     first, last = (int(times.seconds[i] // DAY) for i in (0, -1))
     edges = np.arange(first * DAY, (last + 1) * DAY + 1, period)
     shape, size = (-1, DAY // period), days_in_cycle * DAY // period

@@ -26,6 +26,10 @@ _OTHER_NAMES |= {"binom": "binomial", "yes/no": "bernoulli"}
 # decisive lead (Burnham and Anderson): a model can use a whole duration, but not half a customer.
 _DECISIVE = 10
 _FEW_DISTINCT = 8
+# With a spread this wide, in all and for their mean, they are far likelier to be whole seconds.
+_WIDE, _VARIED = 30, 0.4
+# The years 2000 to 2050, in a spreadsheet's days and in seconds or milliseconds since 1970
+_DATES = ((36_526, 54_789), (9.4e8, 2.6e9), (9.4e11, 2.6e12))
 _RANGE = 1e-100, 1e100
 
 
@@ -82,6 +86,12 @@ def _is_yes_or_no(sample: Sample) -> bool:
     return bool(np.isin(sample.values, (0, 1)).all()) and not sample.timed
 
 
+def _may_be_dates(sample: Sample) -> bool:
+    low, high = sample.values.min(), sample.values.max()
+    is_recent = any(first <= low and high <= last for first, last in _DATES)
+    return bool(is_recent and high < 1.1 * low and len(sample) >= 10 and abs(sample.trend) > 0.9)
+
+
 def _check(sample: Sample, place: Place, family: str | None) -> None:
     values = sample.values
 
@@ -94,6 +104,11 @@ def _check(sample: Sample, place: Place, family: str | None) -> None:
         kind = "values that are not censored" if sample.censored.any() else "values"
         raise ProblemError(f"a fit needs at least 2 {kind}, and the data have {sample.complete}")
     refuse(abs(values) > _RANGE[1], "is too large to fit; correct it, or use a larger unit")
+    if family is None and _may_be_dates(sample):
+        raise ProblemError(
+            f"{place(0)}: the values run from {values[0]:.10g} to {values[-1]:.10g} in order, as "
+            "dates do that a program saved as numbers; save them as dates, or else name a family"
+        )
     if sample.timed or family not in (NORMAL.name, UNIFORM.name, "empirical"):
         refuse(
             values < 0,
@@ -168,6 +183,8 @@ def _ranked(
     counts = [own for own in found if FAMILIES[own[0].family].discrete]
     if not counts:
         return found
+    if sample.values.std() > _WIDE and sample.values.std() > _VARIED * sample.values.mean():
+        return [own for own in found if not FAMILIES[own[0].family].discrete] or counts
     is_close = counts[0][0].aic - found[0][0].aic < _DECISIVE
     if is_close or len(sample.steps[0]) <= _FEW_DISTINCT:
         return counts

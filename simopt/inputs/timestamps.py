@@ -44,6 +44,8 @@ def read_timestamps(data: Any, column: Any, timezone: Any, unit: int) -> Timesta
     if is_table(data):
         is_pair = isinstance(column, list | tuple) and len(column) == 2
         own = table_column(data, column[0] if is_pair else column, ("moment",))
+        if own.kind() == "number" and not is_pair:
+            return _of_numbers(np.array(own.numbers(), float), unit, zone)
         moments = own.moments()
         if is_pair:
             moments = _with_times(moments, Column(own.table, column[1]))

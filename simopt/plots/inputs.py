@@ -29,7 +29,9 @@ def histogram(fit: Fit, ax: Axes | None = None) -> Axes:
         if family.discrete:
             ax.locator_params(axis="x", integer=True)
     beyond = 1 - picture.heights.sum()
-    text.label(ax.xaxis, _name(fit) + (f" ({beyond:.2%} lie beyond)" if beyond > 5e-5 else ""))
+    text.label(
+        ax.xaxis, _name(fit) + (f" ({100 * beyond:.2g}% lie beyond)" if beyond > 5e-5 else "")
+    )
     ax.set_ylabel("share of values")
     ax.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.3g}%")
     text.legend(ax, handles)

@@ -58,7 +58,8 @@ def _concluded(experiment: Experiment, known: Evaluation) -> Uncertainty:
     definition, rng = known.definition, np.random.default_rng(known.seed)
     names = [*definition.needed, *(need.output for need in definition.requirements)]
     names = [name for name in names if name in known.outputs]
-    names += worth_showing(known.outputs, known.outputs)
+    # A quantile has no value in each replication. The share that its target limits stands for it.
+    names += worth_showing(experiment.as_fitted.output_names, known.outputs)
     responses = {
         name: Response(experiment, name, known.outputs[name]) for name in dict.fromkeys(names)
     } or {PLAIN: Response(experiment, None, known.estimate)}

@@ -57,7 +57,7 @@ class Uncertainty(Answer):
         return list(self._advice())
 
     def _advice(self) -> Iterator[Advice]:
-        if self.chance is not None and self.chance < _LIKELY and self.definition.to_choose:
+        if self.chance is not None and self.chance < _LIKELY and self.x and self.estimate:
             text = "For a plan with a 90% chance, optimize with {}."
             yield Advice(
                 "confidence", text.format("confidence=0.9"), text.format("--confidence 0.9")

@@ -148,7 +148,14 @@ def _pilot(
     options: dict[str, Any],
 ) -> Result:
     limit = options["time_limit"]
-    own = {"store": None, "callback": None, "validation": 0, "time_limit": limit and _PILOT * limit}
+    own: dict[str, Any] = {
+        "store": None,
+        "callback": None,
+        "validation": 0,
+        "time_limit": limit and _PILOT * limit,
+    }
+    if any(isinstance(run, Result) and caution_of(run.definition) for run in options["start"]):
+        own["start"] = _plans(options["start"])
     return optimize(problem, budget and int(_PILOT * budget), **options | own)
 
 

@@ -60,6 +60,15 @@ def test_part_days_and_gaps_do_not_lower_the_rates():
     assert kinds(found) == {"gaps"} and "2 gaps" in found.advice[0]
 
 
+@pytest.mark.parametrize("levels", [[1] * 10, [1, 0, 1, 0, 0, 1, 1]])
+def test_opening_within_a_period_is_no_gap(levels):
+    times = minutes(levels, 3 * OFFICE)
+    times = times[(times % 1440 > 510) & (times % 1440 < 980)]
+    found = arrivals(times)
+    assert 60 * sum(found.rates) == pytest.approx(len(times) / sum(levels), rel=0.002)
+    assert len(found.advice) == (0 in levels)
+
+
 def test_empty_days_of_a_sparse_log_count():
     times = minutes([1] * 300, OFFICE / 1000)
     assert sum(arrivals(times, every="12h").rates) * 720 == pytest.approx(

@@ -102,6 +102,12 @@ def test_rounded_durations_are_fitted_as_they_were_before_rounding():
     assert found.parameters["shape"] == pytest.approx(2.5, abs=0.2)
 
 
+def test_whole_seconds_are_durations_unless_counts_are_asked_for():
+    seconds = np.round(40 * drawn("gamma", 300))
+    assert not FAMILIES[fit(seconds).family].discrete
+    assert fit(seconds, family="counts").family == "negative_binomial"
+
+
 def test_an_empirical_fit_draws_each_value_by_its_share():
     found = fit([1, 1, 1, 4], family="empirical")
     assert found.mean == 1.75
@@ -194,6 +200,7 @@ def test_every_container_gives_the_same_fit(tmp_path):
     ("data", "options", "message"),
     [
         ([], {}, "at least 2 values"),
+        (45_700 + np.arange(50) / 7, {}, "saved as numbers"),
         ([3.5] * 9, {}, "every value is 3.5"),
         ([1.5, None, -2, 4], {}, "row 3: -2 is negative"),
         ([1.5, "soon", 4], {}, "row 2.*'soon'"),

@@ -77,7 +77,7 @@ def test_the_chance_is_of_all_requirements_together():
 def test_a_pooled_figure_of_inputs_in_a_tuple_without_decisions():
     talk = fit(np.random.default_rng(0).exponential(2, 100), family="exponential")
 
-    @simopt.problem({}, parameters={"talk": (talk, talk)}, requirements=["share(t <= 2) >= 0.6"])
+    @simopt.problem({}, parameters={"talk": (talk, talk)}, requirements=["quantile(t, 0.6) <= 2"])
     def model(x, streams):
         return {"t": x["talk"][1].sample(streams["t"], streams["n"].integers(50, 150))}
 
