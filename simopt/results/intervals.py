@@ -124,9 +124,9 @@ def possible(
     if rows is None:
         everyone, nobody = float(estimate.mean == 1), float(estimate.mean == 0)
     else:
-        rows = rows[below[rows] > 0]
-        everyone = np.count_nonzero(above[rows] == below[rows]) / max(len(rows), 1)
-        nobody = np.count_nonzero(above[rows] == 0) / max(len(rows), 1)
+        # By individuals, as it says little that a quiet day was flawless.
+        above, below = above[rows], np.nan_to_num(below[rows])
+        everyone, nobody = (below[above == end].sum() / (below.sum() or 1) for end in (below, 0))
     low = estimate.low - room_for_a_bad_day(everyone, estimate.n, confidence)
     high = estimate.high + room_for_a_bad_day(nobody, estimate.n, confidence)
     return dataclasses.replace(estimate, low=max(low, 0.0), high=min(high, 1.0))

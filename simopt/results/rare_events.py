@@ -44,7 +44,8 @@ def rare_event(
     search: Observations, fresh: np.ndarray, name: str | None, side: int
 ) -> RareEvent | None:
     """Above the fresh values if `side` is 1, else below. None unless it matters to their mean."""
-    usual, values = Estimate.of(fresh), search.values(name)
+    # Of a ratio, a plan that was seen a few times has wild pseudo-values, but sound steady ones.
+    usual, values = Estimate.of(fresh), search.steady(name)
     if usual.n < 2 or not 0 < usual.stderr < np.inf or usual._is_exact:
         return None
     deviation = usual.stderr * usual.n**0.5
