@@ -114,8 +114,7 @@ def test_a_target_is_over_all_individuals(text, folder):
         clinic if "wait" in text else lambda x, s: clinic(x, s) | {"wait": 0}
     )
     result = simopt.optimize(problem, 500, solver="gmab", seed=1, validation=200, store="run.db")
-    assert result.x == {"n": 6} and result.requirements[text] != "missed"
-    assert simopt.evaluate(problem, result.x, 200, seed=1).requirements == {text: "met"}
+    assert (result.x, result.requirements) == ({"n": 6}, {text: "met"})
     ratio = result.outputs.get("late / patients")
     share = ratio.mean if ratio else 1 - result.outputs["share(wait <= 15)"].mean
     assert share == pytest.approx(result.outputs["late"].mean / result.outputs["patients"].mean)
