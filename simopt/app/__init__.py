@@ -1,0 +1,1 @@
+"""The page for the person who decides. Only `views` imports Streamlit."""
