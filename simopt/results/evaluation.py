@@ -126,7 +126,7 @@ class Evaluation(Answer):
 
     def _agreement(self) -> list[str]:
         return [
-            f"{cut(name, 50)}: {briefly(gap, '+', unit_of(self.definition, name))}"
+            f"{cut(name, 50)}: {briefly(gap, '+', unit_of(self.definition, name))}, {_meaning(gap)}"
             for name, gap in self.agreement.items()
         ]
 
@@ -141,6 +141,12 @@ class Evaluation(Answer):
             if own is not None
         )
         return Table(["output", "mean", "stderr", "low", "high", "n", "unit"], rows)
+
+
+def _meaning(gap: Estimate) -> str:
+    if gap.low > 0:
+        return "so the model's is too high"
+    return "so the model's is too low" if gap.high < 0 else "so no difference is shown"
 
 
 def replications_to_settle(
