@@ -138,11 +138,8 @@ def _advice(times: Timestamps, record: Record, spread: Spread) -> Iterator[Advic
     if len(record.gaps):
         longest = record.gaps[np.diff(record.gaps).argmax()]
         start, end = (f"{times.day_name(own)} {clock(own)}" for own in longest)
-        yield Advice(
-            "gaps",
-            f"Left out {counted(len(record.gaps), 'gap')} in the record, as closed or not logged. "
-            f"The longest is from {start} to {end}.",
-        )
+        which = f"{len(record.gaps):,} gaps, the longest" if len(record.gaps) > 1 else "a gap"
+        yield Advice("gaps", f"Left out {which} from {start} to {end}, as closed or not logged.")
     counts = record.by_phase(record.counts)
     if spread.days < _FEW_CYCLES * (spread.days - spread.freedom):
         few = f"{counted(spread.days, 'day')} of arrivals cannot show how much days differ"

@@ -86,7 +86,7 @@ class Fit(Estimated):
         So common random numbers stay in step under other parameters, or another family.
         """
         try:
-            u = stream.random() if size is None else stream.random(size)
+            u: Any = stream.random() if size is None else stream.random(size)
         except AttributeError:
             raise ProblemError(
                 f'sample needs a stream, as in sample(streams["talk"]), not {stream!r}'

@@ -33,7 +33,7 @@ def as_array(data: Any, name: str) -> np.ndarray:
     except ValueError:
         raise ProblemError(f"{name} must be one list of values, not lists within a list") from None
     if np.ma.is_masked(data):
-        values = np.where(data.mask, None, values)
+        values = np.array(data.tolist(), dtype=object)
     elif values.dtype.kind in "US":  # NumPy makes text of every value if one is text
         values = np.asarray(data, dtype=object)
     if values.ndim == 0 or values.size != len(values):

@@ -95,7 +95,8 @@ class Machine(System):
 
     def data(self, rng: np.random.Generator, times: int) -> Data:
         gaps = rng.exponential(self.truth["gaps"][0], 100 * times)
-        return {"gaps": gaps, "work": rng.lognormal(*self.truth["work"][0], 200 * times)}
+        mu, sigma = self.truth["work"][0]
+        return {"gaps": gaps, "work": rng.lognormal(mu, sigma, 200 * times)}
 
     def fitted(self, data: Data) -> dict[str, Any]:
         return {name: inputs.fit(values) for name, values in data.items()}

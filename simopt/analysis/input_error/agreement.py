@@ -55,7 +55,7 @@ class Observed:
                 )
 
     def beside(self, evaluation: Evaluation) -> Evaluation:
-        outputs = evaluation.outputs or {PLAIN: evaluation.estimate}
+        outputs = outputs_of(evaluation)
         gaps = {name: difference(outputs[name], real) for name, real in self._values.items()}
         notes = (*evaluation._notes, *self._advice(evaluation, gaps))
         return replace(evaluation, agreement=gaps, _notes=notes)
@@ -77,6 +77,13 @@ class Observed:
                 f"One observed value of {listing(single, 3)} was taken as exact. "
                 "Give one for each day, so that its own error counts.",
             )
+
+
+def outputs_of(evaluation: Evaluation) -> dict[str, Estimate]:
+    """With a name for the one number that a model may return."""
+    if evaluation.outputs or evaluation.estimate is None:
+        return evaluation.outputs
+    return {PLAIN: evaluation.estimate}
 
 
 def _values(name: str, observed: Any) -> np.ndarray:

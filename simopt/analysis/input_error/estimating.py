@@ -15,6 +15,7 @@ from ...problems.goals import PLAIN
 from ...problems.requirements import Requirement, verdicts_by_text
 from ...results.evaluation import Evaluation, evaluation_of
 from ...results.wording import worth_showing
+from .agreement import outputs_of
 from .response import Response
 from .result import Uncertainty
 
@@ -62,7 +63,7 @@ def _concluded(experiment: Experiment, known: Evaluation) -> Uncertainty:
     names += worth_showing(experiment.as_fitted.output_names, known.outputs)
     responses = {
         name: Response(experiment, name, known.outputs[name]) for name in dict.fromkeys(names)
-    } or {PLAIN: Response(experiment, None, known.estimate)}
+    } or {PLAIN: Response(experiment, None, outputs_of(known)[PLAIN])}
     # All outputs meet the same errors, so that requirements fail together as they really would.
     errors = rng.standard_normal((_DRAWS // 2, experiment.errors.size))
     errors = np.vstack([errors, -errors])

@@ -16,6 +16,8 @@ from ...stats.estimates import Estimate
 # Where the line breaks, in standard errors. An interval ends inside the outer pieces.
 _KNOTS = np.array([-np.inf, -1.5, -0.75, 0, 0.75, 1.5, np.inf])
 _FEW_KNOTS = np.array([-np.inf, 0, np.inf])
+# Beyond this a queue may explode, which would tilt the outer piece where the interval ends.
+_FARTHEST = 2.5
 _ROWS_FOR_ALL_KNOTS = 120
 _Z = 1.959964
 _TAIL = 0.025
@@ -47,7 +49,7 @@ class Response:
         with np.errstate(invalid="ignore"):
             changes = self._values[:, :2] - self._values[:, 2:]
         along = np.outer(self._experiment.steps @ self.gradient.direction, [1, -1])
-        is_known = np.isfinite(changes)
+        is_known = np.isfinite(changes) & (abs(along) < _FARTHEST)
         if is_known.sum() < 8 or not abs(changes[is_known]).max() > 1e-12 * abs(self.known.mean):
             return np.zeros(len(errors))
         knots = _KNOTS if is_known.sum() >= _ROWS_FOR_ALL_KNOTS else _FEW_KNOTS

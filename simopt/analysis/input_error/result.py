@@ -13,7 +13,7 @@ from ...problems.requirements import Verdict
 from ...results import parts
 from ...results.answer import Answer
 from ...results.export import Table
-from ...results.sections import Plot, Rows, Section, Tone
+from ...results.sections import Part, Plot, Rows, Section, Tone
 from ...results.sentences import Advice, Aside
 from ...results.units import unit_of
 from ...results.wording import amount
@@ -119,7 +119,7 @@ class Uncertainty(Answer):
 
     def _details(self) -> Iterator[Section]:
         plan = [parts.plan_tiles(self.definition, self.x)] if self.x else []
-        shown = [*self._verdict(), *plan, *self._targets(_ON_A_PAGE)]
+        shown: list[Part] = [*self._verdict(), *plan, *self._targets(_ON_A_PAGE)]
         yield Section("answer", "The plan in the real system", shown, self._tone())
         yield parts.advice_section(self.advice)
         caption = "The wider interval allows for the data being only a sample."

@@ -105,6 +105,15 @@ def test_inputs_that_make_a_queue_unstable_leave_the_interval_open(tmp_path):
     assert answer.report(tmp_path / "u.html").exists()
 
 
+def test_a_wait_that_explodes_beyond_the_interval_does_not_bend_it():
+    @simopt.problem({}, parameters={"a": A})
+    def model(x, streams):
+        return 1 / max(112 - x["a"].mean, 0.01)
+
+    found = simopt.uncertainty(model, {}, seed=1).estimate
+    assert (found.low, found.high) == pytest.approx(1 / (12 + np.array([7.84, -7.84])), rel=0.25)
+
+
 def test_a_gradient_with_more_slopes_than_rows_keeps_its_length():
     rng = np.random.default_rng(0)
     slopes, steps = np.append(1.0, rng.normal(0, 0.08, 160)), rng.standard_normal((130, 161))
