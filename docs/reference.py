@@ -24,16 +24,17 @@ HEAD = """# Reference
 <!-- Written from the docstrings. Change those, and run docs/refresh.py as it says. -->
 
 This page, [the guides](index.md#guides) and [the models](models/README.md) name all that is public.
-Other modules may change."""
+Other modules may change. `Solver`, `Task` and `Batch` can also be imported from `simopt` itself."""
 FAMILY = """Every answer but an `Estimate`, a `Diagnosis` and a `Benchmark` belongs to one family,
 and so do the [fitted inputs](#inputs). Each prints, shows as HTML in a notebook, and has `advice`
 and these members:"""
 TOP = {
     "Problems": "problem SimulationProblem Integer Real Choice Permutation Streams command",
-    "Running": "optimize frontier select evaluate compare uncertainty check benchmark load Search",
-    "Answers": "Result Estimate Evaluation Frontier Selection Comparison Uncertainty Diagnosis Benchmark",
+    "Running": "optimize frontier select evaluate check benchmark load Search",
+    "Questioning a plan": "compare stress uncertainty",
+    "Answers": """Result Estimate Evaluation Frontier Selection Comparison Stress Uncertainty
+        Diagnosis Benchmark""",
     "Errors": "ProblemError SimulationError StoreError",
-    "The interface of a solver": "Solver Task Batch",
 }
 MODULES = {
     "Inputs": inputs,
@@ -51,7 +52,7 @@ ROWS = {"Frontier": MenuRow, "Selection": Candidate, "Comparison": ComparedCase}
 
 def page() -> str:
     listed = " ".join(TOP.values()).split()
-    assert {*listed, "solvers", "stats"} == set(simopt.__all__)
+    assert {*listed, "inputs", "plots", "solvers", "stats"} == set(dir(simopt))
     parts = [HEAD]
     for title, names in TOP.items():
         parts.append(f"## {title}")

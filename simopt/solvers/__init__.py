@@ -4,7 +4,7 @@ from ..problems.solution_index import SolutionIndex
 from ..problems.space import Space
 from .aha import AHA
 from .annealing import Annealing
-from .base import Steps
+from .base import Batch, Solver, Steps, Task
 from .beese import BEESE
 from .compass import COMPASS
 from .global_search import GlobalSearch
@@ -29,12 +29,15 @@ __all__ = [
     "RSPLINE",
     "SMRAS",
     "Annealing",
+    "Batch",
     "GlobalSearch",
     "NestedPartitions",
     "RandomSearch",
     "RapidGMIA",
     "SolutionIndex",
+    "Solver",
     "Space",
     "Steps",
     "StochasticRuler",
+    "Task",
 ]
