@@ -12,11 +12,6 @@ from .options import count_option, opened
 from .outputs import Outputs
 from .values import read_solution
 
-Report = Annotated[
-    Path | None, typer.Option(help="Write an HTML report, with plots, to this file.")
-]
-Title = Annotated[str | None, typer.Option(help="The title of the report.")]
-
 
 def fit(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A CSV file or an .xlsx workbook.")],
@@ -40,8 +35,8 @@ def fit(
         str | None, typer.Option(metavar="NAME", help="Of the arrivals, such as Europe/London.")
     ] = None,
     unit: Annotated[str, typer.Option(help="The model's: second, minute, hour or day.")] = "minute",
-    report: Report = None,
-    title: Title = None,
+    report: options.Report = None,
+    title: options.Title = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> None:
@@ -95,8 +90,8 @@ def uncertainty(
     workers: options.Workers = 1,
     scheduler: options.Scheduler = None,
     timeout: options.Timeout = None,
-    report: Report = None,
-    title: Title = None,
+    report: options.Report = None,
+    title: options.Title = None,
     csv: options.Csv = None,
     as_json: options.Json = False,
 ) -> int:

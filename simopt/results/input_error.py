@@ -53,16 +53,16 @@ def input_note(definition: Definition) -> Advice | None:
             return Advice("inputs", known + call, known + call.replace(".", " ", 1))
         remedy = known + "To allow for their error, optimize with {}."
         return Advice("inputs", remedy.format("confidence=0.9"), remedy.format("--confidence 0.9"))
-    chance = f"For a {100 * caution['confidence']:.4g}% chance of holding in the real system"
-    if not caution["moved"]:
-        return Advice(
-            "confidence",
-            f"{chance}, nothing had to change: no target was seen to depend on {fitted}. "
-            "The model must take its inputs from x.",
+    chance = f"a {100 * caution['confidence']:.4g}% chance of holding in the real system"
+    if any(caution["point"]):
+        tightened = ", and limits were tightened" if caution["tightened"] else ""
+        text = f"For {chance}, all figures take {fitted} at the unfavourable end of what the data "
+        text += f"allow{tightened}."
+    else:
+        text = f"The inputs ({fitted}) were not moved for {chance}."
+    if caution["unseen"]:
+        text += (
+            f" That leaves out {listing(caution['unseen'], 2)}, which was not seen to depend on "
+            "them. If it does, raise the budget, and check that the model takes them from x."
         )
-    tightened = ", and limits were tightened" if caution["tightened"] else ""
-    return Advice(
-        "confidence",
-        f"{chance}, all figures take {fitted} at the unfavourable end of what the data "
-        f"allow{tightened}.",
-    )
+    return Advice("confidence", text)

@@ -46,6 +46,10 @@ class Limit:
 def design_point(experiment: Experiment, confidence: float) -> tuple[np.ndarray, list[str] | None]:
     """The point, and new requirements if it cannot be unfavourable for all of them at once."""
     limits = sorted(_limits(experiment), key=lambda limit: limit.room)
+    needs = experiment.all.definition.requirements
+    if any(is_unseen(experiment, need) for need in needs):
+        # A move for a limit that is far off could flatter the one whose direction is not known.
+        limits = [limit for limit in limits if limit.room < _OUT_OF_REACH]
     if not limits:
         return np.zeros(experiment.errors.size), None
     at_risk = [limit for limit in limits if limit.room < _SAFE] or limits[:1]
@@ -57,8 +61,14 @@ def design_point(experiment: Experiment, confidence: float) -> tuple[np.ndarray,
         if (lacking := beta - limit.aim * float(limit.direction @ point)) > 1e-6
         and limit.room < _OUT_OF_REACH
     }
-    needs = experiment.all.definition.requirements
     return point, _tightened(needs, margins, confidence) if margins else None
+
+
+def is_unseen(experiment: Experiment, need: Requirement) -> bool:
+    """Whether its output is left to chance, but was not seen to depend on the inputs."""
+    values = experiment.values(need.output)
+    is_random = len(np.unique(values)) > 1 or experiment.seldom_changes(need.output)
+    return is_random and not experiment.gradient(need.output).mean.any()
 
 
 def _limits(experiment: Experiment) -> Iterator[Limit]:

@@ -26,6 +26,7 @@ from ...stats.gradients import Gradient, gradient_of
 # In standard errors. Somewhat wide moves show the tails, where an interval ends.
 SPREAD = 1.25
 _SCENARIOS_AT_ONCE = 50
+_SELDOM = 0.25
 _UNCLIPPED = 0.95  # the share of the changes that count in full toward a gradient
 
 
@@ -56,15 +57,24 @@ class Experiment:
         point: np.ndarray,
         centred: bool,
     ) -> None:
-        self._unmoved, self._replicator, self._point = Case(problem, {}), replicator, point
+        self._unmoved, self._replicator = Case(problem, {}), replicator
         self.errors, self._signs = errors, (1, -1, 0) if centred else (1, -1)
-        self.as_fitted = Observations(replicator.definition)
-        self.all = Observations(replicator.definition)
-        self.steps = np.empty((0, errors.size))
         self.replications, self.interrupted = 0, False
+        self.start_again(point)
+
+    def start_again(self, point: np.ndarray) -> None:
+        """At this plan, and with nothing observed. The replications so far still count."""
+        self._point = point
+        self.as_fitted = Observations(self._replicator.definition)
+        self.all = Observations(self._replicator.definition)
+        self.steps = np.empty((0, self.errors.size))
 
     def run(
-        self, scenarios: range, deadline: float = math.inf, skips_failures: bool = False
+        self,
+        scenarios: range,
+        deadline: float = math.inf,
+        skips_failures: bool = False,
+        spread: float = SPREAD,
     ) -> None:
         """Ctrl-C or the deadline ends it early, and what is complete is kept."""
         stream = Streams(self._replicator.seed, scenarios.start, "final")["errors of the inputs"]
@@ -72,7 +82,7 @@ class Experiment:
         with self._replicator.holding_interrupts():
             for first in range(0, len(scenarios), at_once):
                 some = scenarios[first : first + at_once]
-                steps = SPREAD * stream.standard_normal((len(some), self.errors.size))
+                steps = spread * stream.standard_normal((len(some), self.errors.size))
                 if not self._run_some(some, steps, deadline, skips_failures):
                     break
 
@@ -152,3 +162,13 @@ class Experiment:
     def gradient(self, output: str | None) -> Gradient:
         """The change of the output's mean for one standard error of each coordinate."""
         return gradient_of(*self.slopes(output), self.errors.groups)
+
+    def seldom_changes(self, output: str) -> bool:
+        """Whether it is left to chance, and yet most moves left it as it was.
+
+        That is the way of a yes or no, which may well depend on the inputs without showing it.
+        """
+        values, (_, changes) = self.values(output), self.slopes(output)
+        kinds = set(values[np.isfinite(values)].tolist())
+        is_random = len(kinds) > 1 or kinds <= {0, 1}
+        return is_random and np.count_nonzero(changes) <= _SELDOM * len(changes)

@@ -14,7 +14,6 @@ import numpy as np
 
 from ...arguments import is_number, seed_or_new, whole
 from ...errors import ProblemError, StoreError
-from ...execution.replicator import Replicator
 from ...inputs.errors import InputErrors
 from ...problems.definition import Definition, SimulationProblem, examine, given
 from ...problems.requirements import texts
@@ -25,16 +24,12 @@ from ..search import Search
 from ..start import Hint
 from ..stepping import open_store
 from ..storage.loading import load
-from .design_point import design_point
+from .design_point import design_point, is_unseen
 from .experiment import Experiment
+from .exploring import experiment_near
 
 MIN_BUDGET = 60
-# Of the budget and of the time. The pilot only has to come near the boundary.
-_PILOT, _EXPERIMENT = 0.15, 0.2
-# More pairs than these, and so many for each coordinate, hardly sharpen a direction.
-_ENOUGH_PAIRS, _PAIRS_FOR_EACH = 300, 10
-# Far beyond the scenarios of any estimate, so that the last search's stay fresh.
-_FIRST_SCENARIO = 2**30
+_PILOT = 0.15  # of the budget and of the time; it only has to come near the boundary
 _OF_A_SEARCH = ("solver", "time_limit", "validation", "start", "on_error", "tolerance", "width")
 
 
@@ -58,12 +53,11 @@ def with_confidence(
         pilot = _pilot(optimize, problem, budget, options)
         if pilot.x is None or pilot.stopped == "interrupted":
             return pilot
-        point = space.encode(pilot.x)
-        experiment = _experiment(problem, errors, point, budget, options)
+        experiment = experiment_near(problem, errors, pilot, budget, options)
         spent = pilot.replications + experiment.replications
         if experiment.interrupted:
             return replace(pilot, stopped="interrupted", replications=spent)
-        caution = _caution(experiment, confidence, spent, point)
+        caution = _caution(experiment, confidence, spent, space.encode(pilot.x))
     if budget is not None and budget <= caution["replications"]:
         raise ProblemError(f"budget must be above the {caution['replications']:,} already spent")
     if (limit := options["time_limit"]) is not None:
@@ -100,8 +94,12 @@ def _checked(confidence: Any, budget: Any, definition: Definition) -> tuple[floa
 def _listed(start: Any) -> Any:
     """Both searches read it, which would use up an iterator."""
     if start is None or isinstance(start, Mapping | Result | Frontier) or hasattr(start, "x"):
-        return [] if start is None else [start]
-    return list(start) if hasattr(start, "__next__") else start
+        start = [] if start is None else [start]
+    if not (isinstance(start, list | tuple) or hasattr(start, "__next__")):
+        return start
+    start = list(start)
+    were_moved = any(isinstance(run, Result) and caution_of(run.definition) for run in start)
+    return _plans(start) if were_moved else start
 
 
 def _plans(start: Any) -> list[Any]:
@@ -154,35 +152,7 @@ def _pilot(
         "validation": 0,
         "time_limit": limit and _PILOT * limit,
     }
-    if any(isinstance(run, Result) and caution_of(run.definition) for run in options["start"]):
-        own["start"] = _plans(options["start"])
     return optimize(problem, budget and int(_PILOT * budget), **options | own)
-
-
-def _experiment(
-    problem: SimulationProblem,
-    errors: InputErrors,
-    point: np.ndarray,
-    budget: int | None,
-    options: dict[str, Any],
-) -> Experiment:
-    pairs = _ENOUGH_PAIRS + _PAIRS_FOR_EACH * errors.size
-    if budget is not None:
-        pairs = min(pairs, int(_EXPERIMENT * budget / 2))
-    running = (options[name] for name in ("seed", "workers", "executor", "timeout"))
-    with Replicator(problem, *running) as replicator:
-        replicator.show_progress(options["progress"], 2 * pairs)
-        deadline = time.monotonic() + _EXPERIMENT * (options["time_limit"] or np.inf)
-        experiment = Experiment(problem, errors, replicator, point, centred=False)
-        scenarios = range(_FIRST_SCENARIO, _FIRST_SCENARIO + pairs)
-        experiment.run(scenarios, deadline, skips_failures=options["on_error"] == "skip")
-    usable = np.isfinite(experiment.values(None)).all(axis=1).sum()
-    if usable < int(_EXPERIMENT * MIN_BUDGET / 2) // 2 and not experiment.interrupted:
-        raise ProblemError(
-            f"only {usable} pairs of replications gave finite values in time, too few to learn "
-            "which errors of the inputs matter; allow more time, or mend the model's failures"
-        )
-    return experiment
 
 
 def _caution(
@@ -196,7 +166,7 @@ def _caution(
         "replications": spent,
         "pilot": pilot.tolist(),
         "point": point.round(4).tolist(),
-        "moved": any(experiment.gradient(need.output).mean.any() for need in needs),
+        "unseen": texts(need for need in needs if is_unseen(experiment, need)),
         "typed": texts(needs),
         "tightened": tightened,
     }

@@ -151,6 +151,21 @@ def test_each_of_two_requirements_gets_its_share_of_the_caution():
     assert means == pytest.approx([100 + 4 * beta, 50 + 3 * beta], abs=0.3)
 
 
+def test_a_limit_far_off_never_flatters_one_on_a_yes_or_no():
+    @simopt.problem(
+        {"s": simopt.Integer(100, 140)},
+        parameters={"a": A},
+        objective="s",
+        requirements=["late <= 0.1", "idle <= 500", "other <= 9"],
+    )
+    def model(x, streams):
+        need = x["a"].mean + 10 * streams["a"].normal()
+        return {"late": need > x["s"], "idle": x["s"] - need, "other": streams["b"].random()}
+
+    result, (mean,) = design(model)
+    assert mean > A.mean + 1.28 * 4 and "leaves out other <= 9" in " ".join(repr(result).split())
+
+
 def test_requirements_that_pull_apart_are_tightened_or_refused():
     result = simopt.optimize(line(["-16 <= short <= 0"]), 300, confidence=0.9, seed=1)
     assert result.x == {"s": math.ceil(100 + 1.645 * 4)} and "tightened" in repr(result)
