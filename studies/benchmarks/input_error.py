@@ -17,7 +17,7 @@ from studies.harness.summaries import Row
 from studies.problems.estimated import SYSTEMS, System
 
 INTERVAL_BUDGET, PLAN_BUDGET, CONFIDENCE, MORE = 400, 700, 0.9, 10
-DATA_SETS, PRICED = Runs(200, 4), Runs(20, 2)
+DATA_SETS, PRICED = Runs(200, 4), Runs(12, 2)
 SIZES = (None, 10, 100, 1000, 100_000)
 _POSTERIOR_DRAWS = 1000
 

@@ -171,4 +171,4 @@ class Experiment:
         values, (_, changes) = self.values(output), self.slopes(output)
         kinds = set(values[np.isfinite(values)].tolist())
         is_random = len(kinds) > 1 or kinds <= {0, 1}
-        return is_random and np.count_nonzero(changes) <= _SELDOM * len(changes)
+        return is_random and int(np.count_nonzero(changes)) <= _SELDOM * len(changes)
