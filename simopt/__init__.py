@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .analysis.input_error import Uncertainty, uncertainty
     from .analysis.selection.result import Selection
     from .analysis.selection.select import select
-    from .analysis.what_if import Comparison, Stress, compare, stress
+    from .analysis.what_if import Comparison, Stress, Sweep, compare, stress, sweep
 
 __all__ = [
     "Batch",
@@ -56,6 +56,7 @@ __all__ = [
     "StoreError",
     "Streams",
     "Stress",
+    "Sweep",
     "Task",
     "Uncertainty",
     "benchmark",
@@ -71,6 +72,7 @@ __all__ = [
     "solvers",
     "stats",
     "stress",
+    "sweep",
     "uncertainty",
 ]
 
@@ -83,7 +85,7 @@ _ON_DEMAND = {
     "input_error": ("Uncertainty", "uncertainty"),
     "selection.result": ("Selection",),
     "selection.select": ("select",),
-    "what_if": ("Comparison", "Stress", "compare", "stress"),
+    "what_if": ("Comparison", "Stress", "Sweep", "compare", "stress", "sweep"),
 }
 _PACKAGES_ON_DEMAND = ("inputs", "plots")
 # Only the author of a solver needs these, and finds them in `solvers`. They work here as well,

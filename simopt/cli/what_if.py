@@ -10,7 +10,8 @@ import simopt
 from ..errors import ProblemError
 from ..problems.definition import variables_of
 from . import options
-from .commands import Report, Solution, Store
+from .commands import OnError, Report, Solution, Store
+from .loading import load_solver
 from .options import count_option, opened, refuse_to_overwrite
 from .outputs import Outputs
 from .values import read_solution
@@ -69,6 +70,56 @@ def compare(
             callback=lambda status: outputs.refresh(status.result),
         )
     return _delivered(comparison, outputs)
+
+
+def sweep(
+    model: options.Model,
+    budget: Annotated[int, count_option("Replications to spend on all cases together.")],
+    table: Table = None,
+    over: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=VALUES", help="Such as rate=1.6,2,2.4; repeat for a grid."),
+    ] = None,
+    named: Named = None,
+    solver: Annotated[
+        str | None, typer.Option(help="One to search each case by itself: a name, or file.py:name.")
+    ] = None,
+    validation: Annotated[int | None, count_option("Replications kept for each estimate.")] = None,
+    settings: options.Settings = None,
+    seed: options.Seed = None,
+    workers: options.Workers = 1,
+    scheduler: options.Scheduler = None,
+    store: Store = None,
+    on_error: OnError = "raise",
+    timeout: options.Timeout = None,
+    report: Report = None,
+    title: options.Title = None,
+    csv: options.Csv = None,
+    as_json: options.Json = False,
+) -> int:
+    """Find the best solution for each of several cases."""
+    if sum(map(bool, (table, over, named))) != 1:
+        raise ProblemError(
+            'give one of these: --over rate=1.6,2,2.4, --case "winter: rate=2.4", or a table'
+        )
+    table = _fixed(table, named, csv, report)
+    outputs = Outputs(as_json, csv, report, store, title)
+    with opened(model, settings, as_json, scheduler) as (problem, executor):
+        answer = simopt.sweep(
+            problem,
+            budget,
+            over=table or read_lists(over, problem) or read_cases(named, problem),
+            store=outputs.store,
+            solver=None if solver is None else load_solver(solver),
+            validation=validation,
+            on_error=on_error,
+            seed=seed,
+            workers=workers,
+            executor=executor,
+            timeout=timeout,
+            callback=lambda status: outputs.refresh(status.result),
+        )
+    return _delivered(answer, outputs)
 
 
 def stress(

@@ -6,12 +6,17 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 
+from ..analysis.precision import outputs_of
 from ..analysis.what_if.comparison import MOST_PLOTTED, Comparison
 from ..analysis.what_if.stress_result import MOST_BARS, Stress
+from ..analysis.what_if.sweep_result import Sweep
 from ..analysis.what_if.wording import output_heading, worst
-from ..arguments import one_of
+from ..arguments import is_number, one_of
 from ..errors import ProblemError
+from ..problems.coding import Coding
+from ..problems.definition import Definition
 from ..problems.parameters import parameter_text
 from ..results.wording import amount
 from ..stats.estimates import Estimate
@@ -34,7 +39,7 @@ def differences(
     comparison: Comparison, output: str | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Each case less the baseline, with intervals that hold together; of many, the first 30."""
-    output = chosen(output, of_kind(comparison, Comparison, "compare")._outputs, "output")
+    output = _chosen(output, _of_kind(comparison, Comparison, "compare")._outputs, "output")
     baseline, *others = comparison.cases[: MOST_PLOTTED + 1]
     rows = [
         (
@@ -56,39 +61,108 @@ def differences(
 
 def heat_map(comparison: Comparison, output: str | None = None, *, ax: Axes | None = None) -> Axes:
     """An output's mean over a grid of two names. A cross marks a case that misses a target."""
-    output = chosen(output, of_kind(comparison, Comparison, "compare")._outputs, "output")
+    output = _chosen(output, _of_kind(comparison, Comparison, "compare")._outputs, "output")
     if not comparison._is_a_grid_of_two:
         raise ProblemError("a heat map needs a grid of two names; use plots.differences instead")
     ax, definition = canvas.axes(ax), comparison.definition
     (down, rows), (across, columns) = comparison._grid.items()
-    means = [c.outputs[output].mean if output in c.outputs else math.nan for c in comparison.cases]
-    table = np.ma.masked_invalid(np.reshape(means, (len(rows), len(columns))))
-    mesh = ax.imshow(table, cmap="Blues", origin="lower", aspect="auto", interpolation="nearest")
-    bar = ax.figure.colorbar(mesh, ax=ax)
-    text.label(bar.ax.yaxis, output_heading(definition, output))
+    figures = [(case.outputs, case.requirements) for case in comparison.cases]
+    _shade(ax, figures, output, definition, len(columns))
     for axis, name, values in ((ax.yaxis, down, rows), (ax.xaxis, across, columns)):
-        places = range(0, len(values), math.ceil(len(values) / _MOST_TICKS))
-        text.ticks(axis, places, [parameter_text(values[i]) for i in places], width=14)
+        _some_ticks(axis, list(map(parameter_text, values)))
         text.label(axis, output_heading(definition, name))
-    if table.size <= _MOST_CELLS_LABELLED and len(columns) <= _MOST_TICKS:
-        _label_cells(ax, comparison, table, mesh.norm(table))
     return ax
 
 
-def _label_cells(ax: Axes, comparison: Comparison, table: np.ndarray, shades: Any) -> None:
-    for (row, column), case in zip(np.ndindex(table.shape), comparison.cases, strict=True):
-        mark = _MARKS[worst(case.requirements.values())] if case.requirements else ""
-        mean = table[row, column]
-        label = ("" if mean is np.ma.masked else amount(float(mean))) + mark
-        colour = "white" if np.ma.filled(shades, 0)[row, column] > 0.6 else BLACK
-        ax.text(column, row, label, ha="center", va="center", color=colour, fontsize="small")
-    if comparison.definition.requirements:
+def _shade(ax: Axes, figures: list[Any], output: str, definition: Definition, columns: int) -> None:
+    """`figures` has the outputs and the verdicts of each cell, row by row."""
+    means = [outputs[output].mean if output in outputs else math.nan for outputs, _ in figures]
+    table = np.ma.masked_invalid(np.reshape(means, (-1, columns)))
+    mesh = ax.imshow(table, cmap="Blues", origin="lower", aspect="auto", interpolation="nearest")
+    text.label(ax.figure.colorbar(mesh, ax=ax).ax.yaxis, output_heading(definition, output))
+    if table.size > _MOST_CELLS_LABELLED or columns > _MOST_TICKS:
+        return
+    shades = np.ma.filled(mesh.norm(table), 0).ravel()
+    for cell, (mean, shade, (_, verdicts)) in enumerate(zip(means, shades, figures, strict=True)):
+        mark = _MARKS[worst(verdicts.values())] if verdicts else ""
+        style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": "small"}
+        label = "" if math.isnan(mean) else amount(mean) + mark
+        ax.text(cell % columns, cell // columns, label, c="w" if shade > 0.6 else BLACK, **style)
+    if definition.requirements:
         ax.set_title("✗ misses a target, ? is unclear", fontsize="small", loc="right")
+
+
+def _some_ticks(axis: Axis, labels: list[str], **style: Any) -> None:
+    places = range(0, len(labels), math.ceil(len(labels) / _MOST_TICKS))
+    text.ticks(axis, places, [labels[i] for i in places], width=24, **style)
+
+
+def plans(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
+    """Each decision of the best plan against the parameter; of many, those that change most."""
+    ax, coding = canvas.axes(ax), Coding(_of_kind(sweep, Sweep, "sweep").definition.variables)
+    places, found = _along_the_cases(ax, sweep, [case.x for case in sweep.cases])
+    columns = dict(zip(coding.labels, zip(*map(coding.flatten, found), strict=True), strict=False))
+    numeric = {name: own for name, own in columns.items() if all(map(is_number, own))}
+    if not numeric:
+        return canvas.notice(ax, "No decision is a number; the table has the plans.")
+    changing = sorted(numeric, key=lambda name: -len(set(numeric[name])))[: len(canvas.CYCLE)]
+    handles = {}
+    shown = (name for name in numeric if name in changing)
+    for name, colour, marker in zip(shown, canvas.CYCLE, "osD^vPX", strict=False):
+        style: dict[str, Any] = {"marker": marker, "color": colour, "mfc": "none"}
+        handles[name] = ax.plot(places, numeric[name], **style)[0]
+    ax.locator_params(axis="y", integer=all(isinstance(own[0], int) for own in numeric.values()))
+    if len(handles) == 1:
+        text.label(ax.yaxis, output_heading(sweep.definition, changing[0]))
+    else:
+        text.legend(ax, handles, above=True)
+    return ax
+
+
+def objectives(sweep: Sweep, *, ax: Axes | None = None) -> Axes:
+    """The objective of each case's best plan, with its interval."""
+    ax, results = canvas.axes(ax), _of_kind(sweep, Sweep, "sweep").results
+    places, estimates = _along_the_cases(ax, sweep, [result.estimate for result in results])
+    ax.plot(places, [estimate.mean for estimate in estimates], "o-", color=BLUE)
+    for place, estimate in zip(places, estimates, strict=True):
+        if arms := canvas.arms(estimate):
+            ax.errorbar(place, estimate.mean, arms, color=BLUE, capsize=3)
+    text.label(ax.yaxis, text.objective(sweep.definition))
+    return ax
+
+
+def _along_the_cases(ax: Axes, sweep: Sweep, values: list[Any]) -> tuple[list[float], list[Any]]:
+    """The values that are there, at the one number in which the cases differ or else in order."""
+    numbers = [case.parameters[name] for case in sweep.cases for name in sweep._varied]
+    if len(sweep._varied) == 1 and all(map(is_number, numbers)):
+        text.label(ax.xaxis, output_heading(sweep.definition, sweep._varied[0]))
+        ax.locator_params(axis="x", nbins=6, integer=all(isinstance(n, int) for n in numbers))
+    else:
+        numbers = list(range(len(sweep.cases)))
+        _some_ticks(ax.xaxis, [case.label for case in sweep.cases], rotation=30, ha="right")
+    order = sorted((k for k, own in enumerate(values) if own is not None), key=numbers.__getitem__)
+    return [numbers[k] for k in order], [values[k] for k in order]
+
+
+def fates(sweep: Sweep, output: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """An output of each case's plan in each case. A cross marks where a plan misses a target."""
+    ax, cases = canvas.axes(ax), _of_kind(sweep, Sweep, "sweep").cases
+    if not sweep._outputs:
+        return canvas.notice(ax, "No plan has been tried yet.")
+    output = _chosen(output, sweep._outputs, "output")
+    cells = [planned.fates.get(true.label) for planned in cases for true in cases]
+    figures = [(outputs_of(own), own.requirements) if own else ({}, {}) for own in cells]
+    _shade(ax, figures, output, sweep.definition, len(cases))
+    ax.invert_yaxis()
+    _some_ticks(ax.yaxis, [case.label for case in cases])
+    _some_ticks(ax.xaxis, [case.label for case in cases], rotation=20, ha="right")
+    ax.set(xlabel="the case that comes true", ylabel="the plan for")
+    return ax
 
 
 def tornado(stress: Stress, output: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The change in an output at each end of each parameter's range, the largest on top."""
-    output = chosen(output, of_kind(stress, Stress, "stress")._outputs, "output")
+    output = _chosen(output, _of_kind(stress, Stress, "stress")._outputs, "output")
     names = stress._by_swing(output)[:MOST_BARS]
     ax, handles = canvas.axes(ax, 2 * len(names)), {}
     for y, name in enumerate(names):
@@ -113,8 +187,10 @@ def tornado(stress: Stress, output: str | None = None, *, ax: Axes | None = None
 
 def breaking_point(stress: Stress, parameter: str | None = None, *, ax: Axes | None = None) -> Axes:
     """The output that fails first against a parameter; by default the one with least room."""
-    breaks = of_kind(stress, Stress, "stress")._breaks
-    parameter = chosen(parameter, [*(own.span.name for own in breaks), *stress.ranges], "parameter")
+    breaks = _of_kind(stress, Stress, "stress")._breaks
+    parameter = _chosen(
+        parameter, [*(own.span.name for own in breaks), *stress.ranges], "parameter"
+    )
     ax, found = canvas.axes(ax), next((b for b in breaks if b.span.name == parameter), None)
     if found is None:
         return canvas.notice(ax, "No breaking point was found.")
@@ -140,12 +216,12 @@ def breaking_point(stress: Stress, parameter: str | None = None, *, ax: Axes | N
     return ax
 
 
-def of_kind(answer: Any, kind: type, function: str) -> Any:
+def _of_kind(answer: Any, kind: type, function: str) -> Any:
     if not isinstance(answer, kind):
         raise ProblemError(f"this plot is of simopt.{function}, not of {type(answer).__name__}")
     return answer
 
 
-def chosen(name: str | None, names: Sequence[str], argument: str) -> str:
+def _chosen(name: str | None, names: Sequence[str], argument: str) -> str:
     """By default the first."""
     return names[0] if name is None else one_of(name, argument, names)

@@ -10,6 +10,7 @@ import numpy as np
 from ...problems.requirements import Requirement
 from ...stats.estimates import Estimate, skew_adjusted
 from .crossing import Crossing, Node, find_crossing
+from .limits import excess_of, sides_of
 from .ranges import Plan, Range
 from .running import Sample
 
@@ -35,21 +36,6 @@ class BreakingPoint:
     beyond: Literal["above", "below"]
 
 
-def sides_of(sample: Sample) -> list[Requirement]:
-    return [side for need in sample.seen.definition.requirements for side in need.sides()]
-
-
-def excess_of(sample: Sample, count: int) -> np.ndarray:
-    """How far each replication is beyond each of so many limits, which its case may have moved."""
-    sides, seen = sides_of(sample), sample.seen
-    table = np.full((len(seen), count), math.nan)
-    for j, side in enumerate(sides if len(sides) == count else ()):
-        values = seen.limited(side)
-        table[:, j] = values - side.high if side.high < math.inf else side.low - values
-    table[np.isinf(seen.steady())] = math.inf
-    return table
-
-
 class Hunt:
     """The search in one direction of one parameter, for the limits that get worse that way.
 
@@ -67,7 +53,7 @@ class Hunt:
     ) -> None:
         self.span, self.direction, self.samples = span, direction, list(samples)
         self._plan, self._limits, self._is_real = plan, limits, is_real
-        self._sides = sides_of(plan.sample)
+        self._sides = sides_of(plan.sample.seen)
         places = [direction * value for value, _ in samples]
         self._holds, self._fails = self._first, self._last = min(places), max(places)
         self._centre, self._reach = (self._first + self._last) / 2, (self._last - self._first) / 2
@@ -131,7 +117,7 @@ class Hunt:
             Node(
                 self.direction * value,
                 sample.seen.scenarios(),
-                excess_of(sample, len(self._sides))[:, self._limits],
+                excess_of(sample.seen, len(self._sides))[:, self._limits],
             )
             for value, sample in self.samples
             if len(sample.seen)
@@ -160,8 +146,8 @@ class Hunt:
 def hunts_for(plan: Plan, span: Range, ends: Sequence[Sample]) -> Iterator[Hunt]:
     """One for each direction in which a limit seems to get nearer, and is not shown to hold."""
     samples = dict(zip((span.low, span.high), ends, strict=True)) | {span.assumed: plan.sample}
-    count = len(sides_of(plan.sample))
-    excess = {value: excess_of(sample, count) for value, sample in samples.items()}
+    count = len(sides_of(plan.sample.seen))
+    excess = {value: excess_of(sample.seen, count) for value, sample in samples.items()}
     edges = {-1: min(samples), 1: max(samples)}
 
     def worsening(direction: int, confidence: float) -> list[int]:

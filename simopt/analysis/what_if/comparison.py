@@ -48,13 +48,7 @@ class ComparedCase:
     _definition: Definition = field(compare=False, repr=False)
 
     def _verdict_on(self, output: str) -> Verdict | None:
-        verdicts = [
-            parts.verdict_on(need, self.outputs, self.requirements)
-            for need in self._definition.requirements
-            if self.outputs
-            and output == wording.limited_output(self._definition, need, self.outputs)
-        ]
-        return wording.worst(verdicts) if verdicts else None
+        return wording.verdict_on(output, self._definition, self.outputs, self.requirements)
 
 
 @dataclass(frozen=True, repr=False)

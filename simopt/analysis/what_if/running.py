@@ -62,6 +62,7 @@ class CaseReplicator(Replicator):
     store: CaseStore | None = None
     stopped: str | None = None
     replications = 0
+    skips_failures = False
     _callback: Callable[[Status], Any] | None = None
     _failed: Case | None = None
 
@@ -99,15 +100,15 @@ class CaseReplicator(Replicator):
         tolerates: Callable[[Fault], bool] | None = None,
         on_outcome: Callable[[int, Outcome], None] | None = None,
     ) -> Simulated:
+        if self.skips_failures:
+            tolerates = _is_a_failure
         keys = self.store.keys(block) if self.store else []
         stored = {
             row: outcome
             for row, outcome in (self.store.find(keys) if self.store else {}).items()
             if not isinstance(outcome, Fault) or (tolerates and tolerates(outcome))
         }
-        self.replications += len(stored)
-        if self._bar is not None:
-            self._bar.update(len(stored))
+        self.count(len(stored))
 
         def finished(row: int, outcome: Outcome) -> None:
             if self.store:
@@ -123,6 +124,12 @@ class CaseReplicator(Replicator):
         if simulated.fault is not None:
             self._failed = block.cases[simulated.fault[0]]
         return simulated
+
+    def count(self, replications: int) -> None:
+        """Those that the store had."""
+        self.replications += replications
+        if self._bar is not None:
+            self._bar.update(replications)
 
     def _call_back(self) -> None:
         if self._callback and self._callback(Status(self.replications, self._total, self._answer)):
@@ -150,6 +157,10 @@ class CaseReplicator(Replicator):
             raise
         if self.stopped and not self.replications:
             raise KeyboardInterrupt
+
+
+def _is_a_failure(fault: Fault) -> bool:
+    return fault.kind == "failure"
 
 
 @contextlib.contextmanager

@@ -19,7 +19,8 @@ from ...results.units import unit_of, with_unit
 from ...results.wording import briefly, round_up
 from ...stats.estimates import Estimate
 from . import wording
-from .breaking import BreakingPoint, Hunt, sides_of
+from .breaking import BreakingPoint, Hunt
+from .limits import sides_of
 from .ranges import Range
 
 _ROWS_PRINTED, _ROWS_REPORTED, _MOST_PLOTS = 12, 200, 6
@@ -40,7 +41,7 @@ class Break(NamedTuple):
         tried = [
             (value, Estimate.of(sample.seen.values(own.output)), _limit(own))
             for value, sample in sorted(hunt.samples, key=lambda pair: pair[0])
-            for own in sides_of(sample)
+            for own in sides_of(sample.seen)
             if own.output == side.output and math.isinf(own.high) == math.isinf(side.high)
         ]
         return cls(hunt.span, point, side.output, tried)

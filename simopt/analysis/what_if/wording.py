@@ -46,6 +46,18 @@ def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=("met", "unclear", "missed").index, default="unclear")
 
 
+def verdict_on(
+    output: str,
+    definition: Definition,
+    outputs: Mapping[str, Estimate],
+    verdicts: Mapping[str, Verdict],
+) -> Verdict | None:
+    """Of the targets that limit this output. None if there is none."""
+    needs = definition.requirements if outputs else ()
+    own = [need for need in needs if limited_output(definition, need, outputs) == output]
+    return worst(parts.verdict_on(need, outputs, verdicts) for need in own) if own else None
+
+
 def targets_cell(verdicts: Mapping[str, Verdict]) -> Judged:
     verdict = worst(verdicts.values())
     if verdict == "met" or len(verdicts) < 2:
