@@ -8,7 +8,7 @@ import typer
 
 from ..errors import ProblemError, StoreError
 from ..results.failures import SimulationError
-from . import commands, inputs, list_and_new, what_if
+from . import commands, inputs, list_and_new, page, what_if
 from .loading import ModelFileError
 
 app = typer.Typer(
@@ -32,6 +32,7 @@ app.command("sweep")(what_if.sweep)
 app.command("stress")(what_if.stress)
 app.command("fit")(inputs.fit)
 app.command("uncertainty")(inputs.uncertainty)
+app.command("app")(page.app)
 app.command("check")(commands.check)
 app.command("show")(commands.show)
 app.command("benchmark")(commands.benchmark)

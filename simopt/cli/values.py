@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._text import stable_repr, value_text
+from ..app.fitted import ENDS, at_the_end, is_fitted
 from ..errors import ProblemError
 from ..optimization.storage.database import is_database
 from ..optimization.storage.loading import load
@@ -53,6 +54,8 @@ def read_parameters(texts: Mapping[str, str], present: Mapping[str, Any]) -> dic
 
 def read_parameter(text: str, present: Any) -> Any:
     value = read_value(text)
+    if is_fitted(present) and value in ("fitted", *ENDS):
+        return present if value == "fitted" else at_the_end(present, value)
     if isinstance(present, str):  # so that 007 and 1e3 stay as typed
         return value if isinstance(value, str) else text.strip()
     if isinstance(present, tuple) and not isinstance(value, list | tuple):

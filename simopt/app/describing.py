@@ -1,0 +1,187 @@
+"""Choosing a control for each kind of variable and parameter."""
+
+import contextlib
+import inspect
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._text import cut, value_text
+from ..arguments import is_number
+from ..errors import ProblemError
+from ..problems.changing import settable
+from ..problems.definition import Definition, SimulationProblem, examine
+from ..problems.goals import with_goals
+from ..problems.parameters import parameter_text
+from ..problems.space import Space
+from ..problems.variables.bounds import labels_of
+from ..problems.variables.choice import Choice
+from ..problems.variables.integer import Integer
+from ..problems.variables.kinds import Element, Variable
+from ..problems.variables.permutation import Permutation
+from ..results.briefing import question
+from ..results.units import heading
+from .fitted import at_the_end, is_fitted
+from .form import Cell, Control, Form, Values, is_plain_words
+
+MAX_CELLS = 1000  # of one parameter
+# The options of a fitted input's control
+ENDS_OFFERED = ("low", None, "high")
+_LARGEST_EXACT = 10**15  # a browser has only floats
+
+
+def form_of(problem: SimulationProblem, today: Mapping[str, Any] | None = None) -> Form:
+    definition, space = examine(problem, to_choose=False)
+    parameters = offered(problem, definition)
+    values = plan_values(definition, space.decode(_opening_point(space, today)))
+    controls = []
+    for name, value in parameters.items():
+        control, values[name] = _parameter(name, heading(definition, name), value)
+        controls.append(control)
+    return Form(
+        title=definition.name,
+        description=_description(problem),
+        decisions=tuple(
+            _decision(name, heading(definition, name), variable)
+            for name, variable in definition.variables.items()
+        ),
+        parameters=tuple(controls),
+        values=values,
+        knows_today=today is not None,
+        objective=definition.objective,
+        question=question(definition),
+        targets=tuple(dict.fromkeys(need.text for need in definition.requirements)),
+        fitted=tuple(name for name, value in parameters.items() if is_fitted(value)),
+        has_a_frontier=_has_a_frontier(definition),
+        can_be_stressed=any(
+            is_number(value) and 0 < abs(value) < math.inf for value in parameters.values()
+        ),
+    )
+
+
+def offered(problem: SimulationProblem, definition: Definition) -> dict[str, Any]:
+    """The parameters; for a class that declares none, the keywords of its constructor."""
+    known, values = settable(problem), definition.parameters or definition.keywords
+    return {
+        name: value
+        for name, value in values.items()
+        if name in known and name not in definition.variables
+    }
+
+
+def plan_values(definition: Definition, x: Mapping[str, Any]) -> Values:
+    values = {}
+    for name, variable in definition.variables.items():
+        own = x[name] if variable.size else (x[name],)
+        values[name] = tuple(
+            element.level(value, name) if isinstance(element, Choice) else value
+            for element, value in zip(variable.elements(), own, strict=True)
+        )
+    return values
+
+
+def allowed_near(space: Space, point: np.ndarray) -> np.ndarray | None:
+    """A point close by that keeps the constraints, if one can be found."""
+    with contextlib.suppress(ProblemError):
+        return space.repair(point[None], space.find_feasible()[:1], np.random.default_rng(0))[0]
+    return None
+
+
+def _opening_point(space: Space, today: Mapping[str, Any] | None) -> np.ndarray:
+    """Without today's plan: the middle of each range, the first choice, and items as listed."""
+    if today is not None:
+        return space.encode(today)
+    middle = np.where(space.ordered, space.upper // 2, 0)
+    near = allowed_near(space, middle) if space.constrained else None
+    return middle if near is None else near
+
+
+def _description(problem: SimulationProblem) -> str:
+    """The first paragraph of the model's own docstring."""
+    return cut(" ".join(inspect.cleandoc(problem.__doc__ or "").split("\n\n")[0].split()), 400)
+
+
+def _has_a_frontier(definition: Definition) -> bool:
+    try:
+        with_goals(definition, (), (), (), 10)
+    except ProblemError:
+        return False
+    return True
+
+
+def _decision(name: str, label: str, variable: Variable) -> Control:
+    if isinstance(variable, Permutation):
+        options = _options(Choice(variable.items))
+        places = (Cell("choice", _ordinal(i), options=options) for i in range(variable.size))
+        return Control(name, label, "order", tuple(places))
+    if variable.size is None:
+        return Control(name, label, "single", (_cell(variable.elements()[0], ""),))
+    names = map(str, labels_of(variable) or map(_ordinal, range(variable.size)))
+    return Control(name, label, "list", tuple(map(_cell, variable.elements(), names)))
+
+
+def _cell(element: Element, name: str) -> Cell:
+    if isinstance(element, Choice):
+        return Cell("choice", name, options=_options(element))
+    if isinstance(element, Integer):
+        return Cell("whole", name, element.low, element.high, element.step)
+    return Cell("real", name, element.low, element.high, element.step)
+
+
+def _options(choice: Choice) -> tuple[str, ...]:
+    """Values that read alike, as 1 and "1" do, are numbered."""
+    texts = [cut(value_text(value), 100) for value in choice.values]
+    if len(set(texts)) < len(texts):
+        texts = [f"{text} #{number}" for number, text in enumerate(texts, 1)]
+    return tuple(texts)
+
+
+def _parameter(name: str, label: str, value: Any) -> tuple[Control, tuple[Any, ...]]:
+    """Its control, and the values with which that opens."""
+    if is_fitted(value):
+        cell = Cell("choice", options=tuple(_fitted_text(value, end) for end in ENDS_OFFERED))
+        note = "It comes from data. Low and high are as far off as those data could well be."
+        return Control(name, label, "single", (cell,), note), (ENDS_OFFERED.index(None),)
+    if not isinstance(value, tuple):
+        cell, opening = _parameter_cell(value, "")
+        return Control(name, label, "single", (cell,)), (opening,)
+    found = list(leaves(value))
+    if not 0 < len(found) <= MAX_CELLS:
+        return Control(name, label, "single", (_fixed(value, ""),)), (0,)
+    cells, openings = zip(*(_parameter_cell(own, place) for place, own in found), strict=True)
+    return Control(name, label, "list", cells), openings
+
+
+def _fitted_text(fitted: Any, end: str | None) -> str:
+    text = (at_the_end(fitted, end) if end else fitted).text
+    return f"{(end or 'as fitted').capitalize()}: {text}"
+
+
+def _parameter_cell(value: Any, name: str) -> tuple[Cell, Any]:
+    if type(value) is bool:
+        return Cell("switch", name), value
+    if type(value) is float or (type(value) is int and abs(value) <= _LARGEST_EXACT):
+        # A rate that was written as 2 can still be 2.4, so a whole number only sets the step.
+        return Cell("real", name, step=1.0 if type(value) is int else None), float(value)
+    if is_plain_words(value):
+        return Cell("words", name), value
+    return _fixed(value, name), 0
+
+
+def _fixed(value: Any, name: str) -> Cell:
+    return Cell("fixed", name, options=(parameter_text(value),))
+
+
+def leaves(values: tuple[Any, ...], lead: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value in a tuple of any depth, with the name of its place."""
+    for position, value in enumerate(values):
+        place = lead + _ordinal(position)
+        yield from leaves(value, f"{place}, ") if isinstance(value, tuple) else [(place, value)]
+
+
+def _ordinal(position: int) -> str:
+    number = position + 1
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number}{'th' if 11 <= number % 100 <= 13 else ending}"

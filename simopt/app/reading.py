@@ -1,0 +1,122 @@
+"""From the values of the controls to a plan and its assumptions, or to why there is none."""
+
+import inspect
+import os
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from .._text import cut, listing, value_text
+from ..errors import ProblemError
+from ..problems.cases import Case
+from ..problems.coding import Coding
+from ..problems.constraints.classifying import label, read_constraints
+from ..problems.constraints.parsing import parse
+from ..problems.decimals import exact
+from ..problems.definition import SimulationProblem, examine
+from ..problems.space import Space
+from ..problems.variables.choice import Choice
+from .describing import ENDS_OFFERED, allowed_near, offered, plan_values
+from .fitted import at_the_end, is_fitted
+from .form import LONGEST_WORDS, Cell, Control, Form, Values, is_plain_words
+from .requests import Trouble
+
+_MOST_CAUSES = 10
+
+
+class Breach(Exception):
+    def __init__(self, trouble: Trouble) -> None:
+        super().__init__(trouble)
+        self.trouble = trouble
+
+
+class Reader:
+    def __init__(self, problem: SimulationProblem, form: Form) -> None:
+        self.problem, self._form = problem, form
+        self.definition = examine(problem, to_choose=False)[0]
+        self.present = offered(problem, self.definition)
+
+    def case(self, values: Values) -> Case:
+        """The problem under the assumptions on the page."""
+        changes = {
+            control.name: self._parameter(control, values[control.name])
+            for control in self._form.parameters
+            if values[control.name] != self._form.values[control.name]
+        }
+        return Case(self.problem, changes)
+
+    def plan(self, values: Values, case: Case) -> dict[str, Any]:
+        """Raises `Breach` if it breaks a constraint."""
+        x = {}
+        for name, variable in self.definition.variables.items():
+            own = tuple(
+                element.value(value) if isinstance(element, Choice) else value
+                for element, value in zip(variable.elements(), values[name], strict=True)
+            )
+            x[name] = own if variable.size else own[0]
+        point = Coding.encode(case.space, x)  # which minds only the bounds
+        try:
+            case.space.encode(x)
+        except ProblemError:
+            raise Breach(_explained(case, point)) from None
+        return x
+
+    def _parameter(self, control: Control, values: tuple[Any, ...]) -> Any:
+        present = self.present[control.name]
+        if is_fitted(present):
+            return at_the_end(present, str(ENDS_OFFERED[values[0]]))
+        return _filled(present, zip(control.cells, values, strict=True), control.name)
+
+
+def _filled(present: Any, cells: Iterator[tuple[Cell, Any]], name: str) -> Any:
+    """A value of the same shape as the present one, with the next of the cells in each place."""
+    if isinstance(present, tuple):
+        return tuple(_filled(own, cells, name) for own in present)
+    cell, value = next(cells)
+    if cell.kind == "fixed" or value == present:
+        return present
+    if cell.kind == "words" and (not is_plain_words(value) or os.path.lexists(value)):
+        raise ProblemError(
+            f"{name} takes only plain words, of up to {LONGEST_WORDS} letters and digits, and not "
+            "the name of a file. Whoever starts the page can give other text with --set"
+        )
+    return int(value) if type(present) is int and float(value).is_integer() else value
+
+
+def _explained(case: Case, point: np.ndarray) -> Trouble:
+    space = case.space
+    causes = [cause for own in space._constraints if (cause := _cause(own, space, point))]
+    if len(causes) > _MOST_CAUSES:
+        causes[_MOST_CAUSES:] = [f"It breaks {len(causes) - _MOST_CAUSES:,} more."]
+    near = allowed_near(space, point)
+    allowed = None if near is None else plan_values(case.definition, space.decode(near))
+    return Trouble("This plan is not allowed, so it was not run", tuple(causes), allowed=allowed)
+
+
+def _cause(constraint: Any, space: Space, point: np.ndarray) -> str | None:
+    """None if the point keeps the constraint."""
+    rows, tests = read_constraints([constraint], space, space.parameters)
+    x = space.decode(point)
+    in_range = all(row.low <= point @ row.coefficients <= row.high for row in rows)
+    if in_range and all(test.passes(x) for test in tests):
+        return None
+    said = f"It breaks the rule {cut(label(constraint).removeprefix('function '))}."
+    if isinstance(constraint, str):
+        return f"{said} {_by_how_much(constraint, space, space.flatten(x))}"
+    explanation = constraint.__doc__ if inspect.isfunction(constraint) else None
+    return f"{said} {cut(' '.join(explanation.split()), 400)}" if explanation else said
+
+
+def _by_how_much(constraint: str, space: Space, values: list[Any]) -> str:
+    """For the first of the constraint's comparisons that fails."""
+    for comparison in parse(constraint, space, space.parameters):
+        terms, relation = comparison.form, comparison.relation
+        gap = sum(c if j is None else c * exact(values[j]) for j, c in terms.items())
+        if (gap < 0 and relation != "==") or (gap == 0 and relation != "<"):
+            continue
+        used = sorted(j for j, c in terms.items() if j is not None and c)
+        here = listing([f"{space.labels[j]} = {value_text(values[j])}" for j in used], 6)
+        off = f"it is off by {float(abs(gap)):,.6g}" if gap else "its two sides are equal"
+        return f"With {here}, {off}."
+    return ""

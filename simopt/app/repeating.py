@@ -1,0 +1,69 @@
+"""The command that gives the same answer as the page did."""
+
+import re
+import shlex
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from .._text import from_repr, is_literal
+from ..problems.variables.choice import Choice
+from ..problems.variables.kinds import Variable
+from ..problems.variables.permutation import Permutation
+
+_BARE = re.compile(r"[\w.=/:+-]+")
+
+
+def command_line(arguments: Iterable[Any], windows: bool = sys.platform == "win32") -> str:
+    words = ["simopt", *map(str, arguments)]
+    return " ".join(map(_for_windows, words)) if windows else shlex.join(words)
+
+
+def _for_windows(word: str) -> str:
+    """The Command Prompt knows only double quotes, and PowerShell splits at a bare comma."""
+    if _BARE.fullmatch(word):
+        return word
+    return '"' + re.sub(r'(\\*)("|$)', lambda end: 2 * end[1] + 2 * end[2], word) + '"'
+
+
+def values_text(values: Mapping[str, Any], variables: Mapping[str, Variable]) -> str:
+    """Such as "beds=14 staff=3,4"; or a dict, if there is anything but numbers in it."""
+    typed = {name: _typed(value, variables.get(name)) for name, value in values.items()}
+    if all(name.isidentifier() and _is_numbers(value) for name, value in typed.items()):
+        return " ".join(f"{name}={setting_text(value)}" for name, value in typed.items())
+    return _literal(typed)
+
+
+def setting_text(value: Any) -> str:
+    if isinstance(value, str):
+        return repr(value) if is_literal(value) else value
+    if isinstance(value, tuple) and len(value) > 1 and _is_numbers(value):
+        return ",".join(map(_literal, value))
+    return _literal(value)
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!r}: {_literal(own)}" for key, own in value.items()) + "}"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_literal, value))}{',' * (len(value) == 1)})"
+    return repr(value).replace("inf", "1e999") if isinstance(value, float) else repr(value)
+
+
+def _typed(value: Any, variable: Variable | None) -> Any:
+    """An object that cannot be typed is named by its label, as in a store."""
+    if isinstance(variable, Permutation):
+        items = Choice(variable.items)
+        labels = items.labels()
+        return tuple(_label(labels[items.level(own, "")]) for own in value)
+    if isinstance(variable, Choice):
+        return _label(variable.labels()[variable.level(value, "")])
+    return value
+
+
+def _label(text: str) -> Any:
+    return from_repr(text) if is_literal(text) and "#" not in text.rpartition(" ")[2][:1] else text
+
+
+def _is_numbers(value: Any) -> bool:
+    return all(type(own) in (int, float) for own in (value if type(value) is tuple else [value]))

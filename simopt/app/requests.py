@@ -1,0 +1,101 @@
+"""What the page asks of a working process, and what it gets back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from ..errors import ProblemError
+from .form import Form, Values
+
+MAX_REPLICATIONS = 10_000  # of one plan or case
+MAX_BUDGET = 100_000
+MAX_MINUTES = 120
+MAX_CASES = 12
+MAX_SEED = 999_999_999
+# The plans of a search, as its report calls them
+RECOMMENDED, CONFIRMED = "recommended", "safe"
+
+Kind: TypeAlias = Literal[
+    "evaluate", "uncertainty", "stress", "compare", "optimize", "frontier", "load"
+]
+
+
+@dataclass(frozen=True)
+class Setup:
+    """What the command was given. A stored run is a `target` with neither `form` nor `load`.
+
+    `load` makes the problem, and `settings` are the texts of `--set`.
+    """
+
+    target: str
+    form: Form | None = None
+    load: Callable[[], Any] | None = None
+    settings: tuple[str, ...] = ()
+    workers: int = 1
+    timeout: float | None = None
+    port: int | None = None
+
+
+@dataclass(frozen=True)
+class Request:
+    """`kind` names the function to call. `size` is its replications or its budget.
+
+    A search may have `minutes` in place of a size. One that goes on after the `earlier` commands
+    spends that much more. `goal` is an output for a frontier, and whether more of it is better.
+    """
+
+    kind: Kind
+    values: Values = field(default_factory=dict)
+    size: int | None = None
+    seed: int = 1
+    minutes: float | None = None
+    cases: dict[str, Values] = field(default_factory=dict)
+    today: Values | None = None
+    goal: tuple[str, bool] | None = None
+    earlier: tuple[str, ...] = ()
+    is_repeatable: bool = True
+
+    def __post_init__(self) -> None:
+        most = MAX_REPLICATIONS if self.kind in ("evaluate", "compare") else MAX_BUDGET
+        limits = {
+            "replications": (self.size, most),
+            "minutes": (self.minutes, MAX_MINUTES),
+            "cases": (len(self.cases), MAX_CASES),
+        }
+        for name, (asked, limit) in limits.items():
+            if asked is not None and asked > limit:
+                raise ProblemError(f"the page takes at most {limit:,} {name}, not {asked:,}")
+
+
+@dataclass(frozen=True)
+class Reply:
+    """The answer itself is in the job's files. Its `plans` can be tried, each under a name.
+
+    The `commands` give the same numbers again if it `is_repeatable`.
+    """
+
+    plans: dict[str, Values]
+    outputs: tuple[str, ...]
+    commands: tuple[str, ...]
+    is_repeatable: bool
+    stopped: str | None
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """Why there is no answer. `details` are for the modeller, and `allowed` is a plan to offer."""
+
+    title: str
+    causes: tuple[str, ...]
+    details: str = ""
+    allowed: Values | None = None
+
+
+@dataclass(frozen=True)
+class Progress:
+    """`share` is that of the work, and `leader` the best plan so far. Either may be unknown."""
+
+    share: float | None = None
+    left: str = ""
+    leader: str = ""
+    picture: str = ""

@@ -1,0 +1,32 @@
+"""The page itself. Streamlit calls `show` again after everything that the user does."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from ..desk import Office
+from . import comparing, finding, stored, taking, text, trying
+from .tab import COMPARE, FIND, TAKE, TRY, Tab
+
+_REPORT_STYLE = Path(__file__).parents[2] / "plots" / "report" / "page.css"
+_OWN_STYLE = Path(__file__).with_name("style.css")
+
+
+def show(office: Office) -> None:
+    form = office.setup.form
+    title = form.title if form else Path(office.setup.target).name
+    st.set_page_config(page_title=title, layout="wide")
+    report_style, own_style = (path.read_text("utf-8") for path in (_REPORT_STYLE, _OWN_STYLE))
+    st.html(f"<style>.answer {{ {report_style} }} {own_style}</style>")
+    tab = Tab(office)
+    text.heading(title, form.description if form else "A stored search, shown without its model.")
+    if form is None:
+        stored.show(tab)
+        return
+    views = {TRY: trying.show, COMPARE: comparing.show, FIND: finding.show, TAKE: taking.show}
+    if not form.decisions:
+        del views[FIND]
+    view = tab.choose("view", "View", list(views))
+    tab.show_refusal()
+    with st.container(key=f"view-{list(views).index(view)}"):
+        views[view](tab)

@@ -1,0 +1,111 @@
+"""Showing a job: its progress, its trouble, or the sections of its answer's own report."""
+
+import html
+import re
+import time
+
+import streamlit as st
+
+from .. import files
+from ..jobs import Job
+from ..requests import Trouble
+from . import text
+from .tab import Tab
+
+NAMES = {
+    "evaluate": "How the plan does",
+    "uncertainty": "The data's error",
+    "stress": "Breaking points",
+    "compare": "The comparison",
+    "optimize": "The best plan",
+    "frontier": "The frontier",
+    "load": "The stored search",
+}
+# The report escapes all text, so only its own tags can match.
+_SECTION = re.compile(r'<section id="([^"]*)".*?</section>', re.DOTALL)
+_POLL_SECONDS, _LONG_SILENCE = 0.5, 30
+_SEARCHES = ("optimize", "frontier")
+
+
+def chosen(tab: Tab, view: str, kinds: tuple[str, ...]) -> Job | None:
+    """The job of this view that the user wants to see. With several, there are buttons to choose."""
+    there = [kind for kind in kinds if tab.job(view, kind)]
+    name, place = f"shown in {view}", st.empty()
+    if not there:
+        return None
+    if tab[name] not in there:
+        tab.desk.settings[name] = there[0]
+    if len(there) > 1:
+        place.radio(
+            "Answer",
+            there,
+            format_func=NAMES.get,
+            horizontal=True,
+            label_visibility="collapsed",
+            **tab.setting(name),
+        )
+    return tab.job(view, tab[name])
+
+
+def without_a_reply(tab: Tab, job: Job) -> None:
+    if isinstance(job.outcome, Trouble):
+        _trouble(tab, job.outcome)
+    else:
+        _progress(job)
+
+
+def headline(job: Job) -> None:
+    text.markup("".join(own for key, own in _sections(job).items() if key in ("answer", "safe")))
+
+
+def the_rest(job: Job) -> None:
+    """What is for the analyst is folded away, and the command has a view of its own."""
+    sections = _sections(job)
+    is_a_menu = "menu" in sections  # whose plot is the answer
+    folded = ["run", "problem", *([] if is_a_menu else ["plots"])]
+    elsewhere = ["answer", "safe", "repeat", *folded]
+    if shown := "".join(own for key, own in sections.items() if key not in elsewhere):
+        text.markup(shown)
+    with st.expander("How it was found"):
+        text.markup("".join(own for key, own in sections.items() if key in folded))
+
+
+def _sections(job: Job) -> dict[str, str]:
+    report = (job.folder / files.REPORT).read_text(encoding="utf-8")
+    return {found[1]: found[0] for found in _SECTION.finditer(report)}
+
+
+def _trouble(tab: Tab, trouble: Trouble) -> None:
+    text.box("bad" if trouble.causes else "doubtful", trouble.title, trouble.causes)
+    if trouble.allowed:
+        st.button("Try a nearby plan that is allowed", on_click=tab.try_plan, args=[trouble.allowed])
+    if trouble.details:
+        with st.expander("Details for the modeller"):
+            text.preformatted(trouble.details)
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _progress(job: Job) -> None:
+    if not job.is_running:
+        st.rerun()
+    progress, minutes = job.progress, job.request.minutes
+    share, left = progress.share or 0.0, progress.left
+    if minutes:
+        share = min((time.time() - job.began) / (60 * minutes), 1.0)
+        left = "{:02}:{:02}".format(*divmod(round(60 * minutes * (1 - share)), 60))
+    if job.is_stopping:
+        said = "The search has stopped. Its best plan is being tested on fresh runs."
+    else:
+        said = f"Working: {share:.0%} done" + (f", about {left} left" if left and share < 1 else "")
+    st.progress(min(share, 1.0), said)
+    if job.request.kind in _SEARCHES and not job.is_stopping:
+        st.button("Stop", on_click=job.stop, help="End the search, and see the best plan so far.")
+    else:
+        st.button("Stop at once", on_click=job.abandon)
+    if (silence := job.silent_seconds) > _LONG_SILENCE:
+        text.note(f"No run has ended for {silence:.0f} seconds. The model is slow, or it is stuck.")
+    if progress.leader:
+        text.paragraph(f"Best so far, and not yet tested afresh: {progress.leader}")
+    if progress.picture:
+        address = html.escape(progress.picture)
+        text.markup(f'<img class="progress" alt="Plot: progress of the search" src="{address}">')
