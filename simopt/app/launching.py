@@ -55,7 +55,7 @@ def serve(prepare: Callable[[], Setup], opens_a_browser: bool) -> int:
 
 @contextlib.contextmanager
 def _ended_by_signals() -> Iterator[None]:
-    """A second signal must not cut the tidying short. One that is ignored, as by nohup, stays so."""
+    """A second signal must not cut the tidying short. One that nohup ignores stays ignored."""
 
     def end(number: int, _: Any) -> None:
         for own in before:

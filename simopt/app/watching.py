@@ -51,8 +51,8 @@ class Watcher(io.TextIOBase):
 
     def follow(self, search: Search) -> bool:
         """The callback of a search."""
-        if search.x is not None:
-            leader = cut(search._engine.leader(), 400)
+        if (x := search.x) is not None:
+            leader = cut(search._engine.definition.show(x), 400)
             if leader != self._progress.leader:
                 self._tell(leader=leader)
             self._draw(search)

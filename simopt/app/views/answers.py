@@ -28,7 +28,7 @@ _SEARCHES = ("optimize", "frontier")
 
 
 def chosen(tab: Tab, view: str, kinds: tuple[str, ...]) -> Job | None:
-    """The job of this view that the user wants to see. With several, there are buttons to choose."""
+    """The job of this view that the user wants to see. Several come with buttons."""
     there = [kind for kind in kinds if tab.job(view, kind)]
     name, place = f"shown in {view}", st.empty()
     if not there:
@@ -78,7 +78,9 @@ def _sections(job: Job) -> dict[str, str]:
 def _trouble(tab: Tab, trouble: Trouble) -> None:
     text.box("bad" if trouble.causes else "doubtful", trouble.title, trouble.causes)
     if trouble.allowed:
-        st.button("Try a nearby plan that is allowed", on_click=tab.try_plan, args=[trouble.allowed])
+        st.button(
+            "Try a nearby plan that is allowed", on_click=tab.try_plan, args=[trouble.allowed]
+        )
     if trouble.details:
         with st.expander("Details for the modeller"):
             text.preformatted(trouble.details)

@@ -61,7 +61,9 @@ def _case(tab: Tab, position: int, name: str) -> None:
             st.button("Try it", f"try {position}", on_click=tab.try_plan, args=[values])
             st.button("Remove", f"remove {position}", on_click=desk.cases.pop, args=[name, None])
             if position:
-                st.button("Make it today's", f"today {position}", on_click=desk.make_today, args=[name])
+                st.button(
+                    "Make it today's", f"today {position}", on_click=desk.make_today, args=[name]
+                )
 
 
 def changes(form: Form, before: Values, after: Values) -> Iterator[str]:

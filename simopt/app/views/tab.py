@@ -66,7 +66,9 @@ class Tab:
 
     def seed_input(self) -> None:
         hint = "The same seed gives the same numbers again."
-        st.number_input("Seed of the random numbers", 0, MAX_SEED, help=hint, **self.setting("seed"))
+        st.number_input(
+            "Seed of the random numbers", 0, MAX_SEED, help=hint, **self.setting("seed")
+        )
 
     def job(self, view: str, kind: str) -> Job | None:
         return self.desk.jobs.get((view, kind))
@@ -112,6 +114,8 @@ class Tab:
         place = st.empty()
         if (error := st.session_state.pop("refusal", None)) is not None:
             with place.container():
-                text.box("doubtful", "That did not work", [f"{str(error)[0].upper()}{str(error)[1:]}."])
+                text.box(
+                    "doubtful", "That did not work", [f"{str(error)[0].upper()}{str(error)[1:]}."]
+                )
                 if isinstance(error, Busy):
                     st.button("Stop the oldest job", on_click=self.office.abandon_the_oldest)

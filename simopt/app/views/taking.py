@@ -1,6 +1,5 @@
 """The view "Take it away"."""
 
-
 import streamlit as st
 
 from .. import files
@@ -18,7 +17,9 @@ def show(tab: Tab) -> None:
         tab.desk.settings["taken"] = list(done)[-1]
     left, right = st.columns([2, 3], gap="large")
     with left:
-        text.subheading("Your answers", "They are gone when the page is ended, so save what counts.")
+        text.subheading(
+            "Your answers", "They are gone when the page is ended, so save what counts."
+        )
         st.radio(
             "Answer",
             list(done),
@@ -47,6 +48,8 @@ def downloads(job: Job) -> None:
             st.download_button(label, content, name, kind, help=hint, on_click="ignore")
     same = "In the folder where the page was started, this gives the same numbers."
     if not job.reply.is_repeatable:
-        same = "This search was stopped or had a time limit, so a repeat may differ. Save the store."
+        same = (
+            "This search was stopped or had a time limit, so a repeat may differ. Save the store."
+        )
     text.subheading("Repeat it", same)
     st.code("\n".join(job.reply.commands), language=None, wrap_lines=True)

@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import streamlit as st
 
@@ -48,15 +48,6 @@ def preformatted(words: str) -> None:
 def box(tone: str, title: str, lines: Iterable[str] = ()) -> None:
     inside = _tag("h3", title) + "".join(_tag("p", line) for line in lines)
     markup(f'<section class="{tone}">{inside}</section>')
-
-
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    def row(cells: Sequence[str], tag: str) -> str:
-        return f"<tr>{''.join(_tag(tag, cell) for cell in cells)}</tr>"
-
-    body = "".join(row(cells, "td") for cells in rows)
-    markup(f'<div class="rows"><table>{row(header, "th")}{body}</table></div>')
-
 
 
 def _tag(name: str, words: str, style: str = "") -> str:

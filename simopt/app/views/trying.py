@@ -62,7 +62,9 @@ def _next_steps(tab: Tab, values: Values) -> None:
         if form.fitted and all(values[name] == form.values[name] for name in form.fitted):
             hint = "The model's inputs come from limited data. How sure is the answer, given that?"
             arguments = TRY, "uncertainty", values
-            st.button("Allow for the data's error", help=hint, on_click=tab.follow_up, args=arguments)
+            st.button(
+                "Allow for the data's error", help=hint, on_click=tab.follow_up, args=arguments
+            )
     if kept:
         text.note(f"This plan is kept as “{kept[0]}”. You find it under Compare.")
 
