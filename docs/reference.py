@@ -13,6 +13,7 @@ import simopt
 from simopt import arguments, inputs, plots, solvers, stats
 from simopt.analysis.selection.result import Candidate
 from simopt.analysis.what_if.comparison import ComparedCase
+from simopt.analysis.what_if.sweep_result import SweptCase
 from simopt.cli import app
 from simopt.results.answer import Answer
 from simopt.results.frontier import MenuRow
@@ -31,8 +32,8 @@ and these members:"""
 TOP = {
     "Problems": "problem SimulationProblem Integer Real Choice Permutation Streams command",
     "Running": "optimize frontier select evaluate check benchmark load Search",
-    "Questioning a plan": "compare stress uncertainty",
-    "Answers": """Result Estimate Evaluation Frontier Selection Comparison Stress Uncertainty
+    "Questioning a plan": "compare sweep stress uncertainty",
+    "Answers": """Result Estimate Evaluation Frontier Selection Comparison Sweep Stress Uncertainty
         Diagnosis Benchmark""",
     "Errors": "ProblemError SimulationError StoreError",
 }
@@ -47,7 +48,7 @@ MODULES = {
 }
 # Members that the toolkit's own modules share, and that are no promise to users
 INTERNAL = {"checked", "level", "printed", "numbers", "labels", "of_chance", "rounded"}
-ROWS = {"Frontier": MenuRow, "Selection": Candidate, "Comparison": ComparedCase}
+ROWS = {"Frontier": MenuRow, "Selection": Candidate, "Comparison": ComparedCase, "Sweep": SweptCase}
 
 
 def page() -> str:
