@@ -132,12 +132,15 @@ def _going_on(result: Findings, progress: Progress) -> Iterator[Advice]:
     reason = reason_to_go_on(progress, abs(result.history[-1].mean or 0), _noise(result))
     if reason is None:
         return
+    if reason.kind == "lost":
+        yield _go_on(result, "No plan has stood out yet.")
+        return
     size = amount(reason.amount, unit_of(result.definition, result.definition.objective))
     sentences = {
-        "improving": f"The search was still improving: its second half gained about {size}.",
+        "improving": f"The search was still improving: it lately gained about {size}.",
         "headroom": f"The search has not ruled out plans that are better by {size}.",
     }
-    yield _go_on(result, sentences.get(reason.kind, "The search has left much untried."))
+    yield _go_on(result, sentences[reason.kind])
 
 
 def _go_on(result: Findings, reason: str) -> Advice:

@@ -13,6 +13,7 @@ from .ranking import difference, ranked
 
 _CONFIDENCE = 0.8  # of an interval, and so 90% for each of its ends
 _SURE = 2.0  # the best can be so many times further off than a solver thinks likely
+_WAVERING = 0.1  # of a search
 _RIVALS, _SHOWN = 5, 10  # replications from which a solution can be shown to meet a limit
 
 
@@ -38,13 +39,19 @@ class Progress:
         earlier = [point for spent, point in self.checkpoints if 2 * spent <= len(self.search)]
         return self._lead_over(self.search.find(earlier[-1])) if earlier else None
 
-    def lasting_gain(self) -> Estimate | None:
-        """As `last_gain`, but over the best of that time, as a recommendation can waver."""
-        then = [
-            point for spent, point in self.checkpoints if 1 / 3 <= spent / len(self.search) <= 0.5
-        ]
-        leads = [self.last_gain(), *map(self._lead_over, set(map(self.search.find, then)))]
+    def lasting_gain(self, since: float) -> Estimate | None:
+        """The gain since that part of the search, over the best of the time, which can waver."""
+        parts = [(spent / len(self.search), point) for spent, point in self.checkpoints]
+        earlier = [point for part, point in parts if part <= since]
+        then = [point for part, point in parts if since - _WAVERING <= part <= since]
+        leads = map(self._lead_over, set(map(self.search.find, then + earlier[-1:])))
         return min(filter(None, leads), key=lambda lead: lead.mean, default=None)
+
+    def is_hemmed_in(self) -> bool:
+        """Whether there is one variable, and the plans on both sides of the best were tried."""
+        upper, point = Coding(self.search.definition.variables).upper, self.checkpoints[-1][1]
+        sides = np.clip([point - 1, point + 1], 0, upper)
+        return np.count_nonzero(upper) == 1 and bool((self.search.points.find(sides) >= 0).all())
 
     def _lead_over(self, other: int | None) -> Estimate | None:
         search, best, sign = self.search, self._best, self.search.definition.sign

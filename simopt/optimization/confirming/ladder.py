@@ -19,6 +19,7 @@ _STAKE, _LAST_STAKE = 0.5, 0.9  # of the error that is left; some stays for the 
 # A chance of passing that is 1% higher is worth 1% / `_THRIFT` of the cost. A cost near 0 has no
 # size to go by, so it counts as at least so many typical differences between plans.
 _THRIFT, _LEAST_SIZE = 2, 3
+_MOST_PREMIUM = 4  # times the cost; nobody would pay more to be sure
 _FAVOUR = 2.0  # for the recommendation, whose estimate gains too from what the ladder leaves
 
 
@@ -103,7 +104,8 @@ class Ladder:
 
         point = best_candidate(forecast, merit, self._rng)
         chance = forecast.chances(point[None], n, stake) * ~self._is_best(point[None])
-        return Try(point, n, stake, float(chance[0]))
+        is_absurd = forecast.premiums(point[None])[0] > _MOST_PREMIUM * scale
+        return Try(point, n, stake, 0.0 if is_absurd else float(chance[0]))
 
     def _cheaper(self, forecast: Forecast, safe: np.ndarray, error: float) -> Try | None:
         """The plan that is expected to save most, unless that is the recommendation."""

@@ -152,6 +152,7 @@ class Journal:
         news = [put_meta("iterations", self.engine.iterations)]
         headroom = float(self.engine.driver.task.headroom)
         news.append(put_meta("headroom", headroom if math.isfinite(headroom) else None))
+        news.append(put_meta("lost", headroom == math.inf))  # earlier releases know no infinite one
         if self.engine.budget.confirms:
             news.append(put_meta("rungs", [rung._asdict() for rung in self.engine.rungs]))
         news += [schema.put_plan(n, plans[n]) for n in range(self._plans_written, len(plans))]

@@ -48,5 +48,7 @@ def record_of(contents: schema.Contents, definition: Definition) -> Record:
             checkpoints.append((len(search), np.array(best)))
     seed, iterations, stopped = (meta[key] for key in ("seed", "iterations", "stopped"))
     headroom = math.nan if meta.get("headroom") is None else meta["headroom"]
+    if meta.get("lost"):
+        headroom = math.inf
     run = (seed, iterations, stopped, meta["settings"], contents.inherited, headroom)
     return Record(search, final, checkpoints, *run, tuple(contents.rungs))
