@@ -8,19 +8,27 @@ from .landscape import effort, tradeoff
 from .runs import leaders, progress
 from .sensitivity import effects
 from .series import benchmark, warm_up
+from .what_if import breaking_point, differences, fates, heat_map, objectives, plans, tornado
 
 __all__ = [
     "arrivals",
     "benchmark",
+    "breaking_point",
+    "differences",
     "effects",
     "effort",
     "elite",
+    "fates",
     "frontier",
+    "heat_map",
     "histogram",
     "leaders",
+    "objectives",
+    "plans",
     "progress",
     "qq",
     "shares",
+    "tornado",
     "tradeoff",
     "warm_up",
 ]
