@@ -55,51 +55,55 @@ class Desk(simopt.SimulationProblem):
 class Stations(simopt.SimulationProblem):
     """The cheapest speeds for M/M/1 stations that all get a share of one `demand`.
 
-    The target is on the sum of their waits, or with `each` on every station's own.
+    The `limit` is on the sum of their waits, or with `each` on every station's own. With a
+    `wait_price` there is no limit, and waiting is part of the cost.
     """
 
     objective = "cost"
-    parameters = {"demand": 1.0}  # noqa: RUF012
     seed_globals = False
 
     def __init__(
         self,
         rates: Sequence[float] = (6, 10, 15),
         prices: Sequence[float] = (5, 3, 2),
+        *,
+        demand: float = 1.0,
         limit: float = 0.5,
         each: bool = False,
+        wait_price: float = 0.0,
         customers: int = 400,
         fastest: int = 60,
     ) -> None:
-        self.rates, self.prices, self.limit, self.each = rates, prices, limit, each
-        self.customers, self.fastest = customers, fastest
+        self.rates, self.prices = [demand * rate for rate in rates], prices
+        self.limit = math.inf if wait_price else limit
+        self.each, self.wait_price, self.customers = each, wait_price, customers
+        self.speeds = range(1, fastest + 1)
         self.variables = {f"speed_{i}": simopt.Integer(1, fastest) for i in range(len(rates))}
         outputs = [f"wait_{i}" for i in range(len(rates))] if each else ["wait"]
-        self.requirements = [f"{name} <= {limit}" for name in outputs]
+        self.requirements = [] if wait_price else [f"{name} <= {limit}" for name in outputs]
 
     def simulate(self, x: dict[str, Any], streams: simopt.Streams) -> dict[str, float]:
         stream = streams["queues"]
-        means = [
-            float(waits(x["demand"] * rate, 1 / x[name], self.customers, stream).mean())
-            for name, rate in zip(self.variables, self.rates, strict=True)
-        ]
-        named = {f"wait_{i}": mean for i, mean in enumerate(means)}
-        return {"cost": self.cost(x), **(named if self.each else {"wait": sum(means)})}
-
-    def cost(self, x: Mapping[str, Any]) -> float:
-        return float(sum(p * x[name] for name, p in zip(self.variables, self.prices, strict=True)))
-
-    def is_feasible(self, x: Mapping[str, Any], demand: float) -> bool:
         pairs = zip(self.variables, self.rates, strict=True)
-        means = [mean_wait(demand * rate, 1 / x[name]) for name, rate in pairs]
-        return (max(means) if self.each else sum(means)) <= self.limit
+        means = [waits(rate, 1 / x[name], self.customers, stream).mean() for name, rate in pairs]
+        return self._outputs(x, means)
 
-    def least_cost(self, demand: float) -> float:
+    def true_outputs(self, x: Mapping[str, Any]) -> dict[str, float]:
+        pairs = zip(self.variables, self.rates, strict=True)
+        return self._outputs(x, [mean_wait(rate, 1 / x[name]) for name, rate in pairs])
+
+    def _outputs(self, x: Mapping[str, Any], means: Sequence[float]) -> dict[str, float]:
+        cost = sum(price * x[name] for name, price in zip(self.variables, self.prices, strict=True))
+        cost += self.wait_price * sum(means) if self.wait_price else 0
+        named = {f"wait_{i}": float(mean) for i, mean in enumerate(means)}
+        return {"cost": float(cost), **(named if self.each else {"wait": float(sum(means))})}
+
+    @property
+    def optimum(self) -> float:
         """Station by station, keep the plans that no other beats in both cost and wait."""
         front = [(0.0, 0.0)]
         for rate, price in zip(self.rates, self.prices, strict=True):
-            speeds = range(1, self.fastest + 1)
-            own = [(price * speed, mean_wait(demand * rate, 1 / speed)) for speed in speeds]
+            own = [(price * v, mean_wait(rate, 1 / v)) for v in self.speeds if v > rate]
             plans = sorted(
                 (cost + more, max(wait, longer) if self.each else wait + longer)
                 for (cost, wait), (more, longer) in itertools.product(front, own)
@@ -108,4 +112,4 @@ class Stations(simopt.SimulationProblem):
             for cost, wait in plans:
                 if wait <= self.limit and (not front or wait < front[-1][1]):
                     front.append((cost, wait))
-        return front[0][0]
+        return min(cost + self.wait_price * wait for cost, wait in front)

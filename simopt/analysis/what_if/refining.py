@@ -9,7 +9,7 @@ from ...problems.space import Space
 from ...results.observations import Observations
 from ...solvers.surrogates import expected_improvement
 from .limits import excess_of, sides_of
-from .shared_model import Layout, Limit, Places, Process, Replicated
+from .shared_model import Layout, Limit, Objective, Places, Replicated
 
 _SURE = 0.9  # that a plan meets every requirement, for it to be recommended
 _MOST_PLACES, _NEAR = 300, 5.0  # in the model, and in units from what is usual in a case
@@ -37,7 +37,7 @@ class Refinement:
     ) -> None:
         self.plans = plans.copy()
         self._members, self._units, self._rng = members, units, rng
-        self._objective = Process()
+        self._objective = Objective()
         self._limits: list[Limit] = []
         self._usual = plans.astype(float)
         self._is_fitted = False
@@ -62,7 +62,7 @@ class Refinement:
         layout, goals, excess = self._table()
         if not np.isfinite(goals).any():
             return
-        self._objective.fit(layout, _standardized(goals, layout), tunes)
+        self._objective.fit(layout, goals, tunes)
         if len(self._limits) != excess.shape[1]:
             self._limits = [Limit() for _ in range(excess.shape[1])]
         for limit, column in zip(self._limits, excess.T, strict=True):
@@ -109,11 +109,9 @@ class Refinement:
 
     def _judge(self, k: int, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The objective of each, its standard error, and the chance that it meets all limits."""
-        from scipy.special import ndtr
-
         places, chance = self._places(k, points), np.ones(len(points))
         for limit in self._limits:
-            chance *= ndtr(limit.score(places))
+            chance *= limit.chance(places)
         return *self._objective.predict(places), chance
 
     def _around(self, k: int) -> np.ndarray:
@@ -143,9 +141,3 @@ def line_through(positions: np.ndarray, plans: np.ndarray, wanted: np.ndarray) -
 def _choice(mean: np.ndarray, chance: np.ndarray) -> int:
     sure = chance >= _SURE
     return int(np.where(sure, mean, np.inf).argmin() if sure.any() else chance.argmax())
-
-
-def _standardized(goals: np.ndarray, layout: Layout) -> np.ndarray:
-    """An infinite value counts as the worst finite one."""
-    goals = np.minimum(goals, goals[np.isfinite(goals)].max())
-    return goals / (layout.means(goals).std() or 1.0)

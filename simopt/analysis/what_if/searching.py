@@ -32,7 +32,7 @@ _FIRST_SCENARIO = 5 * 10**8  # beyond those that a solver counts up to
 
 
 class _CaseEngine(Engine):
-    """Its solver stops after `solver_limit` replications, and a `refined` plan has the last word."""
+    """Its solver stops at `solver_limit` replications, and a `refined` plan has the last word."""
 
     refined: np.ndarray | None = None
 
@@ -85,7 +85,7 @@ class Searches:
         self._budgets[self._order[0]] += budget - self._budgets.sum()
 
     def _has_a_line(self) -> bool:
-        """Whether plans are numbers that mean the same in every case. A chosen solver works alone."""
+        """Whether plans are numbers that mean the same in all cases, and no solver was chosen."""
         first = self._cases[0]
         space, needs = first.space, len(first.definition.requirements)
         is_numeric = space.ordered.all() and not space.orders

@@ -61,6 +61,7 @@ class Layout:
         shares = csr_array((1 / self.counts[self.place], (self.place, replicated.scenario)))
         self.overlap = (shares @ shares.T).toarray()
         self.distances = _Distances.between(self.places, self.places)
+        self.cases = np.unique(self.places.positions, axis=0, return_inverse=True)[1][self.place]
 
     def means(self, values: np.ndarray) -> np.ndarray:
         return np.bincount(self.place, values) / self.counts
@@ -133,30 +134,62 @@ def _kernel(distances: _Distances, settings: np.ndarray) -> np.ndarray:
     return 1 + size**2 * curved + slopes**2 * distances.linear
 
 
-class Limit:
-    """The chance that the mean of an excess is at most 0.
+class LogProcess(Process):
+    """Of the logarithm of a positive output's mean, as waits and their noise grow by factors.
 
-    Waits grow by factors, and so does their noise. So the process is of the logarithm of the mean,
-    which is not the mean of the logarithms: it is fitted by Fisher scoring, as a gamma model is.
+    That is not the mean of the logarithms, so it is fitted by Fisher scoring, as a gamma model is.
     """
 
+    def fit(self, layout: Layout, values: np.ndarray, tunes: bool) -> None:
+        logs = np.log(layout.means(values))
+        for scoring in range(3):
+            working = logs[layout.place] + values / np.exp(logs[layout.place]) - 1
+            super().fit(layout, working, tunes and scoring == 1)
+            logs += np.clip(self.fitted() - logs, -1, 1)
+
+
+class Limit:
+    """The chance that the mean of an excess is at most 0."""
+
     def __init__(self) -> None:
-        self._process = Process()
+        self._process = LogProcess()
 
     def fit(self, layout: Layout, excess: np.ndarray, tunes: bool) -> None:
         known = excess[np.isfinite(excess)]
         least = min(known.min(initial=0), -0.1 * np.median(np.abs(known)) if len(known) else 0)
-        sizes = _FLOOR + 1 + excess / (-least or 1.0)
-        # The size of a rare event is no outlier, though that of a queue that explodes is.
-        usual = np.median(sizes[sizes > 1 + _FLOOR]) if (sizes > 1 + _FLOOR).any() else 0
-        sizes = np.minimum(sizes, max(_HIGHEST, usual if usual < np.inf else 0))
-        logs = np.log(layout.means(sizes))
-        for scoring in range(3):
-            working = logs[layout.place] + sizes / np.exp(logs[layout.place]) - 1
-            self._process.fit(layout, working, tunes and scoring == 1)
-            logs += np.clip(self._process.fitted() - logs, -1, 1)
+        self._process.fit(layout, _capped(_FLOOR + 1 + excess / (-least or 1.0)), tunes)
 
-    def score(self, places: Places) -> np.ndarray:
-        """By how many standard errors each is within the limit."""
+    def chance(self, places: Places) -> np.ndarray:
+        from scipy.special import ndtr
+
         mean, error = self._process.predict(places)
-        return (np.log(1 + _FLOOR) - mean) / error
+        return ndtr((np.log(1 + _FLOOR) - mean) / error)
+
+
+class Objective:
+    """It ranks the plans of one case, on a scale of its own."""
+
+    def __init__(self) -> None:
+        self._plain, self._noisy = Process(), LogProcess()
+
+    def fit(self, layout: Layout, goals: np.ndarray, tunes: bool) -> None:
+        """An infinite goal counts as the worst of all."""
+        goals = np.minimum(goals, goals[np.isfinite(goals)].max())
+        if layout.noise(goals) <= 1e-18 * (goals**2).mean():  # a price list, which is linear
+            self._process = self._plain
+            self._plain.fit(layout, goals / (goals.std() or 1.0), tunes)
+            return
+        above, cases = np.empty(len(goals)), layout.cases
+        for case in np.unique(cases):
+            above[cases == case] = goals[cases == case] - goals[cases == case].min()
+        self._process = self._noisy
+        self._noisy.fit(layout, _capped(_FLOOR + above / (np.median(above) or above.max())), tunes)
+
+    def predict(self, places: Places) -> tuple[np.ndarray, np.ndarray]:
+        return self._process.predict(places)
+
+
+def _capped(sizes: np.ndarray) -> np.ndarray:
+    """The size of a rare event is no outlier, though that of a queue that explodes is."""
+    large = sizes[(sizes > 1 + _FLOOR) & (sizes < np.inf)]
+    return np.minimum(sizes, max(_HIGHEST, np.median(large) if len(large) else 0))

@@ -1,0 +1,237 @@
+"""Whether compare, stress and sweep agree with exact queueing results."""
+
+import time
+import tracemalloc
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import models
+import simopt
+from studies.benchmarks import BENCHMARKS
+from studies.harness import markdown, summaries
+from studies.harness.command import main
+from studies.harness.study import Runs, Study
+from studies.harness.summaries import Row
+from studies.problems.queues import Desk, Stations
+
+RATES = {"rate": [0.7, 0.6, 0.65, 0.75, 0.8]}
+GRID = {"rate": [0.7, 0.6, 0.65, 0.75], "service": [1.0, 0.9, 0.95, 1.05, 1.1]}
+# The model, the grid, and the other arguments
+COMPARISONS: dict[str, tuple[Desk, dict[str, list[float]], dict[str, Any]]] = {
+    "5 cases, 20 replications": (Desk(), RATES, {"replications": 20}),
+    "5 cases, 100 replications": (Desk(), RATES, {"replications": 100}),
+    "20 cases, 30 replications": (Desk(), GRID, {"replications": 30}),
+    "5 cases that share no random numbers, 30": (Desk(paired=False), RATES, {"replications": 30}),
+    "5 cases, to a precision of 0.5": (Desk(), RATES, {"precision": {"wait": 0.5}}),
+}
+PRECISIONS = (0.6, 0.3, 0.15)
+WAIT, PROMPT = ["wait <= 3"], ["prompt >= 0.8"]
+WIDE = {"rate": (0.5, 0.95)}
+# The model, the ranges, and the true breaking point of the rate
+STRESSES: dict[str, tuple[Desk, Any, float]] = {
+    "mean wait, rate from 0.5 to 0.95": (Desk(requirements=WAIT), WIDE, 0.75),
+    "the same, with no shared random numbers": (Desk(requirements=WAIT, paired=False), WIDE, 0.75),
+    "mean wait, three parameters by 20%": (Desk(requirements=WAIT), None, 0.75),
+    "share served within 5, three parameters": (Desk(requirements=PROMPT), None, 0.7387186),
+}
+DEMANDS, BUDGET = (0.8, 0.9, 1.0, 1.1, 1.2), 1000
+FIVE = {"rates": (4, 7, 11, 16, 25), "prices": (6, 5, 2, 3, 1), "fastest": 80}
+# The model, the parameter and its usual value
+SWEEPS: dict[str, tuple[Any, str, float]] = {
+    "3 stations, a target on the sum of waits": (Stations(), "demand", 1.0),
+    "5 stations, a target on each wait": (Stations(**FIVE, limit=0.25, each=True), "demand", 1.0),
+    "emergency department": (models.EmergencyDepartment(), "rate", 0.1),
+    "5 stations, waiting at a price": (Stations(**FIVE, wait_price=40), "demand", 1.0),
+}
+SIZES = (10, 100, 1000)
+
+
+def _seeds(study: Study, runs: Runs) -> range:
+    return range(1000 * study.seed, 1000 * study.seed + study.count(runs))
+
+
+def _holds(estimate: Any, truth: float) -> bool:
+    return estimate.low - 1e-12 <= truth <= estimate.high + 1e-12
+
+
+def _differences(study: Study) -> Iterator[Row]:
+    for label, (problem, grid, arguments) in COMPARISONS.items():
+        held = []
+        for seed in _seeds(study, Runs(300, 20)):
+            cases = simopt.compare(problem, grid=grid, seed=seed, progress=False, **arguments).cases
+            truths = [Desk.exact(c.parameters["rate"], c.parameters["service"]) for c in cases]
+            held.append(
+                [
+                    all(
+                        _holds(case.differences[name], truth[name] - truths[0][name])
+                        for case, truth in zip(cases, truths, strict=True)
+                    )
+                    for name in ("wait", "prompt")
+                ]
+            )
+        wait, prompt = np.mean(held, axis=0).tolist()
+        yield {"setting": label, "runs": len(held), "wait": wait, "prompt": prompt}
+
+
+def _precision(study: Study) -> Iterator[Row]:
+    problem, truth = Desk().given(rate=0.8), Desk.exact(0.8)["wait"]
+    for wanted in PRECISIONS:
+        found = [
+            simopt.evaluate(problem, {}, precision={"wait": wanted}, seed=seed, progress=False)
+            for seed in _seeds(study, Runs(300, 20))
+        ]
+        estimates = [evaluation.outputs["wait"] for evaluation in found]
+        yield {
+            "precision": wanted,
+            "runs": len(found),
+            "replications": float(np.median([own.n for own in estimates])),
+            "held": float(np.mean([_holds(own, truth) for own in estimates])),
+            "within": float(np.mean([abs(own.mean - truth) <= wanted for own in estimates])),
+        }
+
+
+def _breaking_points(study: Study) -> Iterator[Row]:
+    for label, (problem, over, truth) in STRESSES.items():
+        found = [
+            simopt.stress(problem, over=over, seed=seed, progress=False).breaking_points
+            for seed in _seeds(study, Runs(150, 10))
+        ]
+        points = [own["rate"] for own in found]
+        widths = [(point.high - point.low) / truth if point else 1.0 for point in points]
+        yield {
+            "setting": label,
+            "runs": len(found),
+            "held": float(np.mean([point is not None and _holds(point, truth) for point in points])),
+            "width": float(np.median(widths)),
+            "wide": float(np.quantile(widths, 0.9, method="higher")),
+            "idle": "" if over else sum(own["colour"] is not None for own in found),
+        }
+
+
+def _sweeps(study: Study) -> Iterator[Row]:
+    budget = study.budget(BUDGET)
+    for label, (problem, name, usual) in list(SWEEPS.items())[: 1 if budget < BUDGET else None]:
+        values = [round(usual * demand, 6) for demand in DEMANDS]
+        cases = [problem.given(**{name: value}) for value in values]
+        optima = [case.optimum for case in cases]
+        for seed in _seeds(study, Runs(8, 2)):
+            swept = simopt.sweep(problem, budget, over={name: values}, seed=seed, progress=False)
+            for k, (case, optimum) in enumerate(zip(cases, optima, strict=True)):
+                alone = simopt.optimize(case, budget // len(cases), seed=10 * seed + k, progress=False)
+                for way, result in (("sweep", swept.results[k]), ("separate", alone)):
+                    truth, needs = case.true_outputs(result.x), result.definition.requirements
+                    yield {
+                        "problem": label,
+                        "way": way,
+                        "seed": seed,
+                        "excess": max(truth["cost"] / optimum - 1, 0.0),
+                        "feasible": int(all(need.holds(truth[need.output]) for need in needs)),
+                    }
+
+
+def _scale(study: Study) -> Iterator[Row]:
+    problem = Desk(customers=20)
+    simopt.compare(problem, grid=RATES, progress=False)  # loads what the first call needs
+    for size in SIZES[: 1 if study.size == "smoke" else None]:
+        arguments = {"grid": {"rate": np.linspace(0.5, 0.8, size)}, "seed": 0, "progress": False}
+        began = time.process_time()
+        replications = simopt.compare(problem, replications=20, **arguments).replications
+        seconds = time.process_time() - began
+        tracemalloc.start()
+        simopt.compare(problem, replications=20, **arguments)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        yield {"cases": size, "replications": replications, "seconds": seconds, "bytes": peak}
+
+
+PARTS: dict[str, Callable[[Study], Iterator[Row]]] = {
+    "differences": _differences,
+    "precision": _precision,
+    "breaking_points": _breaking_points,
+    "sweeps": _sweeps,
+    "scale": _scale,
+}
+
+
+def measure(study: Study) -> None:
+    for part in study.among(PARTS):
+        summaries.write(study.out / f"what_if_{part}.csv", PARTS[part](study))
+
+
+def report(source: Path) -> str:
+    files = {part: source / f"what_if_{part}.csv" for part in PARTS}
+    found = {part: summaries.read(path) for part, path in files.items() if path.exists()}
+    return "\n\n".join(_TABLES[part](rows) for part, rows in found.items())
+
+
+def _differences_table(rows: list[Row]) -> str:
+    head = ["Comparison", "Runs", "All held, mean wait", "All held, share served within 5"]
+    lines = ([r["setting"], r["runs"], f"{r['wait']:.1%}", f"{r['prompt']:.1%}"] for r in rows)
+    return markdown.table(head, lines)
+
+
+def _precision_table(rows: list[Row]) -> str:
+    head = ["Precision", "Runs", "Median replications", "The interval held", "Within the precision"]
+    lines = (
+        [r["precision"], r["runs"], f"{r['replications']:.0f}"]
+        + [f"{r[name]:.1%}" for name in ("held", "within")]
+        for r in rows
+    )
+    return markdown.table(head, lines)
+
+
+def _breaking_points_table(rows: list[Row]) -> str:
+    head = ["Breaking point of the rate", "Runs", "The interval held", "Median width"]
+    head += ["Nine in ten within", "Runs in which an idle parameter had one"]
+    lines = (
+        [r["setting"], r["runs"], *(f"{r[name]:.1%}" for name in ("held", "width", "wide"))]
+        + ["–" if r["idle"] == "" else r["idle"]]
+        for r in rows
+    )
+    return markdown.table(head, lines)
+
+
+def _sweeps_table(rows: list[Row]) -> str:
+    head = ["Sweep of five cases", "Plans", "Excess cost", "Of separate runs", "Ratio"]
+    head += ["Truly feasible", "Of separate runs"]
+    lines = []
+    for label, own in summaries.by(rows, "problem").items():
+        ways = summaries.by(own, "way").values()
+        swept, alone = excess = [_by_run(way) for way in ways]
+        ratio = f"{swept['mean'] / alone['mean']:.2f}" if alone["mean"] else "–"
+        feasible = (f"{summaries.column(way, 'feasible').mean():.0%}" for way in ways)
+        costs = (f"{markdown.plus_minus(summary)}%" for summary in excess)
+        lines.append([label, len(own) // 2, *costs, ratio, *feasible])
+    return markdown.table(head, lines)
+
+
+def _by_run(rows: list[Row]) -> Row:
+    """The plans of one sweep err together, so the run is the unit of the standard error."""
+    runs = summaries.by(rows, "seed").values()
+    return summaries.summary([100 * summaries.column(run, "excess").mean() for run in runs])
+
+
+def _scale_table(rows: list[Row]) -> str:
+    head = ["Cases", "Replications", "CPU time of each, beside the first row", "Peak memory, MB"]
+    each = [r["seconds"] / r["replications"] for r in rows]
+    lines = (
+        [f"{r['cases']:,}", f"{r['replications']:,}", f"{own / (each[0] or 1):.2f}"]
+        + [f"{r['bytes'] / 1e6:.1f}"]
+        for r, own in zip(rows, each, strict=True)
+    )
+    return markdown.table(head, lines)
+
+
+_TABLES = {
+    "differences": _differences_table,
+    "precision": _precision_table,
+    "breaking_points": _breaking_points_table,
+    "sweeps": _sweeps_table,
+    "scale": _scale_table,
+}
+
+if __name__ == "__main__":
+    main(BENCHMARKS, "what_if")
