@@ -35,7 +35,7 @@ STRESSES: dict[str, tuple[Desk, Any, float]] = {
     "mean wait, rate from 0.5 to 0.95": (Desk(requirements=WAIT), WIDE, 0.75),
     "the same, with no shared random numbers": (Desk(requirements=WAIT, paired=False), WIDE, 0.75),
     "mean wait, three parameters by 20%": (Desk(requirements=WAIT), None, 0.75),
-    "share served within 5, three parameters": (Desk(requirements=PROMPT), None, 0.7387186),
+    "share served within 5, three parameters": (Desk(requirements=PROMPT), None, 0.7386883),
 }
 DEMANDS, BUDGET = (0.8, 0.9, 1.0, 1.1, 1.2), 1000
 FIVE = {"rates": (4, 7, 11, 16, 25), "prices": (6, 5, 2, 3, 1), "fastest": 80}
@@ -104,7 +104,9 @@ def _breaking_points(study: Study) -> Iterator[Row]:
         yield {
             "setting": label,
             "runs": len(found),
-            "held": float(np.mean([point is not None and _holds(point, truth) for point in points])),
+            "held": float(
+                np.mean([point is not None and _holds(point, truth) for point in points])
+            ),
             "width": float(np.median(widths)),
             "wide": float(np.quantile(widths, 0.9, method="higher")),
             "idle": "" if over else sum(own["colour"] is not None for own in found),
@@ -120,7 +122,9 @@ def _sweeps(study: Study) -> Iterator[Row]:
         for seed in _seeds(study, Runs(8, 2)):
             swept = simopt.sweep(problem, budget, over={name: values}, seed=seed, progress=False)
             for k, (case, optimum) in enumerate(zip(cases, optima, strict=True)):
-                alone = simopt.optimize(case, budget // len(cases), seed=10 * seed + k, progress=False)
+                alone = simopt.optimize(
+                    case, budget // len(cases), seed=10 * seed + k, progress=False
+                )
                 for way, result in (("sweep", swept.results[k]), ("separate", alone)):
                     truth, needs = case.true_outputs(result.x), result.definition.requirements
                     yield {
