@@ -114,27 +114,27 @@ class Across(SimulationProblem):
         if isinstance(outcome, Fault):
             kind = Unreadable if outcome.kind == "mistake" else CaseFailed
             raise kind(f"in the case {name!r}, {outcome.reason}")
-        if isinstance(outcome, dict) and definition.objective not in (None, self.objective):
+        if not isinstance(outcome, dict):
+            return {_ONE_NUMBER: outcome}
+        if definition.objective is not None and part_names(definition.objective)[0] in outcome:
+            raise Unreadable(
+                f"the objective {definition.objective!r} is a ratio or a figure over all "
+                "individuals, and across cannot weigh the cases of such a figure; return its value "
+                "in each replication as an output, and make that the objective"
+            )
+        if definition.objective not in (None, self.objective):
             # A formula with the case's numbers written into it
-            for old, new in zip(_kept_as(definition.objective), _kept_as(PLAIN), strict=True):
-                if old in outcome:
-                    outcome[new] = outcome.pop(old)
-        return outcome if isinstance(outcome, dict) else {_ONE_NUMBER: outcome}
+            outcome[PLAIN] = outcome.pop(definition.objective)
+        return outcome
 
     def _means(self, each: dict[str, dict[str, float]]) -> dict[str, float]:
-        """Of the outputs that all cases have. A ratio is kept only if it is the objective."""
+        """Of the outputs that all cases have, but for the parts of ratios."""
         weighted = [(self.weights[name], own) for name, own in each.items() if self.weights[name]]
-        parts, wanted = part_names(""), part_names(self._definition.objective or "")
         return {
             name: sum(weight * own[name] for weight, own in weighted)
             for name in weighted[0][1]
-            if (name in wanted or not name.endswith(parts))
-            and all(name in own for _, own in weighted)
+            if not name.endswith(part_names("")) and all(name in own for _, own in weighted)
         }
-
-
-def _kept_as(name: Any) -> tuple[str, ...]:
-    return name, *part_names(name)
 
 
 def _checked_cases(cases: Any) -> dict[str, dict[str, Any]]:

@@ -146,3 +146,9 @@ def test_a_store_refuses_other_assumptions_by_name_and_ignores_units(tmp_path):
     ]:
         with pytest.raises(simopt.StoreError, match=message):
             run(other)
+
+
+@pytest.mark.parametrize("objective", ["mean(waits)", "wait / luck"])
+def test_an_objective_that_has_no_weighted_mean_is_refused(objective):
+    with pytest.raises(ProblemError, match="cannot weigh the cases"):
+        simopt.evaluate(desk(objective=objective).across(SEASONS), {"n": 6}, 2)
