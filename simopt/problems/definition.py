@@ -19,7 +19,7 @@ from .global_generators import borrowed_globals, globals_are_borrowed, seed_glob
 from .names import AmbiguousName
 from .outputs import elements_of
 from .parameters import Parameters, checked_parameters, with_parameters
-from .requirements import Requirement, read_requirements, texts
+from .requirements import Requirement, parameters_in_limits, read_requirements, texts
 from .space import Space
 from .streams import Streams
 from .units import checked_units, units_of
@@ -252,6 +252,12 @@ class Definition:
     def pooled(self) -> set[str]:
         """The outputs that are lists of individuals."""
         return {measure.output for measure in self.needed.values() if isinstance(measure, Pooled)}
+
+    @functools.cached_property
+    def in_limits(self) -> dict[str, Any]:
+        """The parameters that requirements are limited by. Each case of `across` has its own."""
+        names = () if self.cases else parameters_in_limits(self.requirements, self.parameters)
+        return {name: self.parameters[name] for name in sorted(names)}
 
     def expanded(self, outputs: Collection[str], ratios: Collection[str]) -> Self:
         """With a requirement for each element of an array, and for each limit of a ratio.

@@ -63,7 +63,7 @@ class Formula:
     def value(self, x: Mapping[str, Any], outputs: Outputs) -> float:
         values = self.coding.flatten(x)
         known = sum(c * float(values[j]) for j, c in self.known.items())
-        self._refuse_two_meanings(outputs)
+        refuse_two_meanings(self.assumed, outputs, "a formula")
         simulated = sum(c * self._number(name, outputs) for name, c in self.outputs.items())
         return self.constant + known + simulated
 
@@ -71,14 +71,6 @@ class Formula:
         if name in self.spare and name not in outputs.numbers:
             return self.spare[name]
         return outputs.number(name)
-
-    def _refuse_two_meanings(self, outputs: Outputs) -> None:
-        for name, value in self.assumed.items():
-            if name in outputs.numbers and outputs.numbers[name] != value:
-                raise Unreadable(
-                    f"{name!r} is both a parameter and one of its outputs, so a formula that "
-                    "names it can be read in two ways; rename one of them"
-                )
 
     def known_part(self, points: np.ndarray) -> np.ndarray:
         """For each point, the part that needs no simulation."""
@@ -115,6 +107,16 @@ class Pooled:
 
 
 Measure: TypeAlias = Formula | Ratio | Pooled
+
+
+def refuse_two_meanings(assumed: Mapping[str, Any], outputs: Outputs, where: str) -> None:
+    """A model may return a parameter as it got it, since both readings then agree."""
+    for name, value in assumed.items():
+        if name in outputs.numbers and outputs.numbers[name] != value:
+            raise Unreadable(
+                f"{name!r} is both a parameter and one of its outputs, so {where} that "
+                "names it can be read in two ways; rename one of them"
+            )
 
 
 def measure_of(text: str, coding: Coding, parameters: Parameters | None = None) -> Measure | None:

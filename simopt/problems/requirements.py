@@ -127,12 +127,23 @@ def read_requirements(
     return tuple(need for text in every for need in _Reader(text, shared).requirements())
 
 
+def parameters_in_limits(needs: Iterable[Requirement], parameters: Parameters) -> set[str]:
+    """The names of those whose values are part of a limit."""
+    found: set[str] = set()
+    for text in texts(needs) if parameters.shared else ():
+        reader = _Reader(text, parameters.shared)
+        reader.requirements()
+        found |= reader.in_limits
+    return found
+
+
 class _Limit(NamedTuple):
     """`values` has one number, or one for each element of an array."""
 
     values: list[float]
     is_lower: bool
     is_strict: bool
+    names: set[str]
 
     def bounds(self, element: int) -> tuple[float, float]:
         value = self.values[element % len(self.values)]
@@ -148,6 +159,7 @@ class _Reader:
         if not isinstance(text, str):
             raise _refusal(text, "give several as a list")
         self.text, self.parameters = text, parameters
+        self.in_limits: set[str] = set()
 
     def requirements(self) -> list[Requirement]:
         with self.explained():
@@ -216,15 +228,19 @@ class _Reader:
     def limit(self, side: Side, relation: str, on_left: bool) -> _Limit | None:
         if relation not in _ORDERS or (values := self.numbers(side)) is None:
             return None
-        return _Limit(values, ("<" in relation) == on_left, "=" not in relation)
+        names = set() if side.number is not None else self.names(side) & self.parameters.keys()
+        return _Limit(values, ("<" in relation) == on_left, "=" not in relation, names)
+
+    def names(self, side: Side) -> set[str]:
+        tree = self.tree(side)
+        return {part.id for part in ast.walk(tree) if isinstance(part, ast.Name)} if tree else set()
 
     def numbers(self, side: Side) -> list[float] | None:
         if side.number is not None:
             return [side.number]
-        tree = self.tree(side)
-        named = tree and {part.id for part in ast.walk(tree) if isinstance(part, ast.Name)}
+        tree, named = self.tree(side), self.names(side)
         # Stores know "wait <= 2*30" by the difference of its sides, so it has to stay one.
-        if tree is None or not named or not named & self.parameters.keys():
+        if tree is None or not named & self.parameters.keys():
             return None
         if named & {"share", "mean", "quantile", "median"} - self.parameters.keys():
             return None
@@ -248,11 +264,12 @@ class _Reader:
         has_a_unit = _WITH_A_UNIT.match(right.text) and self.tree(right) is None
         if not (left.text and right.text) or has_a_unit:
             raise _refusal(self.text, "write the number alone, in the output's own units")
-        zero = _Limit([0.0], ">" in relation, "=" not in relation)
+        zero = _Limit([0.0], ">" in relation, "=" not in relation, set())
         return self.limited(f"{left.text} - ({right.text})", [zero])
 
     def limited(self, output: str, limits: list[_Limit]) -> list[Requirement]:
         """A tuple of limits holds for the elements of an array, one each."""
+        self.in_limits.update(*(limit.names for limit in limits))
         sizes = {len(limit.values) for limit in limits} - {1}
         if len(sizes) > 1 or (sizes and (output.endswith(")") or max(sizes) > MAX_ELEMENTS)):
             raise _refusal(self.text, "a tuple of limits needs an array of the same length")
