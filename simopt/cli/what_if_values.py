@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import ProblemError
 from ..problems.changing import settable
 from ..problems.definition import variables_of
+from ..problems.parameters import Input
 from .values import read_parameter, read_solution, read_value
 
 # A comma that is in no brackets and no quotes
@@ -38,7 +39,7 @@ def _values(text: str, problem: Any) -> dict[str, Any]:
 
 
 def _like(value: Any, present: Any) -> Any:
-    if isinstance(present, str | tuple) and not isinstance(value, list | tuple):
+    if isinstance(present, str | tuple | Input) and not isinstance(value, list | tuple):
         return read_parameter(str(value), present)
     return value
 

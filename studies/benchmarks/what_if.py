@@ -109,7 +109,7 @@ def _breaking_points(study: Study) -> Iterator[Row]:
             ),
             "width": float(np.median(widths)),
             "wide": float(np.quantile(widths, 0.9, method="higher")),
-            "idle": "" if over else sum(own["colour"] is not None for own in found),
+            "idle": "–" if over else sum(own["colour"] is not None for own in found),
         }
 
 
@@ -190,10 +190,9 @@ def _precision_table(rows: list[Row]) -> str:
 def _breaking_points_table(rows: list[Row]) -> str:
     head = ["Breaking point of the rate", "Runs", "The interval held", "Median width"]
     head += ["Nine in ten within", "Runs in which an idle parameter had one"]
+    shares = ("held", "width", "wide")
     lines = (
-        [r["setting"], r["runs"], *(f"{r[name]:.1%}" for name in ("held", "width", "wide"))]
-        + ["–" if r["idle"] == "" else r["idle"]]
-        for r in rows
+        [r["setting"], r["runs"], *(f"{r[name]:.1%}" for name in shares), r["idle"]] for r in rows
     )
     return markdown.table(head, lines)
 
@@ -222,8 +221,12 @@ def _scale_table(rows: list[Row]) -> str:
     head = ["Cases", "Replications", "CPU time of each, beside the first row", "Peak memory, MB"]
     each = [r["seconds"] / r["replications"] for r in rows]
     lines = (
-        [f"{r['cases']:,}", f"{r['replications']:,}", f"{own / (each[0] or 1):.2f}"]
-        + [f"{r['bytes'] / 1e6:.1f}"]
+        [
+            f"{r['cases']:,}",
+            f"{r['replications']:,}",
+            f"{own / (each[0] or 1):.2f}",
+            f"{r['bytes'] / 1e6:.1f}",
+        ]
         for r, own in zip(rows, each, strict=True)
     )
     return markdown.table(head, lines)

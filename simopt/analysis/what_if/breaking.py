@@ -16,6 +16,7 @@ from .running import Sample
 
 _WORTH_A_LOOK, _BEYOND_DOUBT = 0.7, 0.995  # the confidence that a requirement gets worse
 _REACH = 3.0  # of the window, in half-widths of the interval so far
+_FINEST = 0.001  # of the range
 _FLANK, _FLANK_SHARE = 0.7, 0.15  # of the window's reach, and of a round's replications
 
 Work = list[tuple[Sample, range]]
@@ -132,7 +133,10 @@ class Hunt:
         is_real = self._is_real or math.isfinite(crossing.high - crossing.low)
         if crossing.mean == math.inf or not is_real:
             return None
-        places = max(crossing.mean, self._first), crossing.low, crossing.high
+        middle = max(crossing.mean, self._first)
+        # Without noise the band has no width, though a parabola is not quite the curve.
+        blur = 0 if self.span.is_whole else _FINEST * (self._last - self._first)
+        places = middle, min(crossing.low, middle - blur), max(crossing.high, middle + blur)
         mean, *ends = (self._value(place) for place in places)
         side = self._sides[self._limits[crossing.curve]]
         beyond: Literal["above", "below"] = "above" if self.direction > 0 else "below"

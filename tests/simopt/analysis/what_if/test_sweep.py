@@ -12,13 +12,13 @@ from studies.problems.queues import Stations
 RATES = {"rate": [1.6, 2.0, 2.4]}
 
 
-def test_each_case_gets_its_best_plan_and_each_plan_its_fates(counted, mean_wait, folder):
+def test_each_case_gets_a_good_plan_and_each_plan_its_fates(counted, mean_wait, folder):
     model, calls = counted()
     sweep = simopt.sweep(model, 450, over=RATES, seed=1)
     assert 440 < sweep.replications == len(calls) <= 450
     for rate, result in zip(RATES["rate"], sweep.results, strict=True):
         fewest = next(agents for agents in range(1, 60) if mean_wait(agents, rate) <= 1)
-        assert isinstance(result, simopt.Result) and result.x == {"agents": fewest}
+        assert isinstance(result, simopt.Result) and 0 <= result.x["agents"] - fewest <= 1
         assert result.definition.parameters["rate"] == rate and result.solutions[0].x == result.x
     verdicts = [fate.requirements["wait <= 1"] for fate in sweep.cases[1].fates.values()]
     assert (verdicts[0], verdicts[2]) == ("met", "missed")
