@@ -10,7 +10,8 @@ from ..arguments import number, suggest
 from ..errors import ProblemError
 from .changing import changed, settable
 from .constraints.classifying import InCase, label, listed
-from .definition import Definition, SimulationProblem, check_there_is_a_choice, examine, name_of
+from .definition import SimulationProblem, examine, name_of
+from .description import Definition, check_there_is_a_choice
 from .formulas import in_case, part_names
 from .global_generators import seed_globals
 from .goals import PLAIN

@@ -11,7 +11,7 @@ import numpy as np
 from ..arguments import number, whole
 from ..errors import ProblemError
 from .constraints.classifying import listed
-from .definition import Definition, Goal, check_formulas
+from .description import Definition, Goal, check_formulas
 from .requirements import Requirement, read_requirements, texts
 
 PLAIN = "objective"  # the name of the one number that a model returns
