@@ -5,12 +5,7 @@ import numpy as np
 from simopt.solvers import Space
 
 from .orders.moves import blended, in_orders, moved
-
-# Shares of the children: crossed with a mate, and moved by the difference of two parents.
-_CROSS = 0.3
-_DIFFERENCE = 0.35
-_FINEST = 1e-3  # of a real's range, the shortest step
-_REDRAW = 0.25  # the share of mutations that land anywhere in the range
+from .settings import Breeding
 
 
 class Breeder:
@@ -31,19 +26,19 @@ class Breeder:
         children = parents[favour_first(len(parents), n, rng)]
         mates, others = parents[rng.integers(len(parents), size=(2, n))]
         kind, first = rng.random(n), children
-        crossed = (kind < _CROSS)[:, None] & (rng.random(children.shape) < 0.5)
+        crossed = (kind < Breeding.CROSS)[:, None] & (rng.random(children.shape) < 0.5)
         children = np.where(crossed, mates, children)
-        shifted = kind > 1 - _DIFFERENCE
+        shifted = kind > 1 - Breeding.DIFFERENCE
         # Often the whole difference, which needs no rounding and so keeps the equalities.
         stride = np.minimum(rng.uniform(0.3, 1.4, (n, 1)), 1) * shifted[:, None]
         children = self.snap(children + stride * (mates - others) * self._space.ordered)
-        mutations = rng.geometric(0.55, n) - (shifted | (kind < _CROSS))
+        mutations = rng.geometric(0.55, n) - (shifted | (kind < Breeding.CROSS))
         if not self._space.orders:
             return self.mutate(children, mutations)
         share = order_share(self._space)
         children = self.mutate(children, rng.binomial(mutations, 1 - share))
         children = with_orders(
-            self._space, children, blended(self._space, first, mates, kind < _CROSS, rng)
+            self._space, children, blended(self._space, first, mates, kind < Breeding.CROSS, rng)
         )
         return moved(self._space, children, rng.binomial(np.maximum(mutations, 1), share), rng)
 
@@ -57,13 +52,15 @@ class Breeder:
         moves, span = self._moves[which], self._span[which]
         size, side, anywhere, where = rng.random((4, len(rows)))
         # Lengths are log-uniform from 1 to half the range, and turn round at a bound.
-        steps = np.where(self._fine[which], 1 + span / 2 * _FINEST**size, (1 + span / 2) ** size)
+        steps = np.where(
+            self._fine[which], 1 + span / 2 * Breeding.FINEST**size, (1 + span / 2) ** size
+        )
         steps = np.floor(steps) * np.where(side < 0.5, -1, 1)
         least, most = self._room(points[rows], moves)
         steps = np.where(np.where(steps > 0, most, least) == 0, -steps, steps)
         redrawn = least + np.floor(where * (most - least))
         redrawn += redrawn >= 0
-        steps = np.where(self._unordered[which] | (anywhere < _REDRAW), redrawn, steps)
+        steps = np.where(self._unordered[which] | (anywhere < Breeding.REDRAW), redrawn, steps)
         points = points.copy()
         np.add.at(points, rows, np.clip(steps, least, most).astype(np.int64)[:, None] * moves)
         return np.clip(points, 0, self._space.upper)

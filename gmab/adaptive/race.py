@@ -1,16 +1,15 @@
 """The end of a run: finalists meet on shared scenarios, and the worse drop out in stages."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from .memory import tamed
+from simopt.solvers import Steps, Task
 
-# What the search believed may move a finalist by this many standard errors of the race, no more.
-_MOST_SHRINKAGE = 3.0
-_CUT = 1.8  # each stage divides the field by this
+from .replications import Design, Tables, tamed
+from .settings import Racing
 
 
 class Finalists(NamedTuple):
@@ -32,21 +31,35 @@ class Race:
         self._values = np.empty((0, len(self.points)))
         self._keep(np.sort(np.unique(self.points, axis=0, return_index=True)[1])[:most])
 
-    def stage(self, remaining: int, narrowest: int) -> tuple[np.ndarray, np.ndarray]:
-        """The next batch and its groups. The stages down to two finalists cost the same."""
+    def run(self, task: Task, simulate: Callable[[Design], Tables], share: float) -> Steps:
+        """Spend the rest of the budget, which was that `share` of it, unless the budget grows."""
+        while len(self.points) and 0 < task.remaining <= (share + Racing.GROWTH) * task.budget:
+            self.record((yield from simulate(self.stage(task.remaining)))[:, 0])
+            # The first of a large field after a few scenarios is worse than the search's choice.
+            is_decided = len(self.points) <= Racing.LAST_FEW or not task.remaining
+            if len(self.points) and is_decided:
+                task.recommend(self.points[0])
+        if len(self.points) and not task.remaining:
+            # The winner stands, unless the run is extended and this batch is answered.
+            yield from simulate(Design.on_one_scenario(self.points[:1]).repeated(Racing.NARROWEST))
+
+    def stage(self, remaining: int) -> Design:
+        """The stages down to two finalists cost the same."""
         k = len(self.points)
-        stages = max(math.ceil(math.log(k / 2, _CUT)), 0) + 1
-        laps = math.ceil(max(remaining / stages, narrowest) / k)
-        return np.tile(self.points, (laps, 1)), np.repeat(np.arange(laps), k)
+        stages = max(math.ceil(math.log(k / 2, Racing.CUT)), 0) + 1
+        scenarios = math.ceil(max(remaining / stages, Racing.NARROWEST) / k)
+        return Design.on_one_scenario(self.points).repeated(scenarios)
 
     def record(self, values: np.ndarray) -> None:
-        """Take the values of a stage, whose last lap may be cut short."""
+        """Take the values of a stage, whose last scenario may be cut short."""
         k = len(self.points)
-        laps = tamed(values[: len(values) // k * k]).reshape(-1, k)
-        self._values = np.concatenate([self._values, laps])
+        complete = tamed(values[: len(values) // k * k]).reshape(-1, k)
+        self._values = np.concatenate([self._values, complete])
         self._keep(np.setdiff1d(np.arange(k), np.flatnonzero(values == np.inf) % k))
         if len(self.points) > 1:
-            self._keep(np.argsort(self._estimates(), kind="stable")[: max(math.ceil(k / _CUT), 2)])
+            self._keep(
+                np.argsort(self._estimates(), kind="stable")[: max(math.ceil(k / Racing.CUT), 2)]
+            )
 
     def _keep(self, which: np.ndarray) -> None:
         self.points, self._values = self.points[which], self._values[:, which]
@@ -62,8 +75,8 @@ class Race:
         error = squares / ((n - 1) * (k - 1) + 2) / n
         if not error > 0:
             return means
-        trust = error / (error + self._prior_variance)
+        shrinkage = error / (error + self._prior_variance)
         pull = self._prior - means
-        pull -= trust @ pull / trust.sum()
-        limit = _MOST_SHRINKAGE * np.sqrt(error)
-        return means + np.clip(trust * pull, -limit, limit)
+        pull -= shrinkage @ pull / shrinkage.sum()
+        limit = Racing.MOST_SHRINKAGE * np.sqrt(error)
+        return means + np.clip(shrinkage * pull, -limit, limit)

@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 
 import gmab
-from gmab.adaptive.ablation import Parts
+from gmab.adaptive.settings import Parts
 from simopt import Task
 from simopt.solvers import Steps
 from studies.benchmarks import BENCHMARKS, _measuring

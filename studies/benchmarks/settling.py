@@ -38,7 +38,7 @@ def _outcome(problem: Any, seed: int, budget: int, share: float | None) -> dict[
         "spent": result.replications,
         "excess": result.definition.sign * (problem.true_value(result.x) - problem.optimum) / size,
         "feasible": all(n.holds(problem.true_outputs(result.x)[n.output]) for n in needs),
-        "go on": any("To go on" in sentence for sentence in result.advice),
+        "go on": any(line.kind == "go_on" for line in result.advice),
     }
 
 

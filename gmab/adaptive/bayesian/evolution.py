@@ -8,11 +8,8 @@ from simopt.solvers import SolutionIndex, Space
 
 from ..breeding import Breeder, favour_first, is_fine, order_share, plain_moves, with_orders
 from ..orders.moves import moved
-from .coordinates import Frame
-
-_FIRST_STEPS, _PARENTS, _BROOD = 150, 40, 50
-_FINEST = 0.02  # of the longest step of a real, the shortest
-_GENERATIONS = (3, 8)  # one for every four variables, within these limits
+from ..settings import Candidates
+from ..surrogates.coordinates import Frame
 
 
 class Evolution:
@@ -34,11 +31,11 @@ class Evolution:
         self._reach = space.upper.astype(float)
         self._reach[frame.warp.numeric] = frame.reach
         if bases is None:
-            bases = np.tile(frame.centre, (min(6 * len(space.moves), _FIRST_STEPS), 1))
+            bases = np.tile(frame.centre, (min(6 * len(space.moves), Candidates.FIRST_STEPS), 1))
         points = np.concatenate([seeds, self._stepped(bases, 1.0)])
-        for _ in range(np.clip(space.dimensions // 4, *_GENERATIONS)):
+        for _ in range(np.clip(space.dimensions // 4, *Candidates.GENERATIONS)):
             if len(pool):
-                parents = pool[np.argsort(-scores, kind="stable")[:_PARENTS]]
+                parents = pool[np.argsort(-scores, kind="stable")[: Candidates.PARENTS]]
                 points = self._children(parents, frame.centre)
             if space.constrained and space.continuous.any():  # few would land on a boundary
                 points = space.repair(points, frame.centre, self._rng)
@@ -49,14 +46,16 @@ class Evolution:
 
     def _children(self, parents: np.ndarray, centre: np.ndarray) -> np.ndarray:
         rng = self._rng
-        first = parents[favour_first(len(parents), _BROOD, rng)]
-        second = parents[rng.integers(len(parents), size=_BROOD)]
+        first = parents[favour_first(len(parents), Candidates.BROOD, rng)]
+        second = parents[rng.integers(len(parents), size=Candidates.BROOD)]
         joined = np.where((first == centre) | (rng.random(first.shape) > 0.75), second, first)
         if self._space.orders:
             joined = with_orders(self._space, joined, first)
         # A second step can trade one variable for another.
         stepped = self._stepped(self._stepped(first, 1.0), 0.6)
-        return np.concatenate([joined, stepped, self._breeder.breed(parents, _BROOD // 3)])
+        return np.concatenate(
+            [joined, stepped, self._breeder.breed(parents, Candidates.BROOD // 3)]
+        )
 
     def _stepped(self, points: np.ndarray, chance: float) -> np.ndarray:
         """One move from each, of a length that is log-uniform up to two units of the frame."""
@@ -75,6 +74,6 @@ class Evolution:
         fine, draws = is_fine(space, moves), rng.random(n)
         sizes = np.where(fine[:, None], np.maximum(abs(moves), 1), 1)
         span = np.where(moves != 0, self._reach / sizes, np.inf).min(axis=1)
-        lengths = np.where(fine, 1 + 2 * span * _FINEST**draws, (1 + 2 * span) ** draws)
+        lengths = np.where(fine, 1 + 2 * span * Candidates.FINEST**draws, (1 + 2 * span) ** draws)
         lengths = np.floor(lengths) * rng.choice([-1, 1], n) * (rng.random(n) < chance)
         return np.clip(points + lengths.astype(np.int64)[:, None] * moves, 0, space.upper)

@@ -1,234 +1,226 @@
 """Rounds of fitting the models around the best solution, and simulating what they favour."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
-from simopt import Task
+from simopt.solvers import Steps, Task
 
+from ..directions import Directions
 from ..replications import Design, Replications
-from . import opening
+from ..settings import Bayesian, Parts, Schedule
+from ..surrogates.coordinates import Frame, Inputs, LogWarp, Warp, distances_between
+from ..surrogates.embedding import Embedding
+from ..surrogates.output_models import GoalModel, OutputModel, excess_models
+from ..surrogates.region import Region, nearest
 from .acquisition import Acquisition, Forecast, Shortlist
-from .coordinates import Frame, Inputs, Warp, distances_between
 from .evolution import Evolution
-from .output_models import ExcessModel, GoalModel, OutputModel
-from .region import Region, nearest
-
-_WIDTH, _SMALL_WIDTH, _SMALL_BUDGET, _MOST_WIDTH = 8, 4, 200, 32
-# About so many rounds, with limits and without. Larger budgets repeat each on more scenarios.
-_ROUNDS, _CHEAP_ROUNDS = 50, 140
-# Solutions to a scenario. A limit is on a level, which only many scenarios can show, so with
-# limits they go in pairs, and singly in the last share of the budget.
-_GROUP, _PAIR, _LAST_SHARE = 4, 2, 0.3
-_WIDEST = 0.45  # unit of a frame with limits, since service has cliffs
-_TRUST, _OUTSIDE = 2.5, 3.0  # each unit beyond the first costs a candidate the second
-_LIKELY, _PASSABLE, _POSSIBLE = 0.5, 0.6, 0.2
-_CAUTION = 0.5  # standard deviations held against a rival of the centre
-_RISKS = ((30, 0.15), (100, 0.125), (300, 0.013), (1000, 0.008))  # by budget
-# An answer may take so much more risk, if it saves so much for each time its allowance.
-_LEEWAY, _SHORTFALL = 0.08, 0.35
-_MOST_LEEWAY, _MOST_TWIN_RISK = 5, 30  # as multiples of the allowance
-_SURE, _SLIGHT, _TWIN_REPLICATIONS, _PROVEN = 0.98, 0.25, 5, 10
-_LEADERS = 14
-_REVISITS, _ELITE, _SHORTLIST = 60, 20, 100
 
 
 class BayesianSearch:
-    """`learn`, then simulate a `design`. `answer` is then a simulated point, or None."""
+    """After a step, `answer` is a simulated point, or None if no replication has worked."""
 
-    def __init__(self, task: Task, seen: Replications, centre: np.ndarray | None = None) -> None:
-        self._task, self._seen = task, seen
-        self._warp, self._evolution = (
-            Warp(task.space, task.rng, self._limited),
-            Evolution(task.space, task.rng),
-        )
-        known = task.known
-        goal = GoalModel(0, self._limited, known and (lambda points: known(points)[:, 0]))
-        limits = enumerate(zip(seen.limits.tolist(), seen.signs.tolist(), strict=True), 1)
-        self._excesses = [ExcessModel(k, *pair) for k, pair in limits]
-        self._models: list[OutputModel] = [goal, *self._excesses]
-        self._elite = task.start[:0]
-        # The centre and the answer, by their numbers
-        self._keep = np.empty(0, dtype=np.int64) if centre is None else seen.number(centre)
+    def __init__(
+        self, task: Task, seen: Replications, directions: Directions, parts: Parts
+    ) -> None:
+        self._task, self._seen, self._directions, self._parts = task, seen, directions, parts
+        self._embed = Embedding(task.space, task.rng)
+        self._evolution = Evolution(task.space, task.rng)
+        self._is_logarithmic = seen.has_limits or directions.ranges_are_wide()
+        self._goal = GoalModel(0, seen.has_limits, task.known)
+        self._excesses = excess_models(seen, parts)
+        self._models: list[OutputModel] = [self._goal, *self._excesses]
+        self._elite = self.leaders = task.start[:0]
+        # The numbers of the centre and the answer, which stay in the region however far apart
+        self._keep = np.empty(0, dtype=np.int64)
         self.answer: np.ndarray | None = None
-        self.passed, self.value = False, math.inf
+        self._safer: np.ndarray | None = None
 
-    @property
-    def _limited(self) -> bool:
-        return len(self._seen.limits) > 0
-
-    @property
-    def _width(self) -> int:
-        """Different solutions in a round. A wider batch repeats them."""
-        least = _SMALL_WIDTH if self._task.budget < _SMALL_BUDGET else _WIDTH
-        return max(least, min(self._task.width // _GROUP**2 * _GROUP, _MOST_WIDTH))
-
-    def opening(self) -> Iterator[Design]:
-        if self._limited:
-            return opening.bisection(self._task, self._seen, self._width)
-        return opening.hypercube(self._task)
-
-    def learn(self) -> None:
+    def consider(self, point: np.ndarray | None) -> None:
+        """Take up another search's best solution, as the centre unless this one's is better."""
+        if point is None:
+            return
+        self._keep = np.concatenate([self._keep, self._seen.numbers(point[None])])
         solutions, _, table = self._seen.usable()
-        if not len(solutions) or not len(self._task.space.moves):
+        self._keep = self._keep[np.isin(self._keep, solutions)]
+        costs = [table[solutions == number, 0].mean() for number in self._keep]
+        self._keep = self._keep[np.argsort(costs, kind="stable")]
+
+    def step(self) -> Steps:
+        self._learn()
+        self._task.recommend(lambda: self.answer)
+        yield from self._seen.simulate(self._design())
+
+    def _learn(self) -> None:
+        seen = self._seen
+        solutions, _, table = seen.usable()
+        self._keep = self._keep[np.isin(self._keep, solutions)]
+        if not len(self._keep) and (best := seen.best_row()) is not None:
+            self._keep = seen.numbers(best[None])
+        if not len(self._keep) or not len(self._task.space.moves):
             self.answer = None
             return
-        self._keep = self._keep[np.isin(self._keep, solutions)]
-        if not len(self._keep):
-            missed = np.maximum(table[:, 1:], 0) / (abs(table[:, 1:]).mean(axis=0) + 1e-300)
-            self._keep = solutions[np.lexsort((table[:, 0], missed.sum(axis=1)))[:1]]
-        frame = self._frame(solutions)
-        self._region = Region(self._seen, frame, nearest(self._seen, frame, self._keep))
+        frame = self._frame(seen.points[self._keep[0]], seen.points[np.unique(solutions)])
+        self._region = Region(seen, frame, nearest(seen, frame, self._keep))
         for model, values in zip(self._models, table.T, strict=True):
             model.fit(self._region, solutions, values)
         self._conclude(self._forecast(self._region.inputs))
 
-    def _frame(self, solutions: np.ndarray) -> Frame:
-        seen, points = self._seen, self._seen.points[np.unique(solutions)]
-        signs = opening.directions(seen) if self._limited else np.ones(len(seen.upper))
-        widest = _WIDEST if self._limited else math.inf
-        return Frame(self._warp, seen.points[self._keep[0]], points, signs, widest)
+    def _frame(self, centre: np.ndarray, points: np.ndarray) -> Frame:
+        space, directions = self._task.space, self._directions
+        if not self._is_logarithmic:
+            return Frame(Warp(space, self._embed), centre, points, np.ones(len(centre)), math.inf)
+        directions.learn()
+        warp = LogWarp(space, self._embed, directions.origins(centre), centre)
+        widest = Bayesian.WIDEST if self._seen.has_limits else math.inf
+        return Frame(warp, centre, points, directions.signs, widest)
 
     def _conclude(self, forecast: Forecast) -> None:
         """Choose the answer, the next centre, and the value that a candidate must improve on."""
-        task, region, chance = self._task, self._region, forecast.log_chances().sum(axis=0)
-        risk = allowed_risk(task.budget)
-        best = _cheapest(forecast, chance, 1 - risk)
-        self.passed = chance[best] >= np.log(1 - risk - _leeway(risk))
-        self.answer = region.inputs.points[self._trimmed(best, forecast) if self._limited else best]
-        self.leaders = region.inputs.points[np.argsort(forecast.means[0], kind="stable")[:_LEADERS]]
-        self.value = float(self._models[0].link.mean(forecast.means[0, best]))
+        task, region, risk = self._task, self._region, allowed_risk(self._task.budget)
+        best, centre = _cheapest(forecast, 1 - risk), _next_centre(forecast)
+        self.answer, self._keep = region.inputs.points[best], region.numbers[[centre, best]]
+        ranking = np.argsort(forecast.means[0], kind="stable")
+        self.leaders = region.inputs.points[ranking[: Bayesian.LEADERS]]
         self._level = forecast.means[0, best]
-        self._keep = region.numbers[[_cheapest(forecast, chance, _LIKELY), best]]
-        noise = np.array([m.noise.total if m.noise else 1e-12 for m in self._models[1:]])
-        self._acquisition = Acquisition(
-            noise, task.remaining, task.remaining / max(task.budget, 1), risk, task.budget
+        noise = np.array([model.noise.total if model.noise else 1e-12 for model in self._excesses])
+        self._acquisition = Acquisition(noise, task.remaining, task.budget, risk, self._parts)
+        self._acquisition.reference = self._reference(
+            forecast, forecast.chances()[best] >= 1 - risk
         )
-        self._acquisition.reference = forecast.means[0, best] + (0 if self.passed else 0.5)
+
+    def _reference(self, forecast: Forecast, answer_passes: bool) -> float:
+        if not self._seen.has_limits:
+            return self._level
         # Proof takes time, and the search need not wait for it.
-        if self._limited:
-            passable = self._acquisition.log_passing(forecast) > np.log(_PASSABLE)
-            if passable.any():
-                self._acquisition.reference = forecast.means[0, passable].min()
-
-    def _trimmed(self, best: int, forecast: Forecast) -> int:
-        """The cheapest solution that lacks only what does nothing for the limits in doubt.
-
-        Idle staff can make a solution look safer than its twin, but only by luck.
-        """
-        places, chances = self._region.inputs.places, np.exp(forecast.log_chances())
-        # Among hopeless solutions, the best chance only marks the one that is least known.
-        if chances[:, best].prod() < _POSSIBLE:
-            return best
-        relevance = np.array([model.relevance() for model in self._excesses])
-        weight = (relevance[:, None] * (places != places[best])).max(axis=2)
-        counts = self._region.counts
-        alike = (weight < _SLIGHT) & (chances > _LIKELY)
-        alike |= (
-            (weight < 2 * _SLIGHT) & (chances > _PASSABLE) & (counts > 1.5 * counts[best] + _PROVEN)
-        )
-        alike &= chances > 1 - _MOST_TWIN_RISK * allowed_risk(self._task.budget)
-        alike |= chances >= np.minimum(chances[:, [best]], _SURE)
-        twins = alike.all(axis=0) & (counts >= _TWIN_REPLICATIONS)
-        twins[best] = True
-        return int(np.where(twins, _bounds(forecast), np.inf).argmin())
+        passable = self._acquisition.log_passing(forecast) > np.log(Bayesian.PASSABLE)
+        if passable.any():
+            return forecast.means[0, passable].min()
+        return self._level + (0 if answer_passes else Bayesian.DEARER)
 
     def _forecast(self, inputs: Inputs) -> Forecast:
-        found = [model.predict(inputs) for model in self._models]
-        return Forecast(*map(np.array, zip(*found, strict=True)))
+        means, variances = zip(*(model.predict(inputs) for model in self._models), strict=True)
+        return Forecast(np.array(means), np.array(variances))
 
-    def design(self) -> Design:
-        task, width = self._task, self._width
+    def _design(self) -> Design:
+        task = self._task
         if self.answer is None:
-            n = max(width, task.spent // 20)
-            return Design(task.space.sample(n, task.rng), np.arange(n))
-        growth = min(0.5 + 2 * task.spent / max(task.budget, 1), 1.5)
-        rounds = _ROUNDS if self._limited else _CHEAP_ROUNDS
-        laps = max(round(growth * task.budget / (rounds * width)), 1)
-        laps = max(laps * width // task.width * task.width, task.width) // width or 1
-        points, groups = self._choose(width, laps)
-        return Design(
-            np.tile(points, (laps, 1)), (groups + width * np.arange(laps)[:, None]).ravel()
-        )
+            return Design.at_random(task)
+        small = task.budget < Schedule.SMALL_BUDGET
+        # A wide batch has more different solutions, but mostly it repeats them.
+        for_workers = task.width // Bayesian.GROUP**2 * Bayesian.GROUP
+        least = Bayesian.SMALL_WIDTH if small else Bayesian.WIDTH
+        width = max(least, min(for_workers, Bayesian.MOST_WIDTH))
+        replications = self._replications_each(width)
+        return self._choose(width, replications).repeated(replications)
 
-    def _choose(self, width: int, laps: int) -> Design:
+    def _replications_each(self, width: int) -> int:
+        """A large budget has no more rounds, but repeats each solution, and more so later on."""
+        task = self._task
+        rounds = Bayesian.ROUNDS if self._seen.has_limits else Bayesian.CHEAP_ROUNDS
+        growth = np.interp(task.spent / max(task.budget, 1), *np.transpose(Bayesian.GROWTH))
+        wanted = max(round(growth * task.budget / (rounds * width)), 1)
+        return max(_fill_whole_batches(wanted * width, task.width) // width, 1)
+
+    def _choose(self, width: int, replications: int) -> Design:
         acquisition, (points, shortlist) = self._acquisition, self._shortlist()
         # With one noisy goal, the centre runs beside every group as its yardstick.
-        anchored = not (self._limited or self._models[0].is_exact)
-        size = _GROUP if anchored else _PAIR if acquisition.left > _LAST_SHARE else 1
-        size = min(size, len(points))
-        noise = np.array([m.noise.unshared / laps if m.noise else 1e-12 for m in self._models])
+        anchored = not (self._seen.has_limits or self._goal.is_exact)
+        size = min(self._group_size(anchored), len(points))
+        noise = [m.noise.unshared / replications if m.noise else 1e-12 for m in self._models]
         chosen: list[int] = []
         for place in range(width):
             mates = chosen[place - place % size :]
-            i = 0 if anchored and not mates else shortlist.best(acquisition, mates)
+            is_anchor = anchored and not mates
+            i = 0 if is_anchor else shortlist.best(acquisition, mates)
             chosen.append(i)
-            shortlist.expect(i, noise)
-            if mates or not anchored:
-                shortlist.spread_from(i, acquisition.left)
-        return Design(points[chosen], np.arange(width) // size)
+            shortlist.expect(i, np.array(noise))
+            if not is_anchor:
+                shortlist.spread_from(i, acquisition.left, self._parts.crowding)
+        points = points[chosen]
+        if self._safer is not None and not (points == self._safer).all(axis=1).any():
+            points[-1] = self._safer
+        return Design(points, np.arange(width) // size)
+
+    def _group_size(self, anchored: bool) -> int:
+        if anchored:
+            return Bayesian.GROUP
+        return Bayesian.PAIR if self._acquisition.left > Bayesian.LAST_SHARE else 1
 
     def _shortlist(self) -> tuple[np.ndarray, Shortlist]:
-        frame, visited = self._region.frame, self._region.inputs.points
-        self._barred = Inputs(frame, self._seen.points[self._seen.barred()][-_SHORTLIST:]).places
-        seeds = np.concatenate([visited[:_REVISITS], self._seen.points[self._keep], self._elite])
-        self._task.headroom = 0.0
+        """The centre, and then the best candidates that breeding on the models finds."""
+        seen, frame, visited = self._seen, self._region.frame, self._region.inputs.points
+        self._barred = Inputs(frame, seen.points[seen.barred()][-Bayesian.SHORTLIST :]).scaled
+        seeds = np.concatenate([visited[: Bayesian.REVISITS], seen.points[self._keep], self._elite])
+        self._task.headroom, self._safer, self._safer_level = 0.0, None, self._level
         points, scores = self._evolution.run(frame, seeds, self._score)
-        order = np.argsort(-scores, kind="stable")[:_SHORTLIST]
+        order = np.argsort(-scores, kind="stable")[: Bayesian.SHORTLIST]
         order = order[np.isfinite(scores[order])]
-        self._elite = points[order[:_ELITE]]
+        self._elite = points[order[: Bayesian.ELITE]]
         inputs = Inputs(frame, points[np.concatenate([[0], order[order != 0]])])
         joints = [model.joint(inputs) for model in self._models]
-        shortlist = Shortlist(inputs.places, self._forecast(inputs), joints, self._risk(inputs))
+        shortlist = Shortlist(inputs.scaled, self._forecast(inputs), joints, self._penalty(inputs))
         return inputs.points, shortlist
 
     def _score(self, points: np.ndarray) -> np.ndarray:
         inputs = Inputs(self._region.frame, points)
-        forecast, risk = self._forecast(inputs), self._risk(inputs)
-        self._note_headroom(forecast.hopes()[risk < 1])
-        return self._acquisition.score(forecast) - risk
+        forecast, penalty = self._forecast(inputs), self._penalty(inputs)
+        self._note_headroom(forecast.lower_bounds()[penalty < 1])
+        if self._seen.has_limits and self._parts.safe_candidate:
+            self._note_safe_candidate(points, forecast, penalty < 1)
+        return self._acquisition.score(forecast) - penalty
 
-    def _note_headroom(self, hopes: np.ndarray) -> None:
-        link, lowest = self._models[0].link, hopes.min(initial=self._level)
+    def _note_safe_candidate(
+        self, points: np.ndarray, forecast: Forecast, trusted: np.ndarray
+    ) -> None:
+        """The cheapest that would be the answer, if only it had been simulated.
+
+        The acquisition favours the boundary, and could leave nothing between that and a dear plan.
+        """
+        safe = trusted & (forecast.chances() >= 1 - self._acquisition.risk)
+        levels = np.where(safe, forecast.means[0], np.inf)
+        if levels.min() < self._safer_level:
+            self._safer, self._safer_level = points[levels.argmin()], levels.min()
+
+    def _note_headroom(self, lower_bounds: np.ndarray) -> None:
+        link, lowest = self._goal.link, lower_bounds.min(initial=self._level)
         room = link.unscaled(self._level) - link.unscaled(lowest)
         self._task.headroom = max(self._task.headroom, float(room))
 
-    def _risk(self, inputs: Inputs) -> np.ndarray:
-        """Against candidates far from the data, or nearer to barred solutions than to others."""
-        risk = _OUTSIDE * np.maximum(abs(inputs.places) - _TRUST, 0).sum(axis=1)
+    def _penalty(self, inputs: Inputs) -> np.ndarray:
+        """Against candidates outside the trust region, or near barred solutions."""
+        outside = np.maximum(abs(inputs.scaled) - Bayesian.TRUST, 0).sum(axis=1)
         if not len(self._barred):
-            return risk
-        bad = distances_between(inputs.places, self._barred).min(axis=1)
-        good = distances_between(inputs.places, self._region.inputs.places).min(axis=1)
-        numbers = self._seen.points.find(inputs.points)
-        barred = (numbers >= 0) & self._seen.barred()[numbers]
-        return np.where(barred, np.inf, risk + 3 * np.log1p((good / (bad + 1e-9)) ** 2))
+            return Bayesian.OUTSIDE * outside
+        to_barred = distances_between(inputs.scaled, self._barred).min(axis=1)
+        to_others = distances_between(inputs.scaled, self._region.inputs.scaled).min(axis=1)
+        penalty = Bayesian.OUTSIDE * (outside + np.log1p((to_others / (to_barred + 1e-9)) ** 2))
+        return np.where(self._seen.are_barred(inputs.points), np.inf, penalty)
 
 
 def allowed_risk(budget: int) -> float:
-    """Certainty costs less as replications grow, so a larger budget buys more of it.
-
-    The true risk is greater, as the answer is the one of many that the models flatter most.
-    """
-    return float(np.exp(np.interp(np.log(max(budget, 1)), *np.log(_RISKS).T)))
+    """The true risk is greater, as the answer is the one of many that the models flatter most."""
+    return float(np.exp(np.interp(np.log(max(budget, 1)), *np.log(Bayesian.RISKS).T)))
 
 
-def _leeway(risk: float) -> float:
-    return min(_LEEWAY, _MOST_LEEWAY * risk)
+def _fill_whole_batches(rows: int, batch: int) -> int:
+    return max(rows // batch, 1) * batch
 
 
-def _bounds(forecast: Forecast) -> np.ndarray:
-    return forecast.means[0] + _CAUTION * np.sqrt(forecast.variances[0])
+def _next_centre(forecast: Forecast) -> int:
+    """The present centre comes first. It is not given up for a far dearer plan, however safe."""
+    rival, chance = _cheapest(forecast, Bayesian.LIKELY), forecast.chances()[0]
+    saving = forecast.means[0, rival] - forecast.means[0, 0]
+    price = Bayesian.PRICE_OF_RISK * np.log(Bayesian.LIKELY / max(chance, 1e-300))
+    return 0 if chance < Bayesian.LIKELY and saving > max(price, Bayesian.DEARER) else rival
 
 
-def _cheapest(forecast: Forecast, log_chance: np.ndarray, needed: float) -> int:
-    """Of those with about the `needed` chance; else the likeliest; else the closest."""
-    chance, least = np.exp(log_chance), needed - _leeway(1 - needed)
-    if chance.max() >= least:
-        bound = _bounds(forecast) + _SHORTFALL * np.maximum(needed - chance, 0) / (1 - needed)
-        return int(np.where(chance >= least, bound, np.inf).argmin())
-    if chance.max() >= _POSSIBLE:
-        return int(chance.argmax())
-    excess = np.maximum(forecast.means[1:] + np.sqrt(forecast.variances[1:]), 0)
-    return int(excess.sum(axis=0).argmin())
+def _cheapest(forecast: Forecast, needed: float) -> int:
+    """Of those with the `needed` chance of passing; else the likeliest; else the closest."""
+    chances, deviations = forecast.chances(), np.sqrt(forecast.variances)
+    if chances.max() >= needed:
+        bounds = forecast.means[0] + Bayesian.CAUTION * deviations[0]
+        return int(np.where(chances >= needed, bounds, np.inf).argmin())
+    if chances.max() >= Bayesian.POSSIBLE:
+        return int(chances.argmax())
+    return int(np.maximum(forecast.means[1:] + deviations[1:], 0).sum(axis=0).argmin())

@@ -4,11 +4,9 @@ import numpy as np
 
 from simopt.solvers import Space
 
-from ..search_distribution import Embedding
+from ..settings import Orders
+from ..surrogates.embedding import Embedding
 from .moves import places_of
-
-_PAIRED = 64  # items, up to which each pair has features of its own
-_BUMPS = 7
 
 
 class Features:
@@ -35,9 +33,11 @@ def _of_order(orders: np.ndarray) -> list[np.ndarray]:
     groups: list[np.ndarray] = [
         shares,
         shares**2,
-        _bumps(np.linspace(0, 1, n)[:, None]).astype(np.float32)[places].reshape(rows, n * _BUMPS),
+        _bumps(np.linspace(0, 1, n)[:, None])
+        .astype(np.float32)[places]
+        .reshape(rows, n * Orders.BUMPS),
     ]
-    if n > _PAIRED:
+    if n > Orders.PAIRED:
         return groups
     first, second = np.triu_indices(n, 1)
     gaps = places[:, second] - places[:, first]
@@ -46,5 +46,5 @@ def _of_order(orders: np.ndarray) -> list[np.ndarray]:
 
 
 def _bumps(shares: np.ndarray) -> np.ndarray:
-    apart = (shares[:, :, None] - np.linspace(0, 1, _BUMPS)) * (_BUMPS - 1)
-    return np.exp(-(apart**2) / 1.2).reshape(len(shares), shares.shape[1] * _BUMPS)
+    apart = (shares[:, :, None] - np.linspace(0, 1, Orders.BUMPS)) * (Orders.BUMPS - 1)
+    return np.exp(-(apart**2) / 1.2).reshape(len(shares), shares.shape[1] * Orders.BUMPS)

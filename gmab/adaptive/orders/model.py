@@ -6,8 +6,8 @@ import numpy as np
 
 from simopt.solvers.surrogates import inverse_root
 
-_STEPS, _HOLD = 2, 0.3
-_LEVEL = 100.0
+from ..settings import Orders
+from ..surrogates.evidence import mackay
 
 
 class LinearModel:
@@ -41,19 +41,17 @@ class LinearModel:
             self._variances, 1e-7 * spread**2 / sizes, 100 * spread**2 / sizes
         )
         centred = values - values.mean()
-        for _ in range(_STEPS):
+        for _ in range(Orders.STEPS):
             parts = self._variances
             covariance: Any = sum(v * k for v, k in zip(parts, kernels, strict=True))
             self._root = inverse_root(
-                covariance + np.diag(1e-5 * covariance.diagonal()) + _LEVEL * spread**2
+                covariance + np.diag(1e-5 * covariance.diagonal()) + Orders.LEVEL * spread**2
             )
             precision = self._root.T @ self._root
             self._alpha, self._used = precision @ centred, parts[: len(groups)]
-            energy = np.array([self._alpha @ k @ self._alpha for k in kernels]) * parts**2
-            freedom = np.array([np.vdot(precision, k) for k in kernels]) * parts
-            self._variances = (np.maximum(energy, 0) + _HOLD * parts) / (
-                np.maximum(freedom, 0) + _HOLD
-            )
+            squares = np.array([self._alpha @ k @ self._alpha for k in kernels]) * parts**2
+            freedoms = np.array([np.vdot(precision, k) for k in kernels]) * parts
+            self._variances = mackay(squares, freedoms, parts, Orders.HOLD)
         self.noise = float(parts[-3:].sum())
         self.weights = self._pulled(self._alpha[:, None])[:, 0]
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from simopt.solvers import Space
 
-_SHARES = (0.55, 0.22, 0.15, 0.08)  # move an item, swap two, reverse a stretch, move a block
+from ..settings import Breeding
 
 
 def in_orders(space: Space) -> np.ndarray:
@@ -39,7 +39,7 @@ def one_move(orders: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     rows, n = orders.shape
     length = np.minimum(np.floor((n + 1.0) ** (rng.random((rows, 1)) ** 0.5)).astype(int) + 1, n)
     first = np.clip(rng.integers(1 - length // 2, n - length // 2), 0, n - length)
-    kind = rng.choice(len(_SHARES), (rows, 1), p=_SHARES)
+    kind = rng.choice(len(Breeding.ORDER_MOVES), (rows, 1), p=Breeding.ORDER_MOVES)
     at = np.arange(n) - first
     shift = np.where(kind == 0, rng.choice([-1, 1], (rows, 1)), rng.integers(1, length))
     mirrored = length - 1 - at

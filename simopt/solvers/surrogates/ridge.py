@@ -2,6 +2,8 @@
 
 import numpy as np
 
+_JITTERS = (0.0, 1e-9, 1e-6, 1e-3)
+
 
 class Ridge:
     """The posterior for X'WX (its upper triangle), X'Wy and a penalty on each coefficient.
@@ -21,8 +23,20 @@ class Ridge:
 
 
 def inverse_root(matrix: np.ndarray) -> np.ndarray:
-    """The inverse of the lower Cholesky factor. It may overwrite the matrix."""
+    """The inverse of the lower Cholesky factor. Only the lower triangle is read.
+
+    Where rounding has left the matrix just short of positive definite, its diagonal is raised by
+    up to a thousandth. Any other matrix raises `numpy.linalg.LinAlgError`.
+    """
     from scipy.linalg import lapack
 
-    factor, _ = lapack.dpotrf(matrix, lower=True, overwrite_a=True)
-    return lapack.dtrtri(factor, lower=True, overwrite_c=True)[0]
+    for jitter in _JITTERS:
+        raised = np.array(matrix, dtype=float, order="F")
+        np.fill_diagonal(raised, (1 + jitter) * raised.diagonal())
+        factor, status = lapack.dpotrf(raised, lower=True, overwrite_a=True)
+        # Some builds of LAPACK let a NaN pass, but it always reaches the diagonal.
+        if status == 0 and np.isfinite(factor.diagonal()).all():
+            inverse, status = lapack.dtrtri(factor, lower=True, overwrite_c=True)
+            if status == 0:
+                return inverse
+    raise np.linalg.LinAlgError("the matrix is not positive definite, so it has no Cholesky factor")

@@ -5,17 +5,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gmab.adaptive import hill_valley
-from gmab.adaptive.additive_model import AdditiveModel
 from gmab.adaptive.breeding import Breeder
-from gmab.adaptive.evidence_ridge import EvidenceRidge
-from gmab.adaptive.memory import Memory
-from gmab.adaptive.output_transform import OutputTransform
-from gmab.adaptive.quadratic_model import QuadraticModel
+from gmab.adaptive.genetic import restarts
+from gmab.adaptive.genetic.distribution import SearchDistribution
+from gmab.adaptive.genetic.memory import Memory
+from gmab.adaptive.genetic.output_transform import OutputTransform
 from gmab.adaptive.race import Finalists, Race
-from gmab.adaptive.search_distribution import Embedding, SearchDistribution
+from gmab.adaptive.surrogates.additive import AdditiveModel
+from gmab.adaptive.surrogates.embedding import Embedding
+from gmab.adaptive.surrogates.evidence import EvidenceRidge, mackay
+from gmab.adaptive.surrogates.quadratic import QuadraticModel
 from simopt import Choice, Integer
 from simopt.solvers import Space
+from simopt.solvers.surrogates import inverse_root
 
 
 @pytest.fixture
@@ -51,6 +53,24 @@ def test_independent_noise_is_not_taken_for_luck(noise, rng):
         memory = observed(rng.normal(0, 5, 20), np.zeros, getattr(rng, noise), rng)
         assert not memory.has_scenario_effects
         assert np.array_equal(memory.mean, memory.plain_mean)
+
+
+def test_mackays_rule_finds_the_likeliest_variance(rng):
+    """Effects seen once each under noise of variance 1, for which that is known in closed form."""
+    y, variance = rng.normal(0, 5**0.5, 500), 1.0
+    for _ in range(50):
+        shrinkage = variance / (variance + 1)
+        variance = mackay(((shrinkage * y) ** 2).sum(), len(y) * shrinkage, prior=0, hold=0)
+    assert variance == pytest.approx(np.mean(y**2) - 1)
+
+
+def test_a_factorisation_mends_rounding_and_refuses_what_is_not_positive_definite():
+    root = inverse_root(np.array([[4.0, 2], [2, 3]]))
+    assert root.T @ root == pytest.approx(np.linalg.inv([[4, 2], [2, 3]]))
+    assert np.isfinite(inverse_root(np.ones((3, 3)))).all()
+    for matrix in ([[1, 2], [2, 1]], [[1, np.nan], [np.nan, 1]]):
+        with pytest.raises(np.linalg.LinAlgError, match="not positive definite"):
+            inverse_root(np.array(matrix, dtype=float))
 
 
 def test_ridge_keeps_a_group_that_matters_and_shrinks_one_that_does_not(rng):
@@ -158,10 +178,10 @@ def test_a_cloud_wider_than_the_box_favours_no_value(rng):
 @pytest.mark.parametrize("two_wells", [False, True])
 def test_hills_are_found_between_wells_and_not_in_a_bowl(two_wells, rng):
     space = Space({"x": Integer(0, 100, size=2)})
-    points, _ = hill_valley.paths(space, rng.integers(75, 86, (12, 2)), np.array([20, 20]), rng)
+    points, _ = restarts.paths(space, rng.integers(75, 86, (12, 2)), np.array([20, 20]), rng)
     distances = [np.linalg.norm(points - centre, axis=1) for centre in (20, 80)[: 1 + two_wells]]
     values = np.min(distances, axis=0) + rng.normal(0, 3, len(points))
-    assert hill_valley.finds_hills(values, 0, 3) == two_wells
+    assert restarts.finds_hills(values, 0, 3) == two_wells
 
 
 @given(st.integers(0, 1000))
@@ -169,7 +189,7 @@ def test_trails_are_feasible_and_repeat_no_point_in_a_scenario(seed):
     rng = np.random.default_rng(seed)
     space = Space({"x": Integer(0, 3, size=3), "kind": Choice("abcd")}, ["sum(x) == 4"])
     best, *starts = space.sample(13, rng)
-    points, groups = hill_valley.paths(space, np.array(starts), best, rng)
+    points, groups = restarts.paths(space, np.array(starts), best, rng)
     assert space.feasible(points).all()
     assert np.array_equal(points[:12], starts)
     assert len(np.unique(np.column_stack([groups, points]), axis=0)) == 36
@@ -183,11 +203,11 @@ def test_one_mutation_keeps_an_equality(rng):
     assert (children != points).any(axis=1).mean() > 0.6
 
 
-def winner(truth, prior, doubt, rng, budget=400):
+def winner(truth, prior, variance, rng, budget=400):
     points = np.arange(len(truth))[:, None]
-    race = Race([Finalists(points, np.array(prior), np.full(len(truth), doubt))], budget, 1.0)
+    race = Race([Finalists(points, np.array(prior), np.full(len(truth), variance))], budget, 1.0)
     while budget:
-        points, groups = (column[:budget] for column in race.stage(budget, 16))
+        points, groups = (column[:budget] for column in race.stage(budget))
         luck = rng.normal(0, 100, len(groups))[groups]
         race.record(np.array(truth)[points[:, 0]] + luck + rng.standard_normal(len(points)))
         budget -= len(points)

@@ -12,7 +12,7 @@ from threadpoolctl import threadpool_limits
 import gmab
 import models
 import simopt
-from gmab.adaptive import genetic_search
+from gmab.adaptive.genetic import search as genetic_search
 from simopt import Choice, Integer, Task
 from simopt.solvers import Space
 from studies.problems.cliffs import Cliffs
@@ -37,7 +37,10 @@ class Run:
         while 0 < len(self.pending.points) <= self.task.remaining:
             self.batches.append(self.pending)
             self.task.spent += len(self.pending.points)
-            self.pending = self.steps.send(self.model(*self.pending))
+            try:
+                self.pending = self.steps.send(self.model(*self.pending))
+            except StopIteration:  # the model has no noise, and nothing is left to try
+                self.pending = simopt.Batch(self.pending.points[:0])
             self.choices.append(self.task.recommendation())
 
     @property
@@ -180,7 +183,7 @@ def test_a_budget_that_changes_after_every_batch_is_followed():
 
 def test_the_race_gets_its_share_however_wide_the_batches():
     run = Run({"x": Integer(0, 200, size=100)}, bowl(30, 1000), 100)
-    assert [len(batch.points) for batch in run.batches] == [16, 40, 30, 14]
+    assert [len(batch.points) for batch in run.batches] == [33, 8, 45, 14]
 
 
 def test_a_surface_with_many_products_is_refitted_less_often():
@@ -258,7 +261,9 @@ def test_any_space_and_any_values_give_feasible_distinct_replications(variables,
     named = {f"v{j}": variable for j, variable in enumerate(variables)}
     run = Run(named, lambda points, _: model(points.sum(axis=1) * 1.0, rng), budget)
     rows = np.concatenate([np.column_stack(batch) for batch in run.batches])
-    assert len(np.unique(rows, axis=0)) == len(rows) == budget
+    assert len(np.unique(rows, axis=0)) == len(rows)
+    # Only a model without noise may end early, and only after a hundred repeats.
+    assert len(rows) == budget or len(rows) - len(np.unique(run.points, axis=0)) >= 100
     assert run.task.space.feasible(run.points).all()
 
 

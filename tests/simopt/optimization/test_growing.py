@@ -89,7 +89,7 @@ def test_rows_are_start_solutions():
 
 def test_a_finished_store_answers_as_it_did_whatever_the_solver_would_do(folder, monkeypatch):
     first = simopt.optimize(desk(), 100, seed=1, store="run.db")
-    monkeypatch.setattr("gmab.adaptive.bayesian.search._SMALL_WIDTH", 6)
+    monkeypatch.setattr("gmab.adaptive.settings.Bayesian.SMALL_WIDTH", 6)
     assert simopt.optimize(desk(), 100, store="run.db") == first
 
 

@@ -6,13 +6,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from gmab.adaptive.bayesian import exact
-from gmab.adaptive.bayesian.convex_curves import _truncated
-from gmab.adaptive.bayesian.coordinates import Frame, Inputs, Warp
-from gmab.adaptive.bayesian.opening import directions
-from gmab.adaptive.bayesian.output_models import ExcessModel, GoalModel
-from gmab.adaptive.bayesian.region import Region, nearest
+from gmab.adaptive.directions import Directions
 from gmab.adaptive.replications import Design, Replications
+from gmab.adaptive.surrogates import exact
+from gmab.adaptive.surrogates.convex_curves import _truncated
+from gmab.adaptive.surrogates.coordinates import Frame, Inputs, LogWarp
+from gmab.adaptive.surrogates.embedding import Embedding
+from gmab.adaptive.surrogates.output_models import ExcessModel, GoalModel
+from gmab.adaptive.surrogates.region import Region, nearest
 from simopt import Integer, Task
 from simopt.solvers import Space
 
@@ -32,7 +33,9 @@ def fitted(model, points, groups, values):
     """A function from points to the model's means in the output's units, and its deviations."""
     space, seen = observed(points, groups, values)
     solutions, _, table = seen.usable()
-    warp = Warp(space, np.random.default_rng(0), limited=True)
+    warp = LogWarp(
+        space, Embedding(space, np.random.default_rng(0)), np.ones(space.dimensions), points[0]
+    )
     frame = Frame(warp, points[0], seen.points[:], np.ones(space.dimensions), 0.45)
     for _ in range(8):
         model.fit(Region(seen, frame, nearest(seen, frame, np.array([0]))), solutions, table[:, 0])
@@ -111,4 +114,6 @@ def test_repeats_of_a_wait_of_zero_do_not_show_that_there_is_no_noise():
 def test_it_learns_which_way_is_dearer():
     points = np.random.default_rng(5).integers(0, 21, (12, 4))
     _, seen = observed(points, np.arange(12), points @ [5.0, -3, 1, -9])
-    assert directions(seen).tolist() == [1, -1, 1, -1]
+    directions = Directions(seen)
+    directions.learn()
+    assert directions.signs.tolist() == [1, -1, 1, -1]

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..settings import Process
+from .evidence import mackay
 from .region import Region
 
 POWERS = np.array([0.0, 1.0, 2.0])  # of the mean, as which a variance may grow
-_HOLD, _TOWARD = 0.1, 0.3  # a part is drawn by so many degrees to this share of the parts' mean
 
 
 class Rows(NamedTuple):
@@ -52,16 +53,23 @@ class Noise:
         return sum((pattern * ((scales * part) @ scales.T) for pattern, part in shared), own)
 
     def learn(self, region: Region, rows: Rows, alpha: np.ndarray, precision: np.ndarray) -> None:
-        """A step of MacKay's rule, given the inverse covariance and its product with the data."""
+        """A step of MacKay's rule, given the inverse covariance C⁻¹ and α = C⁻¹ y.
+
+        A part with the variance v, the pattern P and the scales s has the covariance v s P sᵀ.
+        It explains something of the rows' means, and its share of the deviations within each row,
+        which has n replications and the total variance t:
+
+            sum of squares     = v² (αs)ᵀ P (αs)  +  v² Σ s² squares / t²
+            degrees of freedom = v tr(C⁻¹ s P sᵀ)  +  v Σ s² (n − 1) / t
+        """
         if self._known:
             return
-        n, scales, loads = region.n, rows.scales, alpha[:, None] * rows.scales
-        energy = [(1 / n) @ loads**2, *((loads * (p @ loads)).sum(0) for p in region.patterns)]
-        freedom = [precision.diagonal() / n @ scales**2]
-        freedom += [(scales * (precision * p @ scales)).sum(axis=0) for p in region.patterns]
-        # The deviations within a row are of all parts together.
+        scales, loads = rows.scales, alpha[:, None] * rows.scales
+        patterns = [np.diag(1 / region.n), *region.patterns]
+        of_means = np.array([(loads * (pattern @ loads)).sum(axis=0) for pattern in patterns])
+        traces = np.array([(scales * (precision * p @ scales)).sum(axis=0) for p in patterns])
         totals = scales**2 @ self.parts.sum(axis=0)
-        energies = (np.array(energy) + rows.squares / totals**2 @ scales**2) * self.parts**2
-        freedoms = (np.array(freedom) + (n - 1) / totals @ scales**2) * self.parts
-        prior = _TOWARD * self.parts.mean() + self._expected + 1e-13
-        self.parts = (energies + _HOLD * prior) / (freedoms + _HOLD)
+        squares = self.parts**2 * (of_means + rows.squares / totals**2 @ scales**2)
+        freedoms = self.parts * (traces + (region.n - 1) / totals @ scales**2)
+        prior = Process.NOISE_TOWARD * self.parts.mean() + self._expected + 1e-13
+        self.parts = mackay(squares, freedoms, prior, Process.NOISE_HOLD)

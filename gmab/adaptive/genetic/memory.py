@@ -4,12 +4,9 @@ import numpy as np
 
 from simopt.solvers import SolutionIndex, Space
 
+from ..replications import tamed
+from ..settings import ScenarioEffects
 from .scenario_effects import Repeats, Split
-
-# Squares of larger values would overflow.
-_HUGE = 1e120
-_MODERATE = 0.5
-_FEWEST_REPEATED, _STEEP = 24, 4.0
 
 
 class Memory:
@@ -60,13 +57,17 @@ class Memory:
     def effects_are_moderate(self) -> bool:
         """Whether scenarios have effects, but none that dwarf the differences of all solutions."""
         means = self.mean[np.isfinite(self.mean)]
-        return self.has_scenario_effects and bool(self._effects.var() < _MODERATE * means.var())
+        return self.has_scenario_effects and bool(
+            self._effects.var() < ScenarioEffects.MODERATE * means.var()
+        )
 
     def noise_grows(self) -> bool:
         """Whether repeats scatter far more at the worse solutions than at the better ones."""
         repeated = np.flatnonzero((self.count > 1) & np.isfinite(self.plain_mean))
         # In a long search the later solutions are all good, and only the first differ enough.
-        return self._grows_among(repeated) or self._grows_among(repeated[:_FEWEST_REPEATED])
+        return self._grows_among(repeated) or self._grows_among(
+            repeated[: ScenarioEffects.FEWEST_REPEATED]
+        )
 
     def _grows_among(self, repeated: np.ndarray) -> bool:
         order = np.argsort(self._solutions, kind="stable")
@@ -75,12 +76,12 @@ class Memory:
         earlier, later = values[:-1][repeats], values[1:][repeats]
         # By rank among solutions, as the best have nearly all the repeats.
         means = self.plain_mean[solutions[1:][repeats]]
-        if len(distinct := np.unique(means)) < _FEWEST_REPEATED:
+        if len(distinct := np.unique(means)) < ScenarioEffects.FEWEST_REPEATED:
             return False
         better, worse = np.quantile(distinct, [1 / 3, 3 / 4])
         scatter = abs(later - earlier)
         low, high = np.median(scatter[means <= better]), np.median(scatter[means >= worse])
-        return bool(high > _STEEP * low > 0)
+        return bool(high > ScenarioEffects.STEEP * low > 0)
 
     def _split(self) -> Split:
         effects = np.pad(self._effects, (0, self._next_scenario - len(self._effects)))
@@ -89,7 +90,3 @@ class Memory:
             return Split(0 * effects, 0.0, False)
         repeats = Repeats(self._solutions[rows], self._scenarios[rows], self._values[rows])
         return repeats.split(effects)
-
-
-def tamed(values: np.ndarray) -> np.ndarray:
-    return np.where(values == np.inf, np.inf, np.clip(values, -_HUGE, _HUGE))

@@ -4,22 +4,14 @@ import numpy as np
 
 from simopt.solvers import Space
 
-from .ablation import Parts
-from .additive_model import AdditiveModel
+from ..settings import Distribution, Parts, Scores
+from ..surrogates.additive import AdditiveModel
+from ..surrogates.embedding import Embedding
+from ..surrogates.quadratic import QuadraticModel
+from .distribution import SearchDistribution
 from .lack_of_fit import variance_components
 from .memory import Memory
 from .output_transform import OutputTransform
-from .quadratic_model import QuadraticModel
-from .search_distribution import Embedding, SearchDistribution
-
-_REGION = 0.75  # the share of the solutions that the quadratic is fitted to
-_MOST_ROWS = 2000
-_GOOD = 0.2  # the most of the exploration samples that shape the distribution
-_FEWEST_GOOD = 0.006  # and the fewest, as a share of the budget
-# The models are the less exact the worse a solution is: by this share of its distance to the best.
-_SLACK = 0.45
-_MOST_SHRINKAGE = 3.0  # standard errors
-_FORGET = 0.9
 
 
 class Posterior:
@@ -89,8 +81,8 @@ class Posterior:
     def _active(self) -> np.ndarray:
         """The best and the latest solutions; the work would else grow with the run."""
         n = len(self._memory)
-        latest = np.arange(max(min(n - 3 * _MOST_ROWS, len(self.score)), 0), n)
-        return np.union1d(self.ranking[:_MOST_ROWS], latest) if latest[0] else latest
+        latest = np.arange(max(min(n - 3 * Scores.MOST_ROWS, len(self.score)), 0), n)
+        return np.union1d(self.ranking[: Scores.MOST_ROWS], latest) if latest[0] else latest
 
     def _test_models(self) -> None:
         """Weigh the two models by how well they foretold the solutions that they had not seen."""
@@ -102,7 +94,10 @@ class Posterior:
         self._expected = np.concatenate([self._expected, expected])
         gap, error = gap[inside], (self.transform.apply(self._memory.mean[new]) - local)[inside]
         weight = 1 / (gap**2 + error**2 + 4 * (self.noise + self._lack_of_fit))
-        self._agreement = _FORGET * self._agreement + [weight @ (gap * error), weight @ gap**2]
+        self._agreement = Scores.FORGET * self._agreement + [
+            weight @ (gap * error),
+            weight @ gap**2,
+        ]
         if not (self._parts.additive and self._parts.quadratic):
             self._blend = float(self._parts.additive)
         else:
@@ -128,8 +123,8 @@ class Posterior:
         )
         # Choosing among those that noise cannot tell from the best would narrow it by chance.
         tied = np.searchsorted(targets[explored], level + 1.5 * np.sqrt(self.noise))
-        fewest = min(_FEWEST_GOOD * budget, 250) + self._space.dimensions
-        good = explored[: int(max(min(_GOOD * len(explored), max(tied, fewest)), 8))]
+        fewest = min(Distribution.FEWEST_GOOD * budget, 250) + self._space.dimensions
+        good = explored[: int(max(min(Distribution.GOOD * len(explored), max(tied, fewest)), 8))]
         self.worst_good = float(targets[good[-1]])
         self.distribution = SearchDistribution(
             self._embed, self._memory.points[good], self._memory.points[best]
@@ -140,13 +135,13 @@ class Posterior:
     ) -> tuple[np.ndarray, np.ndarray]:
         """What the blended models expect of each active solution, and the most promising."""
         points = self._memory.points[active]
-        rows = min(max(int(_REGION * len(active)), 60), _MOST_ROWS)
+        rows = min(max(int(Scores.REGION * len(active)), 60), Scores.MOST_ROWS)
         near = self.quadratic.place(self.distribution, points, rows)
         region = active[near]
         variance = self._lack_of_fit + self.noise / self._memory.count[region]
         if len(self.ranking):
             excess = np.maximum(self._expected[region] - self.score[self.ranking[0]], 0)
-            variance += (_SLACK * excess) ** 2
+            variance += (Scores.SLACK * excess) ** 2
         local = self.quadratic.fit(
             targets[region], (self._lack_of_fit + self.noise) / variance, terms
         )
@@ -162,7 +157,7 @@ class Posterior:
     def _shrink(self, targets: np.ndarray, active: np.ndarray, expected: np.ndarray) -> None:
         """Bayes' rule for a normal mean: the models give the prior, the replications the rest."""
         n = len(targets)
-        spread = self._lack_of_fit + (_SLACK * (expected - expected.min())) ** 2
+        spread = self._lack_of_fit + (Scores.SLACK * (expected - expected.min())) ** 2
         precision = self._memory.count[active] / self.noise
         variance = 1 / (self._parts.shrinkage / spread + precision)
         self.score, self.variance = np.full(n, np.inf), np.zeros(n)
@@ -170,7 +165,7 @@ class Posterior:
         shrunk = expected + variance * precision * (targets[active] - expected)
         # A model can be wildly wrong about a remote solution; it may not deny the evidence.
         self.score[active] = np.maximum(
-            shrunk, targets[active] - _MOST_SHRINKAGE / np.sqrt(precision)
+            shrunk, targets[active] - Scores.MOST_SHRINKAGE / np.sqrt(precision)
         )
         self.variance[active], self._expected[active] = variance, expected
         self.score[np.isinf(self._memory.mean)] = np.inf

@@ -8,13 +8,8 @@ on what was raised, and expects a cliff below the lowest value that it has seen.
 import numpy as np
 from scipy.special import erfcx
 
+from ..settings import Curves
 from .coordinates import SIDES
-
-_WEIGHT = 0.05  # the prior variance of a weight, times the number of variables
-_RISING = 0.1  # that on the dear side, as a share
-# How firmly a variance is held to that of its curve, a curve's to its side's, and that to the prior
-_HOLD_WEIGHT, _HOLD_CURVE, _HOLD_SIDE = 2.0, 0.12, 0.7
-_DAMPING, _STEPS = 0.7, 5
 
 
 class ConvexCurves:
@@ -23,7 +18,7 @@ class ConvexCurves:
     def __init__(self, variables: int, steepness: float) -> None:
         sides = np.tile(SIDES > 0, variables).astype(np.int64)
         self._curves = 2 * np.repeat(np.arange(variables), len(SIDES)) + sides
-        self._first = steepness * _WEIGHT * np.array([1, _RISING]) / max(variables, 1)
+        self._first = steepness * Curves.WEIGHT * np.array([1, Curves.RISING]) / max(variables, 1)
         self._prior = self._first[sides]
         self.mean, self.variance = np.sqrt(2 * self._prior / np.pi), (1 - 2 / np.pi) * self._prior
         self.sizes = np.full(variables, self._first[0])
@@ -33,23 +28,27 @@ class ConvexCurves:
         kept = np.maximum(1 - self.variance * curvatures, 1e-9)
         # What the data alone say of each weight, as a precision and that times a mean
         precision, shift = curvatures / kept, (slopes + self.mean * curvatures) / kept
-        for _ in range(_STEPS):
+        for _ in range(Curves.STEPS):
             mean, variance = _truncated(precision + 1 / self._prior, shift)
             self._learn_priors(mean**2 + variance)
         mean, variance = _truncated(precision + 1 / self._prior, shift)
         site = np.maximum(1 / variance - precision, 1 / self._prior)
         site_shift = mean * (precision + site) - shift
-        blended = (1 - _DAMPING) / self.variance + _DAMPING * site
-        self.mean = ((1 - _DAMPING) * self.mean / self.variance + _DAMPING * site_shift) / blended
+        blended = (1 - Curves.DAMPING) / self.variance + Curves.DAMPING * site
+        self.mean = (
+            (1 - Curves.DAMPING) * self.mean / self.variance + Curves.DAMPING * site_shift
+        ) / blended
         self.variance = 1 / blended
 
     def _learn_priors(self, squares: np.ndarray) -> None:
         each = (np.bincount(self._curves, squares) / np.bincount(self._curves)).reshape(-1, 2)
         # A geometric mean, so that one variable which matters does not vouch for the others.
-        logs = np.log(each).sum(axis=0) + _HOLD_SIDE * np.log(self._first)
-        side = np.exp(logs / (len(each) + _HOLD_SIDE))
-        curve = ((each + _HOLD_CURVE * side) / (1 + _HOLD_CURVE)).ravel()
-        self._prior = (squares + _HOLD_WEIGHT * curve[self._curves]) / (1 + _HOLD_WEIGHT)
+        logs = np.log(each).sum(axis=0) + Curves.HOLD_SIDE * np.log(self._first)
+        side = np.exp(logs / (len(each) + Curves.HOLD_SIDE))
+        curve = ((each + Curves.HOLD_CURVE * side) / (1 + Curves.HOLD_CURVE)).ravel()
+        self._prior = (squares + Curves.HOLD_WEIGHT * curve[self._curves]) / (
+            1 + Curves.HOLD_WEIGHT
+        )
         self.sizes = each.sum(axis=1)
 
 

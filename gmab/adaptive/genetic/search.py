@@ -5,23 +5,14 @@ from collections.abc import Generator
 
 import numpy as np
 
-from simopt import Batch, Task
-from simopt.solvers import Steps
+from simopt.solvers import Batch, Steps, Task
 
-from . import hill_valley
-from .ablation import Parts
+from ..race import Finalists, Race
+from ..replications import Design, Replications, Tables
+from ..settings import Genetic, Parts, Racing
+from . import restarts
 from .descent import Descent
 from .memory import Memory
-from .race import Finalists, Race
-from .replications import Design, Replications
-
-_OPENING = 0.06  # the share of the budget for random solutions
-_RACE, _LONG_RACE = 0.14, 0.3  # the race's share
-_GROWTH = 0.2  # a race is called off if the budget grows so that this much more of it is left
-_NARROWEST, _WIDEST = 16, 1000
-_WIDTH = 0.7  # times the root of the budget
-_WORK = 1000  # a fit costs the square of its products; each replication bears at most this much
-_MOST_FINALISTS = 40
 
 
 class GeneticSearch:
@@ -35,18 +26,16 @@ class GeneticSearch:
         self._finalists: list[Finalists] = []
         # The budget at which the run decided against any more descents.
         self._settled_at = 0
-        self._race_share = _RACE
+        self._rows_known = 0
+        self.has_begun = False
 
     @property
     def memory(self) -> Memory:
         return self._descent.memory
 
-    def begin(self) -> Steps:
-        self.catch_up(0)
-        yield from self._open(self._task.start[: 0 if len(self._seen) else None])
-
-    def catch_up(self, first: int) -> None:
-        """Take in the replications from that row on, which another search has made."""
+    def _catch_up(self) -> None:
+        """Take in the replications that the opening or another search has made."""
+        first, self._rows_known = self._rows_known, len(self._seen)
         if len(self._seen) > first:
             solutions, scenarios, table = (column[first:] for column in self._seen.columns())
             known = ~np.isnan(table[:, 0])
@@ -56,64 +45,59 @@ class GeneticSearch:
 
     def leader(self) -> np.ndarray | None:
         """The best solution of all descents, to which the search returns for good."""
-        self._descent.learn()
-        if not self._descent.ready:
-            return None
         self._keep_best_descent()
-        return self._descent.leader()[1]
+        self._catch_up()
+        self._descent.learn()
+        return self._descent.leader()[1] if self._descent.ready else None
 
     def step(self) -> Steps:
         task = self._task
+        self._catch_up()
+        if not self.has_begun:
+            self.has_begun = True
+            yield from self._open(already=len(self._seen))
+            return
         self._descent.learn()
         if not self._descent.ready:
-            yield from self._sample_at_random()
+            yield from self._simulate(Design.at_random(task))
             return
         task.recommend(self._best_descent().leader()[1])
         task.headroom = self._best_descent().headroom()
         may_restart = self._parts.restarts and task.budget > 2 * self._settled_at
-        if self.is_racing:
-            yield from self.race(task.start[:0])
-        elif may_restart and self._descent.stalled():
+        if may_restart and self._descent.stalled():
             yield from self._restart_or_settle()
         else:
             yield from self._iterate()
 
-    @property
-    def is_racing(self) -> bool:
+    def is_time_to_race(self) -> bool:
         return 0 < self._task.remaining <= self._race_budget()
 
-    def lengthen_race(self) -> None:
-        """For close solutions in shared scenarios, which a race tells apart better than a model."""
-        self._race_share = _LONG_RACE
-
     def _race_budget(self) -> float:
-        return self._parts.race * self._race_share * self._task.budget
+        return Racing.SHARE * self._task.budget if self._parts.race else 0
 
     def _best_descent(self) -> Descent:
-        if self._champion is not None and self._champion.leader()[0] <= self._descent.leader()[0]:
+        if self._champion is None:
+            return self._descent
+        if not self._descent.ready or self._champion.leader()[0] <= self._descent.leader()[0]:
             return self._champion
         return self._descent
 
-    def _open(self, start: np.ndarray) -> Steps:
-        size = self._whole(int(np.clip(_OPENING * self._descent.budget, _NARROWEST, _WIDEST)))
-        points = self._task.space.distinct(size, self._task.rng, start)
-        yield from self._simulate(points, np.zeros(len(points), dtype=np.int64))
+    def _open(self, already: int = 0) -> Steps:
+        """Random solutions, on top of those that are `already` known."""
+        size = np.clip(Genetic.OPENING * self._descent.budget, Genetic.NARROWEST, Genetic.WIDEST)
+        if size - already >= max(Genetic.NARROWEST, self._task.width) / 2:
+            points = self._task.space.distinct(self._whole(int(size) - already), self._task.rng)
+            yield from self._simulate(Design.on_one_scenario(points))
 
     def _whole(self, size: int) -> int:
         """The nearest number of whole batches."""
         return max(round(size / self._task.width), 1) * self._task.width
 
-    def _sample_at_random(self) -> Steps:
-        """Nothing finite is known, or the space is one point: all that is left is to sample."""
-        task = self._task
-        size = max(_NARROWEST, task.spent // 20)
-        yield from self._simulate(task.space.sample(size, task.rng), np.arange(size))
-
     def _iterate(self) -> Steps:
         size = self._iteration_size()
-        batches = math.ceil(size / _WIDEST)
+        batches = math.ceil(size / Genetic.WIDEST)
         for _ in range(batches):
-            yield from self._simulate(*self._descent.batch(self._whole(size // batches)))
+            yield from self._simulate(Design(*self._descent.batch(self._whole(size // batches))))
             if self._task.remaining <= self._race_budget():
                 break
 
@@ -121,12 +105,14 @@ class GeneticSearch:
         """Learning reads the whole memory, so it gets rarer as the memory grows."""
         task = self._task
         # Many variables make the models dear, so they are refitted less often.
-        least = max(_NARROWEST, min(max(20, 14 + task.space.dimensions / 2), task.budget / 2.5))
-        least = max(least, self._descent.posterior.quadratic.products**2 / _WORK)
-        size = int(max(least, _WIDTH * math.sqrt(task.budget), task.spent / 50))
+        least = max(
+            Genetic.NARROWEST, min(max(20, 14 + task.space.dimensions / 2), task.budget / 2.5)
+        )
+        least = max(least, self._descent.posterior.quadratic.products**2 / Genetic.WORK)
+        size = int(max(least, Genetic.WIDTH * math.sqrt(task.budget), task.spent / 50))
         room = task.remaining - int(self._race_budget())
         if 0 < room < 1.5 * size:  # end just where the race begins
-            return max(room, _NARROWEST)
+            return max(room, Genetic.NARROWEST)
         return size
 
     def _restart_or_settle(self) -> Steps:
@@ -138,36 +124,39 @@ class GeneticSearch:
         self._keep_best_descent()
         if again:
             self._champion, self._descent = self._descent, Descent(task, self._parts)
-            yield from self._open(task.start[:0])
+            yield from self._open()
         else:
             self._settled_at = task.budget
 
     def _test_hill_valley(self) -> Generator[Batch, np.ndarray, bool]:
         descent = self._descent
         level, best = descent.leader()
-        points, groups = hill_valley.paths(
-            self._task.space, descent.early_best, best, self._task.rng
-        )
-        values = yield from self._simulate(points, groups)
+        points, groups = restarts.paths(self._task.space, descent.early_best, best, self._task.rng)
+        values = (yield from self._simulate(Design(points, groups)))[:, 0]
         descent.learn()
         whole = descent.ready and len(values) >= len(points)
-        return whole and hill_valley.finds_hills(
+        return whole and restarts.finds_hills(
             values[: len(points)], level, descent.posterior.deviation
         )
 
     def _keep_best_descent(self) -> None:
         """Of the champion and the present descent, the worse leaves only its finalists."""
         if self._champion is not None:
+            self._descent.learn()
             best = self._best_descent()
             worse = self._descent if best is self._champion else self._champion
-            self._finalists.append(worse.finalists(4))
+            if worse.ready:
+                self._finalists.append(worse.finalists(Racing.LAST_FEW))
             self._champion, self._descent = None, best
 
     def race(self, entrants: np.ndarray) -> Steps:
-        """Spend what is left on the finalists of all descents, and on the `entrants`."""
-        self._keep_best_descent()
-        task, descent, limit = self._task, self._descent, self._race_share + _GROWTH
-        size = int(np.clip(math.sqrt(task.remaining), 2, _MOST_FINALISTS))
+        """Spend what is left on the finalists of all descents, and on the `entrants`.
+
+        There must be a `leader`.
+        """
+        task, descent = self._task, self._descent
+        task.recommend(entrants[0] if len(entrants) else descent.leader()[1])
+        size = int(np.clip(math.sqrt(task.remaining), 2, Racing.MOST_FINALISTS))
         # The race is recorded in this descent, which thereby learns of the others.
         entries = [
             descent.enter(entrants),
@@ -175,21 +164,13 @@ class GeneticSearch:
             *self._finalists,
         ]
         race, self._finalists = Race(entries, task.remaining, descent.memory.noise), []
-        while len(race.points) and 0 < task.remaining <= limit * task.budget:
-            race.record((yield from self._simulate(*race.stage(task.remaining, _NARROWEST))))
-            # The first of a large field after a few laps is worse than the search's own choice.
-            if len(race.points) and (len(race.points) <= 4 or not task.remaining):
-                task.recommend(race.points[0])
-        if len(race.points) and not task.remaining:
-            # The winner stands, unless the run is extended and this batch is answered.
-            winner = np.tile(race.points[0], (_NARROWEST, 1))
-            yield from self._simulate(winner, np.arange(_NARROWEST))
+        yield from race.run(task, self._simulate, Racing.SHARE)
 
-    def _simulate(
-        self, points: np.ndarray, groups: np.ndarray
-    ) -> Generator[Batch, np.ndarray, np.ndarray]:
-        design = Design(points, groups if self._parts.scenarios else np.arange(len(points)))
+    def _simulate(self, design: Design) -> Tables:
+        if not self._parts.scenarios:
+            design = Design(design.points, np.arange(len(design.points)))
         design = design.widened(self._task)
-        values = (yield from self._seen.simulate(design))[:, 0]
-        self._descent.record(design.points[: len(values)], design.groups[: len(values)], values)
-        return values
+        table = yield from self._seen.simulate(design)
+        self._descent.record(design.points[: len(table)], design.groups[: len(table)], table[:, 0])
+        self._rows_known = len(self._seen)
+        return table

@@ -5,11 +5,10 @@ import functools
 import numpy as np
 from scipy.special import ndtri
 
-_RAYS = {2: 128, 3: 256, 4: 384}
-_MARGIN = 0.1  # beyond the worst efficient value, where a goal has no bound
+from ..settings import Frontiers
 
 
-class Coverage:
+class Hypervolume:
     """The hypervolume is the mean, over rays, of how far along each the solutions reach, to the
     power of the number of goals (Zhang & Golovin 2020). Each ray can be improved by itself.
 
@@ -23,7 +22,7 @@ class Coverage:
         self._unit = np.maximum(middle, grain) + 1e-300
         worst = np.maximum(self._scaled(front).max(axis=0), 0.1)
         bound = self._scaled(np.where(self._bounded, reference, self._best)[None])[0]
-        self._reference = np.where(self._bounded, bound, (1 + _MARGIN) * worst)
+        self._reference = np.where(self._bounded, bound, (1 + Frontiers.MARGIN) * worst)
         self._range = np.where(self._reference > 0, self._reference, worst)
         self._rays = _rays(len(reference))
 
@@ -57,7 +56,7 @@ class Coverage:
 @functools.cache
 def _rays(goals: int) -> np.ndarray:
     """Evenly over the directions in which all goals improve."""
-    n = _RAYS[goals]
+    n = Frontiers.RAYS[goals - 2]
     if goals == 2:
         angles = (np.arange(n) + 0.5) * np.pi / (2 * n)
         return np.column_stack([np.cos(angles), np.sin(angles)])

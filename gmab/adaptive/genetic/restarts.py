@@ -7,10 +7,7 @@ import numpy as np
 
 from simopt.solvers import Space
 
-PATHS = 12
-_STOPS = (0.0, 0.3, 0.5)  # shares of the way
-_RISE = 2.5  # standard deviations of noise that make a hill
-_FEWEST = 2  # hills; one may be an outlier
+from ..settings import HillValley
 
 
 def paths(
@@ -18,13 +15,13 @@ def paths(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Points on the way from each start to the best, and a group for each path."""
     points = []
-    for stop in _STOPS:
+    for stop in HillValley.STOPS:
         chance = rng.random(starts.shape)
         between = starts + np.floor(stop * (best - starts) + chance).astype(np.int64)
         between = np.clip(between, np.minimum(starts, best), np.maximum(starts, best))
         mixed = np.where(space.ordered, between, np.where(chance < stop, best, starts))
         points.append(space.repair(mixed, starts, rng) if space.constrained else mixed)
-    groups = np.tile(np.arange(len(starts)), len(_STOPS))
+    groups = np.tile(np.arange(len(starts)), len(HillValley.STOPS))
     # On a short path two stops may coincide, and one scenario would give the same value twice.
     rows = np.column_stack([groups, np.concatenate(points)])
     repeated = np.ones(len(rows), dtype=bool)
@@ -35,6 +32,6 @@ def paths(
 
 def finds_hills(values: np.ndarray, best: float, deviation: float) -> bool:
     """`values` belong to the points of `paths`, and `deviation` is that of their noise."""
-    start, *stops = values.reshape(len(_STOPS), -1)
-    hill = np.max(stops, axis=0) > np.maximum(start, best) + _RISE * deviation
-    return bool(hill.sum() >= _FEWEST)
+    start, *stops = values.reshape(len(HillValley.STOPS), -1)
+    hill = np.max(stops, axis=0) > np.maximum(start, best) + HillValley.RISE * deviation
+    return bool(hill.sum() >= HillValley.FEWEST)

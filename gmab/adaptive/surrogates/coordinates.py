@@ -1,4 +1,4 @@
-"""The inputs of the Gaussian processes: places around a centre, and curves in them."""
+"""The inputs of the Gaussian processes: scaled coordinates around a centre, and curves in them."""
 
 import functools
 
@@ -6,42 +6,71 @@ import numpy as np
 
 from simopt.solvers import Space
 
-from ..search_distribution import Embedding
+from ..settings import Coordinates
+from .embedding import Embedding
 
-# Steps count about alike within so many levels of a bound, plus this share of the range.
-_WARP, _WARP_WITH_LIMITS = (0.2, 0.12), (1.0, 0.03)
-_NEAREST = 30  # solutions that set the scales, and two more for each variable
-_LEAST_STEPS = 1.5  # levels to a unit
-_REAL_LEVELS = 25  # a real's range counts as so many, lest the models zoom in on noise
-_SOFT_EDGE = 3.0  # units, beyond which places are drawn in
-_BUMPS = np.arange(-2.0, 3.0)
-# Where a hinge bends, and its side: most rise toward the cheap end, as service does.
-_KNOTS = np.array([-2.2, -1.4, -0.7, 0.0, 1.0, 4.0, 4.0, 0.0, -1.5])
-SIDES = np.repeat([-1, 1], [6, 3])
-_SHARPNESS = 3.0
+_KNOTS = np.array([*Coordinates.CHEAP_KNOTS, *Coordinates.DEAR_KNOTS])
+SIDES = np.repeat([-1, 1], [len(Coordinates.CHEAP_KNOTS), len(Coordinates.DEAR_KNOTS)])
 
 
 class Warp:
-    """Stretched toward both bounds, as the first unit of anything matters more than the tenth."""
+    """Stretched toward both bounds, as the first unit of anything matters more than the tenth.
 
-    def __init__(self, space: Space, rng: np.random.Generator, limited: bool) -> None:
-        self._embed = Embedding(space, rng)
-        self.numeric = self._embed.numeric
+    `grain` is the number of levels that count as one step.
+    """
+
+    def __init__(self, space: Space, embed: Embedding) -> None:
+        self._embed, self.numeric = embed, embed.numeric
         self._upper = space.upper[self.numeric].astype(float)
-        levels, share = _WARP_WITH_LIMITS if limited else _WARP
-        self._offset = levels + share * self._upper
-        self.grain = np.where(space.continuous[self.numeric], self._upper / _REAL_LEVELS, 1)
+        self._is_real = space.continuous[self.numeric]
+        self._offset = Coordinates.OFFSET_LEVELS + Coordinates.OFFSET_SHARE * self._upper
+        self.grain = np.where(self._is_real, self._upper / Coordinates.REAL_LEVELS, 1)
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
-        places = self._embed(points)
-        levels = places[:, : len(self.numeric)]
-        levels[:] = np.log((levels + self._offset) / (self._upper - levels + self._offset))
-        return places
+        coordinates, numeric = self._embed(points), slice(len(self.numeric))
+        coordinates[:, numeric] = self._stretched(coordinates[:, numeric])
+        return coordinates
+
+    def _stretched(self, levels: np.ndarray) -> np.ndarray:
+        return np.log((levels + self._offset) / (self._upper - levels + self._offset))
 
     def step(self, point: np.ndarray) -> np.ndarray:
         """The length of one level at this point."""
         level = point[self.numeric]
         return 1 / (level + self._offset) + 1 / (self._upper - level + self._offset)
+
+
+class LogWarp(Warp):
+    """The logarithm of the distance from an origin, which makes the other bound irrelevant.
+
+    `origins` is 1 where that is the lower bound, and -1 where it is the upper.
+    """
+
+    def __init__(
+        self, space: Space, embed: Embedding, origins: np.ndarray, centre: np.ndarray
+    ) -> None:
+        super().__init__(space, embed)
+        self._origins = origins[self.numeric]
+        distances = self._distances(centre[self.numeric])
+        typical_share = (distances / self._upper).sum() / max(len(distances), 1)
+        self._offset = 1 + Coordinates.OFFSET_OF_TYPICAL * typical_share * self._upper
+        # A real is resolved as if its range had been typed to fit.
+        fitting = np.minimum(self._upper, Coordinates.FITTING_RANGE * (distances + self._offset))
+        self.grain = np.where(self._is_real, fitting / Coordinates.REAL_LEVELS, 1)
+
+    def _distances(self, levels: np.ndarray) -> np.ndarray:
+        return np.where(self._origins > 0, levels, self._upper - levels)
+
+    def _stretched(self, levels: np.ndarray) -> np.ndarray:
+        return self._origins * np.log(self._distances(levels) + self._offset)
+
+    def levels_at(self, logs: np.ndarray) -> np.ndarray:
+        """The nearest levels within the bounds."""
+        distances = np.clip(np.exp(self._origins * logs) - self._offset, 0, self._upper)
+        return np.rint(self._distances(distances)).astype(np.int64)
+
+    def step(self, point: np.ndarray) -> np.ndarray:
+        return 1 / (self._distances(point[self.numeric]) + self._offset)
 
 
 class Frame:
@@ -57,7 +86,7 @@ class Frame:
         points: np.ndarray,
         directions: np.ndarray,
         widest: float,
-        most: int = _NEAREST,
+        most: int = Coordinates.NEAREST,
     ) -> None:
         self.warp, self.centre, self._origin = warp, centre, warp(centre[None])
         numeric, step = len(warp.numeric), warp.step(centre)
@@ -66,7 +95,7 @@ class Frame:
         squares = np.mean(offsets[nearest[: most + 2 * numeric], :numeric] ** 2, axis=0)
         # Each is drawn toward that of all, lest a variable that has stood still stay so.
         spread = (squares * squares.sum() / max(numeric, 1)) ** 0.25
-        scales = np.maximum(np.minimum(spread, widest), _LEAST_STEPS * step * warp.grain)
+        scales = np.maximum(np.minimum(spread, widest), Coordinates.LEAST_STEPS * step * warp.grain)
         self.reach, self._directions = scales / step, directions[warp.numeric]
         self._scales = np.ones(offsets.shape[1])
         self._scales[:numeric] = scales * self._directions
@@ -84,15 +113,17 @@ class Inputs:
 
     def __init__(self, frame: Frame, points: np.ndarray) -> None:
         self.points, self._frame = points, frame
-        self.places = _SOFT_EDGE * np.arcsinh(frame.offsets(points) / _SOFT_EDGE)
-        self._numeric = self.places[:, : len(frame.warp.numeric), None]
+        self.scaled = Coordinates.SOFT_EDGE * np.arcsinh(
+            frame.offsets(points) / Coordinates.SOFT_EDGE
+        )
+        self._numeric = self.scaled[:, : len(frame.warp.numeric), None]
 
     @functools.cached_property
     def smooth(self) -> tuple[np.ndarray, np.ndarray]:
         """For a goal: a line in the levels, a parabola and bumps."""
         u = self._numeric
         line = self._frame.levels(self.points)[:, :, None]
-        bumps = 0.6 * np.exp(-((u - _BUMPS) ** 2) / 1.5)
+        bumps = 0.6 * np.exp(-((u - np.array(Coordinates.BUMPS)) ** 2) / 1.5)
         return self._basis(line, np.concatenate([0.3 * u * u, bumps], axis=2))
 
     @functools.cached_property
@@ -103,16 +134,18 @@ class Inputs:
     @functools.cached_property
     def hinges(self) -> np.ndarray:
         """Convex curves that are 0 at the centre."""
-        bent = np.log(1 + np.exp(np.minimum(_SHARPNESS * (_KNOTS + SIDES * self._numeric), 99)))
-        return (bent - np.logaddexp(0, _SHARPNESS * _KNOTS)).reshape(
+        bent = np.log(
+            1 + np.exp(np.minimum(Coordinates.SHARPNESS * (_KNOTS + SIDES * self._numeric), 99))
+        )
+        return (bent - np.logaddexp(0, Coordinates.SHARPNESS * _KNOTS)).reshape(
             len(bent), bent.shape[1] * len(SIDES)
-        ) / _SHARPNESS
+        ) / Coordinates.SHARPNESS
 
     def _basis(self, lines: np.ndarray, curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The groups are each coordinate's slope, each one's curve, and both for all at once."""
-        (n, numeric, terms), d = curves.shape, self.places.shape[1]
+        (n, numeric, terms), d = curves.shape, self.scaled.shape[1]
         alike = np.concatenate([self._numeric, lines, curves], axis=2).sum(axis=1)
-        features = np.hstack([self.places, lines.reshape(n, -1), curves.reshape(n, -1), alike])
+        features = np.hstack([self.scaled, lines.reshape(n, -1), curves.reshape(n, -1), alike])
         own = np.arange(numeric)
         slopes, shared = np.repeat(own, lines.shape[2]), [1 + lines.shape[2], terms]
         groups = [np.arange(d), slopes, d + np.repeat(own, terms)]

@@ -8,17 +8,10 @@ from scipy.linalg import blas
 
 from simopt.solvers import Space
 
-from .evidence_ridge import EvidenceRidge
+from ..settings import Additive
+from .evidence import EvidenceRidge
 
-_BINS = 256
-_MOST_TERMS = 48
-# A line and a parabola alone mislead: they point to a bound, or to a hill between two wells.
-# So each curve has this many terms whatever the budget, unless all together would be too dear.
-_FEWEST_TERMS, _CHEAP = 12, 160
-_DECAY = 0.75  # a term of order k is expected to be as small as k to the minus this
-_HOLD = 0.5
 _CHOICES = 8  # the group of unordered variables; lower groups are octaves of frequency
-_CHUNK = 2000
 
 
 class AdditiveModel:
@@ -26,12 +19,12 @@ class AdditiveModel:
 
     def __init__(self, space: Space, terms: int) -> None:
         free = max(int(np.count_nonzero(space.upper)), 1)
-        self.terms = max(terms, min(_FEWEST_TERMS * free, _CHEAP))
+        self.terms = max(terms, min(Additive.FEWEST_TERMS * free, Additive.CHEAP))
         self._levels = space.upper + 1.0
         self._upper = space.upper
-        self._bins = np.minimum(space.upper + 1, _BINS)
+        self._bins = np.minimum(space.upper + 1, Additive.BINS)
         self._width = int(self._bins.max())
-        each = int(np.clip(self.terms // free, 2, _MOST_TERMS))
+        each = int(np.clip(self.terms // free, 2, Additive.MOST_TERMS))
         parts = [_basis(b, o, each) for b, o in zip(self._bins, space.ordered, strict=True)]
         self._bases = [basis for basis, _ in parts]
         self._groups = np.concatenate([[0], *(groups for _, groups in parts)]).astype(int)
@@ -39,7 +32,7 @@ class AdditiveModel:
         self._columns = [slice(a, b) for a, b in itertools.pairwise(ends)]
         self._gram = np.zeros((ends[-1], ends[-1]))
         self._seen = np.empty((space.dimensions, 0), dtype=np.uint8)
-        self._ridge = EvidenceRidge(_CHOICES + 1, penalty=free, hold=_HOLD)
+        self._ridge = EvidenceRidge(_CHOICES + 1, penalty=free, hold=Additive.HOLD)
         self._level = 0.0
         self._table = np.zeros((space.dimensions, self._width))
 
@@ -50,8 +43,8 @@ class AdditiveModel:
         """Each solution counts once, so X'X only ever grows, whatever becomes of the means."""
         bins = self._bin(points).T
         self._seen = np.concatenate([self._seen, bins.astype(np.uint8)], axis=1)
-        for start in range(0, len(points), _CHUNK):
-            chunk = bins[:, start : start + _CHUNK]
+        for start in range(0, len(points), Additive.CHUNK):
+            chunk = bins[:, start : start + Additive.CHUNK]
             blocks = [basis[row] for basis, row in zip(self._bases, chunk, strict=True)]
             features = np.concatenate([np.ones((chunk.shape[1], 1)), *blocks], axis=1)
             blas.dsyrk(1.0, features.T, 1.0, self._gram.T, lower=True, overwrite_c=True)
@@ -82,7 +75,7 @@ class AdditiveModel:
             for columns, basis in zip(self._columns, self._bases, strict=True)
         ]
         within = np.where(boldness[:, None] > 0, rng.random((n, len(lowest))), 0.5)
-        within = np.where(self._levels > _BINS, within, 0.5)
+        within = np.where(self._levels > Additive.BINS, within, 0.5)
         points = (np.transpose(lowest) + within) * (self._levels / self._bins)
         return np.minimum(points.astype(np.int64), self._upper)
 
@@ -101,4 +94,4 @@ def _basis(bins: int, ordered: bool, terms: int) -> tuple[np.ndarray, np.ndarray
     order = np.arange(1, min(terms, bins - 1) + 1)
     basis = np.where(order <= 2, (2 * position - 1) ** order, np.cos(np.pi * order * position))
     basis = (basis - basis.mean(axis=0)) / basis.std(axis=0)
-    return basis / order**_DECAY, 1 + np.ceil(np.log2(order))
+    return basis / order**Additive.DECAY, 1 + np.ceil(np.log2(order))

@@ -6,23 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..replications import Replications
+from ..settings import Links, Parts
 from . import exact
 from .convex_curves import ConvexCurves
 from .coordinates import Inputs
 from .gaussian_process import GaussianProcess
 from .noise import POWERS, Noise, Rows
 from .region import Region
-
-_FIRST_STEPS, _STEPS = 6, 2
-# Far above the origin the model may err by this share of the distance beyond the second figure.
-_SLACK, _SLACK_FROM = 0.4, 0.7
-_GOAL_SPREADS, _COST_SPREADS, _GOAL_DEVIATIONS = 2.0, 5.0, 5.0
-_DOUBLING_DEVIATIONS, _DOUBLING_SPREADS = 1.0, 0.5
-_DWARFED = 100  # scenario effects count as noise up to so many times the rest of it
-_EXCESS_UNIT, _CHANCE_UNIT = 1.5, 1.05  # times the depth of the lowest value
-_EXCESS_NOISE = 0.01  # a few values at their floor must not pass for no noise
-_SKEWNESS = 0.8  # an output that cannot fall below its floor is the more skewed the noisier it is
-_CHANCE_STEEPNESS, _CHANCE_SKEW = 15.0, 0.5
 
 
 class Link(NamedTuple):
@@ -124,7 +115,11 @@ class OutputModel(ABC):
         return np.array([self._fitted.get(number, mean) for number, mean in pairs])
 
     def _fit_process(self, means: np.ndarray, before: Link) -> None:
-        region, link, steps = self._region, self.link, _STEPS if self._process else _FIRST_STEPS
+        region, link, steps = (
+            self._region,
+            self.link,
+            Links.STEPS if self._process else Links.FIRST_STEPS,
+        )
         if self._process is not None:
             self._process.noise.parts *= np.clip(before.unit / link.unit, 0.01, 100) ** 2
         process = self._process = self._ready_process()
@@ -144,7 +139,7 @@ class OutputModel(ABC):
         mean = np.maximum(np.exp(f), ratios / (1.2 + 4 * np.sqrt(variation) + variation))
         f = np.log(mean)
         squares = np.minimum(np.sqrt(region.squares[:, self._column]) / link.unit / mean, 1e30) ** 2
-        slack = (_SLACK * np.maximum(f - _SLACK_FROM, 0)) ** 2
+        slack = (Links.SLACK * np.maximum(f - Links.SLACK_FROM, 0)) ** 2
         return Rows(f + ratios / mean - 1, self._scales(mean), squares, slack)
 
     def _scales(self, ratios: np.ndarray) -> np.ndarray:
@@ -163,20 +158,27 @@ class GoalModel(OutputModel):
     ) -> None:
         """A cost that is traded against service is nearly linear, so it gets a milder link."""
         super().__init__(column)
-        self._spreads, self._known_part = _COST_SPREADS if is_cost else _GOAL_SPREADS, known
+        self._spreads, self._known_part = (
+            Links.COST_SPREADS if is_cost else Links.GOAL_SPREADS,
+            known,
+        )
 
     def _link(self, means: np.ndarray, values: np.ndarray) -> Link:
         believed, last = self._believed(means), self._process
         low = believed.min()
-        variance = 0.0 if last is None else min(last.noise.total, _DWARFED * last.noise.unshared)
+        variance = (
+            0.0 if last is None else min(last.noise.total, Links.DWARFED * last.noise.unshared)
+        )
         deviation = np.sqrt(variance) * self.link.unit
         # With generous bounds most solutions can lie on a floor, such as no lost calls.
         above = believed[believed > low]
         spread = np.median(believed) - low or (np.median(above) - low if len(above) else 0.0)
-        unit = max(self._spreads * spread, _GOAL_DEVIATIONS * deviation, 1e-30 * np.ptp(means))
+        unit = max(self._spreads * spread, Links.GOAL_DEVIATIONS * deviation, 1e-30 * np.ptp(means))
         unit = unit or np.ptp(values) or abs(low) or 1.0
         # The noise may double well within a unit, or a noisier region would pass for this one's.
-        doubling = max(_DOUBLING_DEVIATIONS * deviation, _DOUBLING_SPREADS * spread) or unit
+        doubling = (
+            max(Links.DOUBLING_DEVIATIONS * deviation, Links.DOUBLING_SPREADS * spread) or unit
+        )
         return Link(low, unit, 1 - doubling / unit)
 
     def level_error(self) -> float:
@@ -194,18 +196,18 @@ class GoalModel(OutputModel):
 
     def _exact_formula(self, means: np.ndarray) -> Callable[[np.ndarray], np.ndarray] | None:
         if (known := self._known_part) is not None:
-            parts = known(self._region.inputs.points)
+            parts = known(self._region.inputs.points)[:, self._column]
             if len(means) > 1 and np.allclose(parts, means, rtol=1e-9, atol=0):
-                return known
+                return lambda points: known(points)[:, self._column]
         return super()._exact_formula(means)
 
 
 class ExcessModel(OutputModel):
     """Of the excess over a limit, so that the limit is met where f is at most 0."""
 
-    def __init__(self, column: int, limit: float, sign: float) -> None:
+    def __init__(self, column: int, limit: float, sign: float, convex: bool = True) -> None:
         super().__init__(column)
-        self._limit, self._sign = limit, sign
+        self._limit, self._sign, self._convex = limit, sign, convex
         self._is_chance = False
 
     def _repeats(self, solutions: np.ndarray, values: np.ndarray) -> tuple[bool, bool]:
@@ -218,34 +220,37 @@ class ExcessModel(OutputModel):
     def _link(self, means: np.ndarray, values: np.ndarray) -> Link:
         """The lowest value stands in for the output's floor, such as a wait of 0."""
         if self._is_chance:
-            return Link(0.0, _CHANCE_UNIT * (self._limit if self._sign > 0 else 1 - self._limit))
+            return Link(
+                0.0, Links.CHANCE_UNIT * (self._limit if self._sign > 0 else 1 - self._limit)
+            )
         low = np.sort(values)[: max(len(values) // 4, 4)]
-        unit = max(-_EXCESS_UNIT * low[0], low[-1] - low[0]) or abs(low[0]) or 1.0
-        return Link(0.0, unit, 1 - 1 / _EXCESS_UNIT)
+        unit = max(-Links.EXCESS_UNIT * low[0], low[-1] - low[0]) or abs(low[0]) or 1.0
+        return Link(0.0, unit, 1 - 1 / Links.EXCESS_UNIT)
 
     def predict(self, inputs: Inputs) -> tuple[np.ndarray, np.ndarray]:
-        """A skewed output looks calm just when it looks good, so its level gets more doubt."""
+        """A skewed output looks calm just when it looks good, so its level gets more variance."""
         means, variances = super().predict(inputs)
         if self.noise is None:
             return means, variances
         if self._is_chance:
             # No events bound a chance from above only, so its log has more room below its mode.
-            return means - _CHANCE_SKEW * variances, variances
+            return means - Links.CHANCE_SKEW * variances, variances
         noise = self.noise.total
-        return means, variances + (1 + _SKEWNESS * noise) * noise / self._region.scenarios
-
-    def relevance(self) -> np.ndarray:
-        """How much each coordinate matters, as a share of the one that matters most."""
-        if self.is_exact or self._process is None:
-            return np.ones(self._region.inputs.places.shape[1])
-        return self._process.relevance / self._process.relevance.max()
+        return means, variances + (1 + Links.SKEWNESS * noise) * noise / self._region.scenarios
 
     def _ready_process(self) -> GaussianProcess:
         process, frame = self._process, self._region.frame
         if process is None:
-            steepness = _CHANCE_STEEPNESS if self._is_chance else 1.0
-            curves = ConvexCurves(len(frame.reach), steepness) if len(frame.reach) else None
-            process = GaussianProcess(self._region.inputs, Noise(_EXCESS_NOISE), curves)
+            steepness = Links.CHANCE_STEEPNESS if self._is_chance else 1.0
+            numeric = len(frame.reach)
+            curves = ConvexCurves(numeric, steepness) if numeric and self._convex else None
+            process = GaussianProcess(self._region.inputs, Noise(Links.EXCESS_NOISE), curves)
         if self._is_chance:
             process.noise.fix(self._limit * (1 - self._limit) / self.link.unit**2)
         return process
+
+
+def excess_models(seen: Replications, parts: Parts) -> list[ExcessModel]:
+    """One for each finite limit, whose columns follow those of the goals."""
+    limits = enumerate(zip(seen.limits.tolist(), seen.signs.tolist(), strict=True), seen.goals)
+    return [ExcessModel(k, limit, sign, parts.convex_curves) for k, (limit, sign) in limits]

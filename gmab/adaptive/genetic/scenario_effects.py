@@ -5,10 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-_STEPS = 10
-# Noise differs from place to place, so it is measured on this latest share of the repeats.
-_RECENT = 0.4
-_DWARFED = 0.1  # noise below this share of the effects' variance gets a second pass
+from ..settings import ScenarioEffects
 
 
 class Split(NamedTuple):
@@ -30,7 +27,7 @@ class Repeats:
         self._count = np.bincount(solutions)[solutions]
         # The share of a replication's variance that is left once its solution's mean is taken off.
         self._weight = 1 - 1 / self._count
-        recent = np.arange(len(solutions))[-max(int(_RECENT * len(solutions)), 24) :]
+        recent = np.arange(len(solutions))[-max(int(ScenarioEffects.RECENT * len(solutions)), 24) :]
         if len(recent) > 40:
             # Solutions that were soon dropped are often far noisier than the ones that matter.
             counts = self._count[recent]
@@ -47,7 +44,7 @@ class Repeats:
             noise = float(np.mean((centred**2 / self._weight)[self._recent]))
             return Split(np.zeros_like(effects), noise, False)
         effects = self._solve(centred, max(noise / effect_variance, 1e-9), effects)
-        if noise < _DWARFED * effect_variance:
+        if noise < ScenarioEffects.DWARFED * effect_variance:
             # The effects of the newest scenarios were not yet known, and passed for noise.
             effects = self._solve(
                 centred, max(self._variances(effects)[0] / effect_variance, 1e-9), effects
@@ -67,7 +64,7 @@ class Repeats:
         matrix = LinearOperator((size, size), product, dtype=float)
         guide = LinearOperator((size, size), lambda residual: residual / diagonal, dtype=float)
         right = np.bincount(scenarios, centred, size)
-        return cg(matrix, right, start, atol=0, maxiter=_STEPS, M=guide)[0]
+        return cg(matrix, right, start, atol=0, maxiter=ScenarioEffects.STEPS, M=guide)[0]
 
     def _centred(self, column: np.ndarray) -> np.ndarray:
         return column - np.bincount(self._solutions, column)[self._solutions] / self._count

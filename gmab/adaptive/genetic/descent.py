@@ -6,22 +6,11 @@ import numpy as np
 
 from simopt import Task
 
-from .ablation import Parts
-from .hill_valley import PATHS
+from ..race import Finalists
+from ..settings import Descents, HillValley, Parts
 from .memory import Memory
 from .offspring import GAUSSIAN, Offspring
 from .posterior import Posterior
-from .race import Finalists
-
-# Replications to a scenario, two of them of the elite: with effects to measure, and without.
-_GROUP, _LOOSE_GROUP = 6, 10
-_CONFIDENCE_BOUND = 2.0  # standard deviations below the score
-_PASS = 0.45  # the share of the Gaussian children that should be good
-_PACE = 0.005  # by the end, the bar for that is this share of its first height above the best
-_CONTRAST = 1.2  # but never fewer standard deviations of noise than this
-_PATIENCE = 0.06  # the share of the budget that may pass without progress
-_CRAMPED = 0.7  # a step size below this shows that noise is not what holds the search back
-_FAINT = 0.1  # noise below this share of the whole descent hides little of what could be gained
 
 
 class Descent:
@@ -51,12 +40,16 @@ class Descent:
     def exhausted(self) -> bool:
         """Noise hides nothing: even one step from the best is clearly worse."""
         step_size = self.offspring.step_size
-        return step_size < _CRAMPED and step_size * self.posterior.distribution.width < 1
+        return step_size < Descents.CRAMPED and step_size * self.posterior.distribution.width < 1
 
     def batch(self, width: int) -> tuple[np.ndarray, np.ndarray]:
         """Children and revisits of the elite, and for each the group that shares its scenario."""
-        undecided = self.spent < 100
-        group = _GROUP if self.memory.has_scenario_effects or undecided else _LOOSE_GROUP
+        undecided = self.spent < Descents.UNDECIDED
+        group = (
+            Descents.GROUP
+            if self.memory.has_scenario_effects or undecided
+            else Descents.LOOSE_GROUP
+        )
         groups = max(round(width / group), 1)
         children, self._proposed = self.offspring.propose(width - 2 * groups)
         child_groups = self._task.rng.permutation(len(children)) % groups
@@ -90,7 +83,7 @@ class Descent:
         if self._milestone < 0:
             self._first_height = float(np.median(self.memory.mean[finite]))
             self.early_best = self.memory.points[
-                np.argsort(self.memory.mean, kind="stable")[:PATHS]
+                np.argsort(self.memory.mean, kind="stable")[: HillValley.PATHS]
             ]
         self._note_progress()
         self._adapt_step_size(numbers[sources == GAUSSIAN])
@@ -98,14 +91,14 @@ class Descent:
     def stalled(self) -> bool:
         """Nothing has improved for long, and at most some faint noise is left to average out."""
         task, posterior = self._task, self.posterior
-        patience = max(_PATIENCE * task.budget, 180 + 12 * task.space.dimensions)
+        patience = max(Descents.PATIENCE * task.budget, 180 + 12 * task.space.dimensions)
         if task.spent - self._milestone_at <= patience:
             return False
         fall = self._first_height - posterior.transform.invert(
             posterior.score[posterior.ranking[0]]
         )
         at_rest = task.spent - self._contracting_at > patience / 3
-        return self.exhausted or (at_rest and posterior.deviation < _FAINT * fall)
+        return self.exhausted or (at_rest and posterior.deviation < Descents.FAINT * fall)
 
     def leader(self) -> tuple[float, np.ndarray]:
         """A cautious choice among the best, which favours the well tried, and its bound."""
@@ -119,11 +112,11 @@ class Descent:
         """How much better than the leader one of the best may be."""
         posterior, top = self.posterior, self.posterior.ranking[:50]
         (leader,) = self.memory.find(self.leader()[1][None])
-        hopeful = posterior.score[top] - np.sqrt(
+        lower_bounds = posterior.score[top] - np.sqrt(
             posterior.variance[top] + posterior.variance[leader]
         )
         invert = posterior.transform.invert
-        return float(invert(posterior.score[leader]) - invert(hopeful.min()))
+        return float(invert(posterior.score[leader]) - invert(lower_bounds.min()))
 
     def finalists(self, n: int) -> Finalists:
         """The models' nominees, the n most hopeful solutions, and the best by its plain mean."""
@@ -140,7 +133,7 @@ class Descent:
     def _elite(self, n: int) -> np.ndarray:
         """The best solution, then those with the lowest confidence bounds."""
         top = self.posterior.ranking[: 10 * n]
-        bound = self.posterior.score[top] - _CONFIDENCE_BOUND * np.sqrt(
+        bound = self.posterior.score[top] - Descents.CONFIDENCE_BOUND * np.sqrt(
             self.posterior.variance[top]
         )
         bound[0] = -np.inf
@@ -178,11 +171,13 @@ class Descent:
         best = posterior.score[posterior.ranking[0]]
         low = float(transform.invert(best))
         progress = self.spent / self.budget
-        due = float(transform.apply(low + (self._first_height - low) * _PACE**progress))
-        bar = max(min(posterior.worst_good, due), best + _CONTRAST * np.sqrt(posterior.noise))
+        due = float(transform.apply(low + (self._first_height - low) * Descents.PACE**progress))
+        bar = max(
+            min(posterior.worst_good, due), best + Descents.CONTRAST * np.sqrt(posterior.noise)
+        )
         if bar > best + 2 * np.sqrt(posterior.noise):
             self._contracting_at = self._task.spent
         passed = np.mean(transform.apply(self.memory.mean[scattered]) <= bar)
         self.offspring.step_size = min(
-            max(self.offspring.step_size * math.exp((passed - _PASS) / 2), 0.1), 4
+            max(self.offspring.step_size * math.exp((passed - Descents.PASS) / 2), 0.1), 4
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_KNEE = 0.75
+from ..settings import Scores
 
 
 class OutputTransform:
@@ -15,7 +15,7 @@ class OutputTransform:
         finite = np.sort(means[np.isfinite(means)])
         low, self._worst = finite[int(0.02 * len(finite))], finite[-1]
         # Squashing mere noise would hide rare large costs, which belong in the mean.
-        self.knee = max(finite[int(_KNEE * len(finite))], low + 3 * np.sqrt(noise))
+        self.knee = max(finite[int(Scores.KNEE * len(finite))], low + 3 * np.sqrt(noise))
         spread = self._worst - finite[0]
         self.unit = max(self.knee - low, 1e-30 * spread) if self.knee > low else spread or 1.0
 

@@ -1,16 +1,30 @@
-"""Ridge regression that learns how much each group of features matters."""
+"""Learning the variances of a model's parts from the evidence, and a regression that does so."""
+
+from typing import Any
 
 import numpy as np
 
 from simopt.solvers.surrogates import Ridge
 
 
+def mackay(sum_of_squares: Any, degrees_of_freedom: Any, prior: Any, hold: float) -> Any:
+    """The next variance of a part of a Gaussian model, by MacKay's (1992) fixed-point rule.
+
+    It is the sum of squares of the part's posterior means, over the effective degrees of freedom
+    that the part uses. The `prior` variance counts as `hold` degrees of freedom more.
+
+    For a part with covariance v P, data y of covariance C, and α = C⁻¹ y, the sum of squares is
+    v² αᵀ P α, and the degrees of freedom are v tr(C⁻¹ P).
+    """
+    squares, freedom = np.maximum(sum_of_squares, 0), np.maximum(degrees_of_freedom, 0)
+    return (squares + hold * prior) / (freedom + hold)
+
+
 class EvidenceRidge:
     """Group 0 is the intercept. Each fit moves the penalties toward the greatest evidence.
 
-    The update is MacKay's: a group's penalty becomes the residual variance, times the number of
-    its coefficients that the data determine, over their sum of squares. The penalties start at
-    `penalty`, and the last one counts as `hold` coefficients in each update.
+    A group's penalty is the residual variance over the variance of its coefficients. The penalties
+    start at `penalty`, and the last one counts as `hold` coefficients in each update.
     """
 
     def __init__(self, groups: int, penalty: float = 1, hold: float = 0.01) -> None:
@@ -32,10 +46,10 @@ class EvidenceRidge:
         self.variance = residual / max(rows - determined.sum(), 1)
         if self.variance > 0:
             size = len(self._penalties)
-            used = np.bincount(groups, determined, size) + self._hold
-            energy = np.bincount(groups, beta**2, size) / self.variance
-            energy += self._hold / self._penalties
-            self._penalties = np.clip(used / energy, 1e-5, 10 * max(gram[0, 0], 1))
+            sums = np.bincount(groups, beta**2, size) / self.variance
+            freedoms = np.bincount(groups, determined, size)
+            variances = mackay(sums, freedoms, 1 / self._penalties, self._hold)
+            self._penalties = np.clip(1 / variances, 1e-5, 10 * max(gram[0, 0], 1))
 
     def errors(self, n: int, rng: np.random.Generator) -> np.ndarray:
         """Draws from the posterior of the coefficients, less its mean."""

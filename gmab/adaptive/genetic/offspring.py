@@ -4,17 +4,12 @@ import numpy as np
 
 from simopt.solvers import Space
 
-from .ablation import Parts
-from .breeding import Breeder, favour_first
+from ..breeding import Breeder, favour_first
+from ..settings import Children, Parts
 from .memory import Memory
 from .posterior import Posterior
 
 GENETIC, SCREENED, GAUSSIAN, THOMPSON = range(4)
-_SHARES = (0.2, 0.2, 0.4, 0.2)
-_ROOMY = 30  # with more variables a random step seldom gains, so the Gaussian share shrinks
-_UNIFORM = 0.01  # the share of children drawn from the whole box, on which convergence rests
-_BOLD = 2.0  # draws of the curves are widened by up to this factor
-_AIM = 4  # candidates for each Gaussian child
 
 
 class Offspring:
@@ -31,8 +26,8 @@ class Offspring:
         self._space, self._memory, self._posterior, self._rng = space, memory, posterior, rng
         self._parts = parts
         self._breeder = Breeder(space, rng)
-        distribution = parts.distribution * min(_ROOMY / space.dimensions, 1)
-        shares = np.array(_SHARES) * [True, parts.screening, distribution, parts.additive]
+        distribution = parts.distribution * min(Children.ROOMY / space.dimensions, 1)
+        shares = np.array(Children.SHARES) * [True, parts.screening, distribution, parts.additive]
         self._cuts = np.cumsum([0, *shares]) / shares.sum()
         self._taken: set[bytes] = set()
         self.step_size = 1.0
@@ -41,7 +36,7 @@ class Offspring:
         """At most n different feasible children, and the source of each."""
         self._parents = self._memory.points[self._posterior.ranking[: n + 4]]
         self._taken = set()
-        uniform = self._uniform(self._rng.binomial(n, _UNIFORM))
+        uniform = self._uniform(self._rng.binomial(n, Children.UNIFORM))
         n -= len(uniform)
         wanted = np.diff(np.floor(self._cuts * n + self._rng.random()))
         makers = {SCREENED: self._screened, THOMPSON: self._thompson, GAUSSIAN: self._gaussian}
@@ -102,7 +97,7 @@ class Offspring:
         That stretches the steps along a valley's floor, where a slope is the hardest to measure.
         """
         posterior = self._posterior
-        centres = self._some(self._parents, _AIM * n)
+        centres = self._some(self._parents, Children.AIM * n)
         places = posterior.distribution.scatter(
             centres, np.full(len(centres), self.step_size), self._rng
         )
@@ -117,7 +112,7 @@ class Offspring:
     def _thompson(self, n: int) -> np.ndarray:
         """Half take all their values from the curves, the rest only some, and a parent's else."""
         rng = self._rng
-        boldness = _BOLD * rng.uniform(0.25, 1, 2 * n)
+        boldness = Children.BOLD * rng.uniform(0.25, 1, 2 * n)
         share = float(self._space.dimensions) ** rng.uniform(-1, 1, (2 * n, 1))
         boldness[0], share[0] = 0, 1
         drawn = self._posterior.additive.draw(boldness, rng)

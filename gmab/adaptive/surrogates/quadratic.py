@@ -6,11 +6,10 @@ import numpy as np
 
 from simopt.solvers.surrogates import inverse_root
 
-from .evidence_ridge import EvidenceRidge
-from .search_distribution import SearchDistribution
+from ..genetic.distribution import SearchDistribution
+from ..settings import Quadratic
+from .evidence import EvidenceRidge
 
-_BASIS_FUNCTIONS = 40
-_LENGTH = 1.5  # a basis function's width, in median distances from the centre
 _GROUPS = 6  # intercept, slopes, a round bowl, squares, products, radial basis
 
 
@@ -27,7 +26,9 @@ class QuadraticModel:
         distance = np.sqrt(_squared_lengths(z))
         nearest = np.argsort(distance, kind="stable")[:rows]
         self._radius = distance[nearest[-1]] or 1.0
-        self._unit = _LENGTH * max(distance[nearest[len(nearest) // 2]], self._radius / 1000)
+        self._unit = Quadratic.LENGTH * max(
+            distance[nearest[len(nearest) // 2]], self._radius / 1000
+        )
         self._z = z[nearest] / self._unit
         return nearest
 
@@ -72,7 +73,7 @@ class QuadraticModel:
 
     def _place_basis(self) -> None:
         """A sparse Gaussian process, with more of its sites near the centre than far from it."""
-        ranks = np.linspace(0, 1, _BASIS_FUNCTIONS) ** 2 * (len(self._z) - 1)
+        ranks = np.linspace(0, 1, Quadratic.BASIS_FUNCTIONS) ** 2 * (len(self._z) - 1)
         self._sites = self._z[np.unique(ranks.astype(int))]
         self._mixer = inverse_root(self._kernel(self._sites) + 1e-6 * np.eye(len(self._sites)))
 

@@ -6,10 +6,8 @@ from scipy import sparse
 from simopt.solvers import SolutionIndex
 
 from ..replications import Replications
+from ..settings import Coordinates
 from .coordinates import Frame, Inputs, distances_between
-
-_SIZE, _SPARE_ROWS = 136, 24
-_FADING = 1.5  # units, over which the effect of a scenario on near solutions is alike
 
 
 class Region:
@@ -20,12 +18,16 @@ class Region:
     """
 
     def __init__(
-        self, seen: Replications, frame: Frame, order: np.ndarray, size: int = _SIZE
+        self,
+        seen: Replications,
+        frame: Frame,
+        order: np.ndarray,
+        size: int = Coordinates.REGION_SIZE,
     ) -> None:
         """It takes the first `size` of the solutions in `order`."""
         solutions, scenarios, table = seen.usable()
         counts = np.bincount(solutions)
-        self.numbers, self._most_rows = order[:size], size + _SPARE_ROWS
+        self.numbers, self._most_rows = order[:size], size + Coordinates.SPARE_ROWS
         self.counts = counts[self.numbers]
         self.frame, self.inputs = frame, Inputs(frame, seen.points[self.numbers])
         self.index = SolutionIndex(seen.upper)
@@ -51,9 +53,9 @@ class Region:
         self.means = table[first] + members @ (table - table[first][rows]) / self.n[:, None]
         self.squares = members @ (table - self.means[rows]) ** 2
         incidence = sparse.csr_array((1 / self.n[rows], (rows, scenarios)))
-        sharing, places = (incidence @ incidence.T).toarray(), self.inputs.places[self.owners]
-        apartness = distances_between(places, places) / np.sqrt(places.shape[1])
-        self.patterns = [sharing, sharing * np.exp(-apartness / _FADING)]
+        sharing, scaled = (incidence @ incidence.T).toarray(), self.inputs.scaled[self.owners]
+        apartness = distances_between(scaled, scaled) / np.sqrt(scaled.shape[1])
+        self.patterns = [sharing, sharing * np.exp(-apartness / Coordinates.FADING)]
 
 
 def nearest(seen: Replications, frame: Frame, keep: np.ndarray) -> np.ndarray:

@@ -1,0 +1,77 @@
+"""Which end of each variable's range is the cheap one, and from which end its scale counts."""
+
+import numpy as np
+from scipy import linalg
+
+from .replications import Replications
+from .settings import Opening
+
+
+class Directions:
+    """`signs` is 1 where the cost rises with the level, as is assumed at first, and else -1."""
+
+    def __init__(self, seen: Replications) -> None:
+        self._seen = seen
+        self.signs = np.ones(len(seen.upper))
+        self._are_certain = False
+
+    def confirm(self, costs: np.ndarray) -> bool:
+        """Whether these costs, along a line from the corner, show that it costs next to nothing.
+
+        No corner is cheaper then, and later slopes, which cliffs can upset, are not heeded.
+        """
+        self._are_certain = len(costs) > 1 and 0 <= costs[0] < Opening.FREE_CORNER * costs.max()
+        return self._are_certain
+
+    def learn(self, evidence: float = Opening.LATER_EVIDENCE) -> None:
+        """Turn each sign that the cost's slope contradicts by so many standard errors."""
+        if self._are_certain:
+            return
+        solutions, _, table = (column[: Opening.MOST_ROWS] for column in self._seen.usable())
+        if len(table) < 3 or not np.ptp(table[:, 0]):
+            return
+        slopes, errors = _plane(self._shares(self._seen.points[solutions]), table[:, 0])
+        self.signs = np.where(self.signs * slopes < -evidence * errors, -self.signs, self.signs)
+
+    def origins(self, centre: np.ndarray) -> np.ndarray:
+        """1 where a variable is measured from its lower bound, and -1 from its upper.
+
+        That is the cheap end, unless the good solutions crowd at a bound, as short intervals
+        between services do in a generous range.
+        """
+        if not self._seen.has_limits:
+            shares = self._shares(centre)
+            at_upper = np.where(shares > 1 - Opening.EDGE, -1.0, self.signs)
+            return np.where(shares < Opening.EDGE, 1.0, at_upper)
+        # A dear upper bound is no origin: plans there pass by sheer plenty, and would be a trap.
+        solutions, _, table = self._seen.usable()
+        passed = self._seen.points[solutions[(table[:, 1:] <= 0).all(axis=1)]]
+        if not len(passed):
+            return self.signs
+        return np.where(self._shares(passed.max(axis=0)) < Opening.EDGE, 1.0, self.signs)
+
+    def ranges_are_wide(self) -> bool:
+        """Whether the best replication so far lies in a corner, so that most of the box is idle."""
+        best, numeric = self._seen.best_row(), self._seen.numeric
+        if best is None or not numeric.any():
+            return False
+        shares = self._shares(best)[numeric]
+        return bool(np.minimum(shares, 1 - shares).mean() < Opening.EDGE)
+
+    def _shares(self, points: np.ndarray) -> np.ndarray:
+        return points / np.maximum(self._seen.upper, 1)
+
+
+def _plane(shares: np.ndarray, costs: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The slopes of a Bayesian linear regression, and their standard errors."""
+    x, y = shares - shares.mean(axis=0), costs - costs.mean()
+    y /= abs(y).max()
+    n, d = x.shape
+    # Until the data tell them apart, all slopes are taken to be alike.
+    prior_precision = np.eye(d) - 1 / (d + 1)
+    noise = 1e-3 + Opening.NUGGET * (x**2).sum() / n
+    covariance = linalg.inv(x.T @ x / noise + prior_precision)
+    slopes = covariance @ (y @ x) / noise
+    # The size of the slopes is not known beforehand; this is its likeliest value.
+    size = max(y @ (y - x @ slopes), 0) / noise / n
+    return slopes, np.sqrt(size * covariance.diagonal())

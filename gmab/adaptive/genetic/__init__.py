@@ -1,0 +1,1 @@
+"""GMAB with shared scenarios and two regression models."""

@@ -1,0 +1,126 @@
+"""The first replications, before there is anything to fit a model to."""
+
+import numpy as np
+from scipy import linalg
+
+from simopt.solvers import Steps, Task
+
+from .directions import Directions
+from .replications import Design, Replications, Tables
+from .settings import Opening, Parts, Schedule
+
+
+def open_run(task: Task, seen: Replications, directions: Directions, parts: Parts) -> Steps:
+    """The user's start solutions come first."""
+    if seen.goals > 1:
+        # A frontier often lies near the line from the cheapest corner to the dearest.
+        first, points = Opening.FRONTIER_LINE
+        line = _near_line(task, np.geomspace(first, 1, points), directions.signs)
+        yield from _together(task, seen, _hypercube(task, len(line)), line)
+    elif seen.has_limits and parts.line:
+        yield from _with_limits(task, seen, directions, parts)
+    else:
+        yield from _with_one_objective(task, seen, directions, parts)
+
+
+def _with_limits(task: Task, seen: Replications, directions: Directions, parts: Parts) -> Steps:
+    """Look for the boundary along a line from the cheap corner, which may have to be found."""
+    costs = (yield from _in_groups(task, seen, task.start, _line(task, directions.signs)))[:, 0]
+    if _ranges_are_long(task, seen) and directions.confirm(costs[len(task.start) :]):
+        return
+    if parts.screening_design and _ranges_are_long(task, seen):
+        yield from _together(task, seen, _screening_design(task))
+        directions.learn(Opening.FIRST_EVIDENCE)
+    else:
+        directions.learn()
+    if (directions.signs[seen.numeric] < 0).any():
+        costs = (yield from _in_groups(task, seen, _line(task, directions.signs)))[:, 0]
+        if _ranges_are_long(task, seen):
+            directions.confirm(costs)
+
+
+def _with_one_objective(
+    task: Task, seen: Replications, directions: Directions, parts: Parts
+) -> Steps:
+    """A hypercube, and a line into a corner, where the optimum lies if the ranges are too wide."""
+    long_ranges = _ranges_are_long(task, seen)
+    affordable = long_ranges or task.budget >= Schedule.SMALL_BUDGET
+    if not (parts.line and affordable and seen.numeric.any()):
+        yield from _together(task, seen, _hypercube(task, 0))
+        return
+    line = _line(task, directions.signs)
+    yield from _together(task, seen, _hypercube(task, len(line)), line)
+    directions.learn(Opening.FIRST_EVIDENCE)
+    turned = (directions.signs[seen.numeric] < 0).any()
+    if long_ranges and turned and task.width == 1 and not directions.ranges_are_wide():
+        line = _line(task, directions.signs)
+        line = line[seen.numbers(line) < 0]
+        if len(line):
+            # On the hypercube's scenario, so that all can be compared.
+            yield from seen.simulate(Design.on_one_scenario(np.unique(line, axis=0)), first=0)
+
+
+def _ranges_are_long(task: Task, seen: Replications) -> bool:
+    return seen.numeric.any() and np.median(task.space.upper[seen.numeric]) >= Opening.LONG_RANGE
+
+
+def _hypercube(task: Task, others: int) -> np.ndarray:
+    """The start solutions and a Latin hypercube, which with the `others` fill a batch."""
+    space, rng = task.space, task.rng
+    n = min(space.dimensions + Opening.SPARE_POINTS, int(Opening.MOST_SHARE * task.budget))
+    n = max(n, Opening.SPARE_POINTS, len(task.start), task.width - others)
+    shape = (n, space.dimensions)
+    shares = (rng.random(shape).argsort(axis=0, kind="stable") + rng.random(shape)) / n
+    points = np.concatenate([task.start, _feasible(task, shares * (space.upper + 1.0))])
+    return space.distinct(n, rng, points[:n])
+
+
+def _screening_design(task: Task) -> np.ndarray:
+    """Each variable high or low by a column of a Hadamard matrix, so that slopes do not mix."""
+    space, rng = task.space, task.rng
+    order = 2 ** space.dimensions.bit_length()
+    columns = rng.permutation(np.arange(1, order))[: space.dimensions]
+    rows = rng.permutation(order)[: max(int(Opening.MOST_SHARE * task.budget), 2)]
+    signs = linalg.hadamard(order)[rows][:, columns] * rng.choice([-1, 1], space.dimensions)
+    shares = np.where(signs > 0, 1 - Opening.SCREENING_LEVEL, Opening.SCREENING_LEVEL)
+    return _feasible(task, shares * (space.upper + 1.0))
+
+
+def _line(task: Task, signs: np.ndarray) -> np.ndarray:
+    """Points whose distances from a corner grow by a constant factor, as its scale is unknown."""
+    first, last = Opening.LINE_SHARES
+    lengths = task.space.upper[task.space.ordered]
+    levels = np.median(lengths) if len(lengths) else 1
+    first = np.clip(Opening.LEAST_LEVEL / max(levels, 1), Opening.LEAST_SHARE, first)
+    return _near_line(task, np.geomspace(first, last, Opening.LINE_POINTS), signs)
+
+
+def _near_line(task: Task, along: np.ndarray, signs: np.ndarray) -> np.ndarray:
+    space, rng = task.space, task.rng
+    shape = (len(along), space.dimensions)
+    jitter = Opening.JITTER * rng.standard_normal(shape) * (space.dimensions > 1)
+    shares = np.minimum(along[:, None] * np.exp(jitter), 1)
+    shares = np.where(space.ordered, np.where(signs > 0, shares, 1 - shares), rng.random(shape))
+    return _feasible(task, shares * space.upper + rng.random(shape))
+
+
+def _feasible(task: Task, levels: np.ndarray) -> np.ndarray:
+    space, points = task.space, np.minimum(levels.astype(np.int64), task.space.upper)
+    if not space.constrained:
+        return points
+    return space.repair(points, space.sample(len(points), task.rng), task.rng)
+
+
+def _together(task: Task, seen: Replications, *points: np.ndarray) -> Steps:
+    """On one scenario, and so each of them once."""
+    distinct = task.space.distinct(0, task.rng, np.concatenate(points))
+    yield from seen.simulate(Design.on_one_scenario(distinct))
+
+
+def _in_groups(task: Task, seen: Replications, *parts: np.ndarray) -> Tables:
+    """A few to a scenario. A point that was drawn twice gets another scenario."""
+    points = np.concatenate(parts)
+    keys = seen.points.keys(points)
+    groups = [keys[:i].count(key) * len(keys) + i // Opening.GROUP for i, key in enumerate(keys)]
+    table = yield from seen.simulate(Design(points, np.array(groups)))
+    return table[: len(points)]

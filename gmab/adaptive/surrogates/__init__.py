@@ -1,0 +1,1 @@
+"""The models of the outputs, which stand in for replications."""
