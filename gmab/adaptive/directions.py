@@ -56,7 +56,11 @@ class Directions:
         if best is None or not numeric.any():
             return False
         shares = self._shares(best)[numeric]
-        return bool(np.minimum(shares, 1 - shares).mean() < Opening.EDGE)
+        if np.minimum(shares, 1 - shares).mean() < Opening.EDGE:
+            return True
+        # With many variables, far less of a lean toward the cheap corner is beyond chance.
+        from_corner = np.where(self.signs[numeric] > 0, shares, 1 - shares).mean()
+        return bool(from_corner < 0.5 - Opening.BEYOND_CHANCE / np.sqrt(12 * len(shares)))
 
     def _shares(self, points: np.ndarray) -> np.ndarray:
         return points / np.maximum(self._seen.upper, 1)

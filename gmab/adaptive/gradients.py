@@ -1,4 +1,4 @@
-"""Kiefer and Wolfowitz's method for reals and long integers, with shared scenarios and Polyak's averaging.
+"""Kiefer and Wolfowitz's method, with shared scenarios and Polyak's averaging.
 
 On one scenario a model is often smooth in its reals, so a few replications give that scenario's
 gradient. No model of the values themselves gets as much from them.

@@ -36,7 +36,7 @@ class Run:
         self._local: ParetoLocalSearch | None = None
         self._orders: OrderSearch | None = None
         self._gradients: StochasticApproximation | None = None
-        self._is_refining = self._is_smooth = False
+        self._began_in_a_corner = self._is_refining = self._is_smooth = False
 
     def steps(self) -> Steps:
         # The first row whose condition holds makes the next step.
@@ -100,12 +100,13 @@ class Run:
 
     def _refinement_is_due(self) -> bool:
         """The genetic search hands over for good, unless the budget grows."""
-        if self._is_smooth:
+        if self._is_smooth or not self._parts.bayesian:
             return self._parts.bayesian
         task = self._task
         if self._share_spent() < np.interp(task.budget, *np.transpose(Schedule.GENETIC_SHARES)):
-            self._is_refining = False
-        elif self._parts.bayesian and task.remaining and not self._is_refining:
+            # A short run cannot afford a genetic search of a box that is mostly idle.
+            self._is_refining = task.budget < Schedule.LONG_RUN and self._began_in_a_corner
+        elif task.remaining and not self._is_refining:
             self._is_refining = self._suits_processes()
         return self._is_refining
 
@@ -128,6 +129,7 @@ class Run:
         if not self._has_several_goals():
             self._task.recommend(self._seen.best_row)
         yield from opening.open_run(self._task, self._seen, self._directions, self._parts)
+        self._began_in_a_corner = self._directions.ranges_are_wide()
 
     def _find_scale(self) -> Steps:
         yield from self._scale.descend()

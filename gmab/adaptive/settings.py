@@ -82,6 +82,7 @@ class Opening:
     SPARE_POINTS = 4  # a hypercube has so many more than there are variables, to show the noise
     FRONTIER_LINE = (0.03, 14)  # first share and points: a frontier runs along the whole line
     EDGE = 0.1  # good solutions within this share of a bound show that the range is too wide
+    BEYOND_CHANCE = 3.0  # standard deviations of a random solution's mean share of the ranges
     MOST_ROWS = 500  # the early, scattered replications say all there is about directions
     NUGGET = 0.02  # the share of the cost's variance that a plane need not explain
     # Standard errors that turn a direction: at first, and once the search rests on it.
@@ -351,7 +352,7 @@ class Panels:
     """Pareto local search."""
 
     FROM = 0.5  # the share of the budget, by which the models have found the frontier's course
-    FIRST, FEWEST = 3, 5  # scenarios in the first panel, and how many such it must afford
+    FIRST, FEWEST = 3, 2  # scenarios in the first panel, and how many such it must afford
     TRIED, DISAGREEMENT = 24, 0.02  # plans, and the share of their comparisons that may differ
     JUMPS = 0.25  # the share of what is left that looks for other wells
 
