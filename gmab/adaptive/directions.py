@@ -51,16 +51,17 @@ class Directions:
         return np.where(self._shares(passed.max(axis=0)) < Opening.EDGE, 1.0, self.signs)
 
     def ranges_are_wide(self) -> bool:
-        """Whether the best replication so far lies in a corner, so that most of the box is idle."""
-        best, numeric = self._seen.best_row(), self._seen.numeric
-        if best is None or not numeric.any():
+        """Whether the best few replications lie in a corner, so that most of the box is idle."""
+        (solutions, _, table), numeric = self._seen.usable(), self._seen.numeric
+        if not (len(solutions) and numeric.any()):
             return False
-        shares = self._shares(best)[numeric]
-        if np.minimum(shares, 1 - shares).mean() < Opening.EDGE:
+        best = solutions[np.argsort(table[:, 0], kind="stable")[: Opening.BEST_FEW]]
+        shares = self._shares(self._seen.points[best])[:, numeric]
+        if np.minimum(shares, 1 - shares).mean(axis=1).max() < Opening.EDGE:
             return True
         # With many variables, far less of a lean toward the cheap corner is beyond chance.
-        from_corner = np.where(self.signs[numeric] > 0, shares, 1 - shares).mean()
-        return bool(from_corner < 0.5 - Opening.BEYOND_CHANCE / np.sqrt(12 * len(shares)))
+        from_corner = np.where(self.signs[numeric] > 0, shares, 1 - shares).mean(axis=1)
+        return bool(from_corner.mean() < 0.5 - Opening.BEYOND_CHANCE / np.sqrt(12 * numeric.sum()))
 
     def _shares(self, points: np.ndarray) -> np.ndarray:
         return points / np.maximum(self._seen.upper, 1)

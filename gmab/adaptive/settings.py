@@ -82,6 +82,7 @@ class Opening:
     SPARE_POINTS = 4  # a hypercube has so many more than there are variables, to show the noise
     FRONTIER_LINE = (0.03, 14)  # first share and points: a frontier runs along the whole line
     EDGE = 0.1  # good solutions within this share of a bound show that the range is too wide
+    BEST_FEW = 3  # replications that must lie there, as one may be on a small peak by luck
     BEYOND_CHANCE = 3.0  # standard deviations of a random solution's mean share of the ranges
     MOST_ROWS = 500  # the early, scattered replications say all there is about directions
     NUGGET = 0.02  # the share of the cost's variance that a plane need not explain
@@ -236,7 +237,7 @@ class Bayesian:
     LIKELY, PASSABLE, POSSIBLE = 0.5, 0.6, 0.2
     CAUTION = 0.5  # standard deviations held against a rival of the centre, as it may be lucky
     # The answer's risk of missing a limit, by budget: certainty costs less as replications grow.
-    RISKS = ((30, 0.2), (100, 0.14), (300, 0.04), (1000, 0.025))
+    RISKS = ((30, 0.22), (100, 0.19), (300, 0.04), (1000, 0.025))
     DEARER = 0.5  # units of cost: a plan this much dearer lies in another region
     PRICE_OF_RISK = 0.1  # units that a centre must save for each factor of e in its chance
     LEADERS = 14  # go on to the race
