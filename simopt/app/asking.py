@@ -2,7 +2,7 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +12,14 @@ from ..errors import ProblemError, StoreError
 from ..problems.cases import Case
 from ..problems.goals import PLAIN
 from ..results.frontier import labelled
+from ..results.verdicts import other_safe_plan
 from ..results.wording import worth_showing
 from . import files
-from .describing import ENDS_OFFERED, plan_values
+from .describing import ENDS_OFFERED
 from .form import Values
 from .reading import Breach, Reader
 from .repeating import command_line, setting_text, values_text
-from .requests import CONFIRMED, RECOMMENDED, Reply, Request, Setup
+from .requests import CLOSEST, CONFIRMED, RECOMMENDED, Reply, Request, Setup
 from .watching import Watcher
 
 _MOST_OUTPUTS = 50  # to choose a frontier's goal from
@@ -29,7 +30,8 @@ Asked = tuple[Any, list[Any]]
 
 def stored(setup: Setup) -> tuple[Any, Reply]:
     answer = simopt.load(setup.target)
-    return answer, Reply({}, (), (command_line(["show", setup.target]),), True, answer.stopped)
+    command = command_line(["show", setup.target])
+    return answer, Reply((command,), tuple(answer.advice), answer.stopped)
 
 
 class Asker:
@@ -60,7 +62,8 @@ class Asker:
         commands = (*request.earlier, command_line([*arguments, "--seed", request.seed]))
         outputs = getattr(answer, "outputs", {})
         names = tuple(worth_showing(outputs, outputs)[:_MOST_OUTPUTS])
-        return answer, Reply(self._plans(answer), names, commands, is_repeatable, stopped)
+        advice, plans = tuple(answer.advice), self._plans(answer)
+        return answer, Reply(commands, advice, stopped, is_repeatable, plans, names)
 
     def _one_plan(self) -> Asked:
         """`evaluate`, `stress` and `uncertainty` all take a plan and a number of replications."""
@@ -92,7 +95,7 @@ class Asker:
     def _optimize(self) -> Asked:
         case, options, flags = self._search()
         answer = simopt.optimize(case.problem, callback=self._watcher.follow, **options)
-        return answer, ["run", self._setup.target, *flags, "--store", files.STORE]
+        return answer, ["run", self._setup.target, *flags]
 
     def _frontier(self) -> Asked:
         case, options, flags = self._search()
@@ -143,10 +146,13 @@ class Asker:
         return values_text(values, self._reader.definition.variables)
 
     def _plans(self, answer: Any) -> dict[str, Values]:
-        found: Iterable[tuple[str, Any]] = ()
+        found: list[tuple[str, Any]] = []
         if isinstance(answer, simopt.Result):
-            found = [(RECOMMENDED, answer.x), (CONFIRMED, answer.safe and answer.safe.x)]
+            is_bad = answer.feasible is False and not answer._is_in_doubt
+            found = [(CLOSEST if is_bad else RECOMMENDED, answer.x)]
+            found += [(CONFIRMED, safe.x)] if (safe := other_safe_plan(answer)) else []
         elif isinstance(answer, simopt.Frontier):
             found = [(label, row.x) for label, row in labelled(answer)]
         assumed = self._form.assumptions(self._request.values) if found else {}
-        return {name: plan_values(answer.definition, x) | assumed for name, x in found if x}
+        plans = {name: self._reader.values_of(x) for name, x in found if x}
+        return {name: plan | assumed for name, plan in plans.items() if plan}

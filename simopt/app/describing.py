@@ -3,6 +3,7 @@
 import contextlib
 import inspect
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -35,19 +36,13 @@ _LARGEST_EXACT = 10**15  # a browser has only floats
 def form_of(problem: SimulationProblem, today: Mapping[str, Any] | None = None) -> Form:
     definition, space = examine(problem, to_choose=False)
     parameters = offered(problem, definition)
-    values = plan_values(definition, space.decode(_opening_point(space, today)))
-    controls = []
-    for name, value in parameters.items():
-        control, values[name] = _parameter(name, heading(definition, name), value)
-        controls.append(control)
+    controls, assumed = parameter_controls(definition, parameters)
+    values = plan_values(definition, space.decode(_opening_point(space, today))) | assumed
     return Form(
-        title=definition.name,
+        title=_title(definition.name),
         description=_description(problem),
-        decisions=tuple(
-            _decision(name, heading(definition, name), variable)
-            for name, variable in definition.variables.items()
-        ),
-        parameters=tuple(controls),
+        decisions=decision_controls(definition),
+        parameters=controls,
         values=values,
         knows_today=today is not None,
         objective=definition.objective,
@@ -59,6 +54,22 @@ def form_of(problem: SimulationProblem, today: Mapping[str, Any] | None = None) 
             is_number(value) and 0 < abs(value) < math.inf for value in parameters.values()
         ),
     )
+
+
+def decision_controls(definition: Definition) -> tuple[Control, ...]:
+    variables = definition.variables
+    return tuple(_decision(name, heading(definition, name), variables[name]) for name in variables)
+
+
+def parameter_controls(
+    definition: Definition, parameters: Mapping[str, Any]
+) -> tuple[tuple[Control, ...], Values]:
+    """With the values that they open with."""
+    controls, values = [], {}
+    for name, value in parameters.items():
+        control, values[name] = _parameter(name, heading(definition, name), value)
+        controls.append(control)
+    return tuple(controls), values
 
 
 def offered(problem: SimulationProblem, definition: Definition) -> dict[str, Any]:
@@ -98,9 +109,17 @@ def _opening_point(space: Space, today: Mapping[str, Any] | None) -> np.ndarray:
     return middle if near is None else near
 
 
+def _title(name: str) -> str:
+    """CallCentre and call_centre are both "Call centre"."""
+    words = re.sub(r"(?<=[a-z])[A-Z](?=[a-z])", lambda found: f" {found[0].lower()}", name)
+    words = words.replace("_", " ").strip() if name.isidentifier() else name
+    return words[:1].upper() + words[1:]
+
+
 def _description(problem: SimulationProblem) -> str:
-    """The first paragraph of the model's own docstring."""
-    return cut(" ".join(inspect.cleandoc(problem.__doc__ or "").split("\n\n")[0].split()), 400)
+    """The first paragraph of the model's docstring, unless that speaks of its code."""
+    text = " ".join(inspect.cleandoc(problem.__doc__ or "").split("\n\n")[0].split())
+    return "" if "`" in text else cut(text, 400)
 
 
 def _has_a_frontier(definition: Definition) -> bool:
@@ -119,7 +138,8 @@ def _decision(name: str, label: str, variable: Variable) -> Control:
     if variable.size is None:
         return Control(name, label, "single", (_cell(variable.elements()[0], ""),))
     names = map(str, labels_of(variable) or map(_ordinal, range(variable.size)))
-    return Control(name, label, "list", tuple(map(_cell, variable.elements(), names)))
+    note = "" if labels_of(variable) else f"The answers count from 0, so {name}[0] is the 1st."
+    return Control(name, label, "list", tuple(map(_cell, variable.elements(), names)), note)
 
 
 def _cell(element: Element, name: str) -> Cell:

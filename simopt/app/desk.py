@@ -81,6 +81,7 @@ class Office:
         return Desk(dict(form.values), {TODAY: form.values} if form.knows_today else {})
 
     def start(self, request: Request, continues: Job | None = None) -> Job:
+        request.check_limits()
         with self._lock:
             self._running = [job for job in self._running if job.is_running]
             if len(self._running) >= MAX_RUNNING:

@@ -17,7 +17,14 @@ from ..problems.decimals import exact
 from ..problems.definition import SimulationProblem, examine
 from ..problems.space import Space
 from ..problems.variables.choice import Choice
-from .describing import ENDS_OFFERED, allowed_near, offered, plan_values
+from .describing import (
+    ENDS_OFFERED,
+    allowed_near,
+    decision_controls,
+    offered,
+    parameter_controls,
+    plan_values,
+)
 from .fitted import at_the_end, is_fitted
 from .form import LONGEST_WORDS, Cell, Control, Form, Values, is_plain_words
 from .requests import Trouble
@@ -32,17 +39,27 @@ class Breach(Exception):
 
 
 class Reader:
+    """Each job loads the model anew, so the modeller can mend it while the page is open."""
+
     def __init__(self, problem: SimulationProblem, form: Form) -> None:
         self.problem, self._form = problem, form
-        self.definition = examine(problem, to_choose=False)[0]
+        self.definition, self._space = examine(problem, to_choose=False)
         self.present = offered(problem, self.definition)
+        controls, self._unchanged = parameter_controls(self.definition, self.present)
+        if _layout(decision_controls(self.definition), controls) != _layout(
+            form.decisions, form.parameters
+        ):
+            raise ProblemError(
+                "The model's decisions or parameters have changed since the page was started. "
+                "End it with Ctrl-C, and start it again"
+            )
 
     def case(self, values: Values) -> Case:
         """The problem under the assumptions on the page."""
         changes = {
             control.name: self._parameter(control, values[control.name])
             for control in self._form.parameters
-            if values[control.name] != self._form.values[control.name]
+            if values[control.name] != self._unchanged[control.name]
         }
         return Case(self.problem, changes)
 
@@ -59,14 +76,31 @@ class Reader:
         try:
             case.space.encode(x)
         except ProblemError:
-            raise Breach(_explained(case, point)) from None
+            near = allowed_near(case.space, point)
+            allowed = None if near is None else self.values_of(case.space.decode(near))
+            title = "This plan is not allowed, so it was not run"
+            raise Breach(Trouble(title, _causes(case.space, point), allowed=allowed)) from None
         return x
+
+    def values_of(self, x: dict[str, Any]) -> Values | None:
+        """None if the controls cannot hold it, as when an assumption has widened a range."""
+        try:
+            Coding.encode(self._space, x)
+        except ProblemError:
+            return None
+        return plan_values(self.definition, x)
 
     def _parameter(self, control: Control, values: tuple[Any, ...]) -> Any:
         present = self.present[control.name]
         if is_fitted(present):
             return at_the_end(present, str(ENDS_OFFERED[values[0]]))
         return _filled(present, zip(control.cells, values, strict=True), control.name)
+
+
+def _layout(decisions: tuple[Control, ...], parameters: tuple[Control, ...]) -> list[Any]:
+    """What gives the values on the page their meaning."""
+    layout: list[Any] = [(own.name, own.cells) for own in decisions]
+    return layout + [(own.name, [cell.kind for cell in own.cells]) for own in parameters]
 
 
 def _filled(present: Any, cells: Iterator[tuple[Cell, Any]], name: str) -> Any:
@@ -84,14 +118,11 @@ def _filled(present: Any, cells: Iterator[tuple[Cell, Any]], name: str) -> Any:
     return int(value) if type(present) is int and float(value).is_integer() else value
 
 
-def _explained(case: Case, point: np.ndarray) -> Trouble:
-    space = case.space
+def _causes(space: Space, point: np.ndarray) -> tuple[str, ...]:
     causes = [cause for own in space._constraints if (cause := _cause(own, space, point))]
     if len(causes) > _MOST_CAUSES:
         causes[_MOST_CAUSES:] = [f"It breaks {len(causes) - _MOST_CAUSES:,} more."]
-    near = allowed_near(space, point)
-    allowed = None if near is None else plan_values(case.definition, space.decode(near))
-    return Trouble("This plan is not allowed, so it was not run", tuple(causes), allowed=allowed)
+    return tuple(causes)
 
 
 def _cause(constraint: Any, space: Space, point: np.ndarray) -> str | None:

@@ -62,7 +62,7 @@ def _typed(value: Any, variable: Variable | None) -> Any:
 
 
 def _label(text: str) -> Any:
-    return from_repr(text) if is_literal(text) and "#" not in text.rpartition(" ")[2][:1] else text
+    return from_repr(text) if is_literal(text) else text
 
 
 def _is_numbers(value: Any) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from ..errors import ProblemError
+from ..results.sentences import Advice
 from .form import Form, Values
 
 MAX_REPLICATIONS = 10_000  # of one plan or case
@@ -13,7 +14,7 @@ MAX_MINUTES = 120
 MAX_CASES = 12
 MAX_SEED = 999_999_999
 # The plans of a search, as its report calls them
-RECOMMENDED, CONFIRMED = "recommended", "safe"
+RECOMMENDED, CONFIRMED, CLOSEST = "recommended", "safe", "closest"
 
 Kind: TypeAlias = Literal[
     "evaluate", "uncertainty", "stress", "compare", "optimize", "frontier", "load"
@@ -55,7 +56,7 @@ class Request:
     earlier: tuple[str, ...] = ()
     is_repeatable: bool = True
 
-    def __post_init__(self) -> None:
+    def check_limits(self) -> None:
         most = MAX_REPLICATIONS if self.kind in ("evaluate", "compare") else MAX_BUDGET
         limits = {
             "replications": (self.size, most),
@@ -71,14 +72,26 @@ class Request:
 class Reply:
     """The answer itself is in the job's files. Its `plans` can be tried, each under a name.
 
-    The `commands` give the same numbers again if it `is_repeatable`.
+    The `commands` give the same numbers again if it `is_repeatable`. It `is_unclear` if more
+    replications could settle a target.
     """
 
-    plans: dict[str, Values]
-    outputs: tuple[str, ...]
     commands: tuple[str, ...]
-    is_repeatable: bool
+    advice: tuple[Advice, ...]
     stopped: str | None
+    is_repeatable: bool = True
+    plans: dict[str, Values] = field(default_factory=dict)
+    outputs: tuple[str, ...] = ()
+
+    @property
+    def script(self) -> str:
+        """A search that went on is repeated budget by budget, in one store."""
+        store = " --store again.db" if self.commands[1:] else ""
+        return "\n".join(command + store for command in self.commands)
+
+    @property
+    def is_unclear(self) -> bool:
+        return any(line.kind == "unclear" for line in self.advice)
 
 
 @dataclass(frozen=True)

@@ -19,10 +19,11 @@ def show(office: Office) -> None:
     report_style, own_style = (path.read_text("utf-8") for path in (_REPORT_STYLE, _OWN_STYLE))
     st.html(f"<style>.answer {{ {report_style} }} {own_style}</style>")
     tab = Tab(office)
-    text.heading(title, form.description if form else "A stored search, shown without its model.")
     if form is None:
+        text.heading(title, "A stored search, shown without its model.")
         stored.show(tab)
         return
+    text.heading(title, form.description or "Try plans on a simulation before you decide.")
     views = {TRY: trying.show, COMPARE: comparing.show, FIND: finding.show, TAKE: taking.show}
     if not form.decisions:
         del views[FIND]

@@ -6,7 +6,9 @@ import time
 
 import streamlit as st
 
+from ..._text import listing
 from .. import files
+from ..form import Values
 from ..jobs import Job
 from ..requests import Trouble
 from . import text
@@ -15,7 +17,7 @@ from .tab import Tab
 NAMES = {
     "evaluate": "How the plan does",
     "uncertainty": "The data's error",
-    "stress": "Breaking points",
+    "stress": "If the assumptions are off",
     "compare": "The comparison",
     "optimize": "The best plan",
     "frontier": "The frontier",
@@ -47,6 +49,21 @@ def chosen(tab: Tab, view: str, kinds: tuple[str, ...]) -> Job | None:
     return tab.job(view, tab[name])
 
 
+def targets(tab: Tab) -> None:
+    if texts := tab.form.targets:
+        text.box("good", "The targets" if texts[1:] else "The target", [listing(texts, 20)])
+
+
+def offer_stress(tab: Tab, view: str, values: Values, key: str) -> None:
+    """Without a target nothing breaks, but the outputs still move."""
+    label = "Its breaking points" if tab.form.targets else "Which assumptions matter?"
+    hint = (
+        "Moves each assumption that is one number by 20% either way, to see what this plan bears."
+    )
+    if tab.form.can_be_stressed:
+        st.button(label, key, hint, on_click=tab.follow_up, args=(view, "stress", values))
+
+
 def without_a_reply(tab: Tab, job: Job) -> None:
     if isinstance(job.outcome, Trouble):
         _trouble(tab, job.outcome)
@@ -54,18 +71,27 @@ def without_a_reply(tab: Tab, job: Job) -> None:
         _progress(job)
 
 
-def headline(job: Job) -> None:
-    text.markup("".join(own for key, own in _sections(job).items() if key in ("answer", "safe")))
+def headline(job: Job, keys: tuple[str, ...] = ("answer", "safe")) -> None:
+    text.markup("".join(own for key, own in _sections(job).items() if key in keys))
 
 
 def the_rest(job: Job) -> None:
     """What is for the analyst is folded away, and the command has a view of its own."""
+    assert job.reply is not None
     sections = _sections(job)
+    # Advice that names an argument is worded anew for the command line. It needs a modeller.
+    technical = [line for line in job.reply.advice if line.command != line]
+    if plain := [line for line in job.reply.advice if line not in technical]:
+        text.box("doubtful", "Advice", plain)
     is_a_menu = "menu" in sections  # whose plot is the answer
     folded = ["run", "problem", *([] if is_a_menu else ["plots"])]
-    elsewhere = ["answer", "safe", "repeat", *folded]
+    elsewhere = ["answer", "safe", "advice", "repeat", *folded]
     if shown := "".join(own for key, own in sections.items() if key not in elsewhere):
         text.markup(shown)
+    text.note("Each figure is an average. The true one is very likely in the brackets (95%).")
+    if technical:
+        with st.expander(f"Advice for the modeller ({len(technical)})"):
+            text.box("doubtful", "Advice", technical)
     with st.expander("How it was found"):
         text.markup("".join(own for key, own in sections.items() if key in folded))
 
@@ -109,5 +135,6 @@ def _progress(job: Job) -> None:
     if progress.leader:
         text.paragraph(f"Best so far, and not yet tested afresh: {progress.leader}")
     if progress.picture:
+        text.note("The best plan at each moment, as it then looked. More runs can undo a lead.")
         address = html.escape(progress.picture)
         text.markup(f'<img class="progress" alt="Plot: progress of the search" src="{address}">')

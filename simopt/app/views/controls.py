@@ -136,6 +136,11 @@ def _keep(tab: Tab, control: Control, place: int, value: Any) -> None:
     elif value is None:
         values[place] = tab.form.values[control.name][place]
     else:
-        # Steps of 0.1 in a browser add up to such numbers as 0.30000000000000004.
-        values[place] = float(f"{value:.12g}") if isinstance(value, float) else value
+        values[place] = _tidied(value, control.cells[place]) if isinstance(value, float) else value
     tab.desk.values[control.name] = tuple(values)
+
+
+def _tidied(value: float, cell: Cell) -> float:
+    """Steps of 0.1 in a browser add up to such numbers as 0.30000000000000004."""
+    tidy = float(f"{value:.15g}")
+    return tidy if cell.low is None else min(max(tidy, cell.low), cell.high)

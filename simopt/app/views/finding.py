@@ -1,16 +1,13 @@
 """The view "Find the best"."""
 
-import dataclasses
-
 import streamlit as st
 
 from ..._text import cut
 from ..desk import going_on
 from ..jobs import Job
-from ..requests import CONFIRMED, MAX_BUDGET, MAX_MINUTES, RECOMMENDED, Reply, Request
+from ..requests import CONFIRMED, MAX_BUDGET, MAX_MINUTES, Reply, Request
 from . import answers, controls, text
 from .tab import FIND, Tab
-from .trying import STRESS_HINT
 
 _BY_RUNS, _BY_TIME = "A number of runs", "A time limit"
 _SIDES = {False: "Less is better", True: "More is better"}
@@ -50,35 +47,32 @@ def _answer(tab: Tab, job: Job | None) -> None:
         text.paragraph("The search tries many plans, and then tests the best on fresh runs.")
         if tab.desk.today is not None:
             text.paragraph(f"It compares that with the case “{next(iter(tab.desk.cases))}”.")
+        answers.targets(tab)
         return
     if tab.form.assumptions(job.request.values) != tab.form.assumptions(tab.desk.values):
         text.box("doubtful", "This is for the earlier assumptions. Start a new search for yours.")
     if job.reply is None:
         answers.without_a_reply(tab, job)
         return
-    answers.headline(job)
+    if job.reply.stopped == "callback":
+        text.box("doubtful", "You stopped the search early, so it may have missed better plans.")
+    answers.headline(job, ("answer",))
     if job.request.kind == "optimize" and job.reply.plans:
         _next_steps(tab, job, job.reply)
     elif job.reply.plans:
         _plans_of_the_menu(tab, job.reply)
+    else:
+        answers.headline(job, ("safe",))
     answers.the_rest(job)
 
 
 def _next_steps(tab: Tab, search: Job, reply: Reply) -> None:
-    plans = dict(reply.plans)
-    if plans.get(CONFIRMED) == plans[RECOMMENDED]:
-        del plans[CONFIRMED]
-    for name, values in plans.items():
+    for name, values in reply.plans.items():
+        if name == CONFIRMED:
+            answers.headline(search, ("safe",))
         with st.container(horizontal=True):
             st.button(f"Try the {name} plan", on_click=tab.try_plan, args=[values])
-            if tab.form.can_be_stressed:
-                st.button(
-                    "Its breaking points",
-                    f"stress {name}",
-                    help=STRESS_HINT,
-                    on_click=tab.follow_up,
-                    args=(FIND, "stress", values),
-                )
+            answers.offer_stress(tab, FIND, values, f"stress {name}")
     _offer_the_frontier(tab, search, reply)
 
 
@@ -132,5 +126,7 @@ def _go_on(tab: Tab, search: Job) -> None:
 def _frontier(tab: Tab, search: Job, goal: tuple[str, bool] | None) -> None:
     size, minutes = _limit(tab)
     asked = search.request
-    request = Request("frontier", asked.values, size, asked.seed, minutes)
-    tab.start(FIND, dataclasses.replace(request, today=asked.today, goal=goal))
+    request = Request(
+        "frontier", asked.values, size, asked.seed, minutes, today=asked.today, goal=goal
+    )
+    tab.start(FIND, request)

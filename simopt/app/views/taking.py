@@ -52,4 +52,4 @@ def downloads(job: Job) -> None:
             "This search was stopped or had a time limit, so a repeat may differ. Save the store."
         )
     text.subheading("Repeat it", same)
-    st.code("\n".join(job.reply.commands), language=None, wrap_lines=True)
+    st.code(job.reply.script, language=None, wrap_lines=True)

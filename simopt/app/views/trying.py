@@ -6,11 +6,9 @@ from ...errors import ProblemError
 from ..desk import LONGEST_NAME, TODAY
 from ..form import Values
 from ..jobs import Job
-from ..requests import MAX_BUDGET
+from ..requests import MAX_BUDGET, MAX_REPLICATIONS, Reply, Request
 from . import answers, controls, text
 from .tab import TRY, Tab
-
-STRESS_HINT = "How far can the assumptions be off before this plan misses a target?"
 
 
 def show(tab: Tab) -> None:
@@ -34,8 +32,7 @@ def show(tab: Tab) -> None:
 def _answer(tab: Tab, job: Job | None) -> None:
     if job is None:
         text.paragraph("Set a plan, and try it to see how it does.")
-        if tab.form.targets:
-            text.box("good", "The targets", tab.form.targets[:20])
+        answers.targets(tab)
         return
     if job.request.values != tab.desk.values:
         text.box("doubtful", "This is about the plan as it was. Try it again to see your changes.")
@@ -44,8 +41,21 @@ def _answer(tab: Tab, job: Job | None) -> None:
         return
     answers.headline(job)
     if job.request.kind == "evaluate":
+        _offer_more_runs(tab, job.request, job.reply)
         _next_steps(tab, job.request.values)
     answers.the_rest(job)
+
+
+def _offer_more_runs(tab: Tab, asked: Request, reply: Reply) -> None:
+    """Four times as many halve an interval."""
+    more = min(4 * (asked.size or 0), MAX_REPLICATIONS)
+
+    def try_again() -> None:
+        tab.desk.settings["replications"] = more
+        tab.try_plan(asked.values)
+
+    if reply.is_unclear and more != asked.size:
+        st.button(f"Be surer, with {more:,} runs", on_click=try_again)
 
 
 def _next_steps(tab: Tab, values: Values) -> None:
@@ -56,9 +66,7 @@ def _next_steps(tab: Tab, values: Values) -> None:
             name = tab.setting("case_name", "" if desk.cases else TODAY)
             st.text_input("A name for this plan", max_chars=LONGEST_NAME, width=200, **name)
             st.button("Keep it to compare", on_click=_keep, args=(tab, values))
-        if form.can_be_stressed:
-            arguments = TRY, "stress", values
-            st.button("Breaking points", help=STRESS_HINT, on_click=tab.follow_up, args=arguments)
+        answers.offer_stress(tab, TRY, values, "stress")
         if form.fitted and all(values[name] == form.values[name] for name in form.fitted):
             hint = "The model's inputs come from limited data. How sure is the answer, given that?"
             arguments = TRY, "uncertainty", values

@@ -1,0 +1,76 @@
+import functools
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+from simopt.app import files, processes, work
+from simopt.app.describing import form_of
+from simopt.app.desk import Office
+from simopt.app.requests import Setup
+from simopt.cli.loading import load_problem
+
+WARD = '''
+import simopt
+
+@simopt.problem(
+    {"nurses": simopt.Integer(1, 8), "beds": simopt.Integer(5, 25)},
+    parameters={"rate": 0.5},
+    objective="cost",
+    constraints=["beds <= 6 * nurses"],
+    requirements=["wait <= 0.5"],
+    units={"wait": "h", "rate": "per h"},
+)
+def ward(x, streams):
+    """A ward."""
+    EXTRA
+    wait = 12 * x["rate"] / x["beds"] * streams["wait"].gamma(20, 1 / 20)
+    return {"cost": 40 * x["nurses"] + 12 * x["beds"], "wait": wait}
+'''
+
+
+@pytest.fixture
+def model(folder):
+    """Writes a model's file. By default it is a ward, which may first do something `extra`."""
+
+    def write(source=WARD, extra="pass"):
+        (folder / "model.py").write_text(textwrap.dedent(source).replace("EXTRA", extra), "utf-8")
+        sys.modules.pop("model", None)
+        return "model.py"
+
+    path = list(sys.path)
+    yield write
+    sys.modules.pop("model", None)
+    sys.path[:] = path
+
+
+@pytest.fixture
+def office_for(tmp_path_factory):
+    opened = []
+
+    def open_office(target, today=None, stored=False, **options):
+        load = functools.partial(load_problem, target)
+        setup = Setup(target) if stored else Setup(target, form_of(load(), today), load, **options)
+        home = tmp_path_factory.mktemp("page")
+        files.put(home / files.SETUP, setup)
+        opened.append(Office(home, setup))
+        return opened[-1]
+
+    yield open_office
+    for office in opened:
+        for job in office._running:
+            job.abandon()
+
+
+@pytest.fixture
+def in_this_process(monkeypatch):
+    """Jobs work here, which spares each of them a second of imports, and draw no plots."""
+
+    def start(_, folder, **options):
+        files.put(folder / files.REPLY, work.reply_in(folder))
+        return subprocess.Popen([sys.executable, "-S", "-c", ""], start_new_session=True)
+
+    monkeypatch.setattr(processes, "start", start)
+    monkeypatch.setattr("simopt.plots.report.page.drawn", lambda plot, _: plot.title)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
