@@ -34,6 +34,7 @@ nav:
       - guides/frontier.md
       - guides/select.md
       - guides/plots.md
+      - guides/app.md
   - Running:
       - guides/running.md
       - guides/store.md

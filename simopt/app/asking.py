@@ -18,7 +18,7 @@ from . import files
 from .describing import ENDS_OFFERED
 from .form import Values
 from .reading import Breach, Reader
-from .repeating import command_line, setting_text, values_text
+from .repeating import case_label, command_line, setting_text, values_text
 from .requests import CLOSEST, CONFIRMED, RECOMMENDED, Reply, Request, Setup
 from .watching import Watcher
 
@@ -85,11 +85,11 @@ class Asker:
             x = self._reader.plan(values, made[label])
             cases[label] = x | varied | made[label].changes
             typed = x | {name: self._typed(name, cases[label][name], values) for name in varied}
-            flags += ["--case", f"{label.replace(':', ';').replace('{', '(')}: {self._text(typed)}"]
+            flags += ["--case", f"{case_label(label)}: {self._text(typed)}"]
         answer = simopt.compare(
             self._reader.problem, cases, request.size, store=self._store, **self._common
         )
-        flags += [*self._settings(None), "--replications", request.size]
+        flags += [*self._settings(None), "--replications", str(request.size)]
         return answer, ["compare", self._setup.target, *flags]
 
     def _optimize(self) -> Asked:

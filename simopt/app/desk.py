@@ -39,7 +39,7 @@ class Desk:
         return next(iter(self.cases.values()), None)
 
     def copy(self) -> Self:
-        return type(self)(*map(dict, (self.values, self.cases, self.settings, self.jobs)))
+        return type(self)(dict(self.values), dict(self.cases), dict(self.settings), dict(self.jobs))
 
     def keep(self, name: str, values: Values) -> None:
         if not (name := " ".join(name.split())):
@@ -49,6 +49,9 @@ class Desk:
         if len(self.cases) >= MAX_CASES:
             raise ProblemError(f"the page keeps at most {MAX_CASES} cases; remove one first")
         self.cases[name] = values
+
+    def remove(self, name: str) -> None:
+        self.cases.pop(name, None)
 
     def make_today(self, name: str) -> None:
         self.cases = {name: self.cases[name]} | self.cases

@@ -49,28 +49,29 @@ def serve(prepare: Callable[[], Setup], opens_a_browser: bool) -> int:
         except _Ended as ended:
             return 128 + ended.args[0]
         finally:
+            for number in _ENDING:  # a second Ctrl-C must not cut the tidying short
+                signal.signal(number, signal.SIG_IGN)
             processes.end_children(but=spared)  # the model's file may have started some too
             server.wait()
 
 
 @contextlib.contextmanager
 def _ended_by_signals() -> Iterator[None]:
-    """A second signal must not cut the tidying short. One that nohup ignores stays ignored."""
-
-    def end(number: int, _: Any) -> None:
-        for own in before:
-            signal.signal(own, signal.SIG_IGN)
-        raise _Ended(number)
-
-    heeded = [number for number in _ENDING if signal.getsignal(number) is not signal.SIG_IGN]
-    before = {number: signal.getsignal(number) for number in heeded}
-    for number in heeded:
-        signal.signal(number, end)
+    """Under nohup, the closing of the terminal stays ignored."""
+    before = {
+        number: signal.signal(number, _end)
+        for number in _ENDING
+        if number.name != "SIGHUP" or signal.getsignal(number) is not signal.SIG_IGN
+    }
     try:
         yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def _end(number: int, _: Any) -> None:
+    raise _Ended(number)
 
 
 def _port(server: subprocess.Popen[bytes], folder: Path, setup: Setup) -> int:

@@ -26,6 +26,11 @@ def _for_windows(word: str) -> str:
     return '"' + re.sub(r'(\\*)("|$)', lambda end: 2 * end[1] + 2 * end[2], word) + '"'
 
 
+def case_label(name: str) -> str:
+    """For `--case`, which would take a colon before "name=", or a brace, to start the values."""
+    return re.sub(r":(?=\s*[^\s:=]+\s*=)", ";", name).replace("{", "(").replace("}", ")")
+
+
 def values_text(values: Mapping[str, Any], variables: Mapping[str, Variable]) -> str:
     """Such as "beds=14 staff=3,4"; or a dict, if there is anything but numbers in it."""
     typed = {name: _typed(value, variables.get(name)) for name, value in values.items()}

@@ -59,7 +59,7 @@ def _case(tab: Tab, position: int, name: str) -> None:
             text.box("", name, [said])
         with st.container(horizontal=True):
             st.button("Try it", f"try {position}", on_click=tab.try_plan, args=[values])
-            st.button("Remove", f"remove {position}", on_click=desk.cases.pop, args=[name, None])
+            st.button("Remove", f"remove {position}", on_click=desk.remove, args=[name])
             if position:
                 st.button(
                     "Make it today's", f"today {position}", on_click=desk.make_today, args=[name]

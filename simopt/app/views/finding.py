@@ -88,7 +88,9 @@ def _offer_the_frontier(tab: Tab, search: Job, reply: Reply) -> None:
                 tab.desk.settings["goal"] = others[0]
             st.selectbox("Weigh it against", others, width=180, **tab.setting("goal"))
             side = tab.setting("side", False)
-            st.selectbox("Of which", list(_SIDES), format_func=_SIDES.get, width=180, **side)
+            st.selectbox(
+                "Of which", (False, True), format_func=_SIDES.__getitem__, width=180, **side
+            )
             goal = tab["goal"], tab["side"]
         label = "The frontier: what does better cost?"
         st.button(label, on_click=_frontier, args=(tab, search, goal))

@@ -13,7 +13,7 @@ from simopt.cli import main
 
 pytestmark = pytest.mark.browser
 
-MARKDOWN = "**a** $b$ :smile: <i>c</i> ![d](/d.png) www.e.invalid"
+MARKDOWN = "**a** $b$ :smile: <i>c</i> ![d](/d.png)"
 # The test holds the model back with files, so that nothing depends on the machine's speed.
 HELD_BACK = (
     "import os, time; time.sleep(0.2 * os.path.exists('slow')); "
@@ -83,9 +83,9 @@ def test_from_the_command_to_the_report(served, browser, folder):
     see(page, "about the plan as it was")
     click(page, "Try this plan")
     see(page, "This plan misses wait <= 0.5.")
-    enter(page, "A name for this plan", MARKDOWN[:24])
+    enter(page, "A name for this plan", MARKDOWN)
     click(page, "Keep it to compare")
-    see(page, f"kept as “{MARKDOWN[:24]}”")
+    see(page, f"kept as “{MARKDOWN}”")
     click(page, "Put the assumptions back")
     see(page, "about the plan as it was")
 

@@ -40,7 +40,7 @@ stay = simopt.inputs.fit(np.random.default_rng(0).exponential(5, 40), family="ex
     },
     parameters={
         "servers": 2, "open": True, "policy": "fifo", "log": "data/calls.csv", "cap": math.inf,
-        "table": ((1, 2.5), (3, "x")), "stay": stay, "many": tuple(range(150)),
+        "table": (("x", 2.5), ("y", 3)), "stay": stay, "many": tuple(range(150)),
     },
 )
 def kinds(x, streams):
@@ -207,6 +207,7 @@ def test_every_kind_of_control_reaches_the_model(model, office_for, folder):
     ]:
         getattr(page.app, kind)(key=key).set_value(value)
     page.click("Try this plan")
+    assert "The objective" in page.text
     problem = load_problem("model.py")
     seen, usual = dict(problem.seen), problem.parameters
     assert seen.pop("rule")() == 2
@@ -222,7 +223,7 @@ def test_every_kind_of_control_reaches_the_model(model, office_for, folder):
         "policy": "007",
         "log": "data/calls.csv",
         "cap": 5.0,
-        "table": ((1, 4.5), (3, "x")),
+        "table": (("x", 4.5), ("y", 3)),
         "many": (*range(149), 0),
     }
     assert type(seen["servers"]) is int
