@@ -119,7 +119,7 @@ def _sweeps(study: Study) -> Iterator[Row]:
         values = [round(usual * demand, 6) for demand in DEMANDS]
         cases = [problem.given(**{name: value}) for value in values]
         optima = [case.optimum for case in cases]
-        for seed in _seeds(study, Runs(8, 2)):
+        for seed in _seeds(study, Runs(6, 2)):
             swept = simopt.sweep(problem, budget, over={name: values}, seed=seed, progress=False)
             for k, (case, optimum) in enumerate(zip(cases, optima, strict=True)):
                 alone = simopt.optimize(

@@ -112,7 +112,7 @@ class Stress(Answer):
         ]
         unclear = [name for name in self.ranges if self._may_fail_unseen(name)]
         if (names := list(dict.fromkeys(wide + unclear))) and self.stopped == "finished":
-            said = f"To see more sharply what {listing(names, 3)} may be, use"
+            said = f"To be surer of the room in {listing(names, 3)}, use"
             more = round_up(4 * self._budget)
             yield Advice("unclear", f"{said} budget={more}.", f"{said} --budget {more}.")
         whole = [own.span.name for own in self._breaks if own.span.is_whole]

@@ -112,8 +112,13 @@ class Sweep(Answer):
                 f"With the best plan for each case, {name} goes from {amount(least.mean)} in "
                 f"{some([low])} to {amount(most.mean)} in {some([high])}."
             )
-        if failing := [case.label for case, result in found if result.feasible is False]:
-            said.append(f"The plan for {some(failing)} is not found to be feasible.")
+        failing = {case.label: r.requirements for case, r in found if r.feasible is False}
+        if missed := [
+            label for label, own in failing.items() if not own or "missed" in own.values()
+        ]:
+            said.append(f"No feasible plan was found for {some(missed)}.")
+        if doubtful := [label for label in failing if label not in missed]:
+            said.append(f"The plan for {some(doubtful)} may well miss a target.")
         return " ".join(said) or verdict(found[0][1])
 
     def _tone(self) -> Tone:
@@ -209,8 +214,7 @@ class Sweep(Answer):
             yield parts.repeat_section(self.definition, "sweep = simopt.sweep", arguments)
 
     def _all_fates(self) -> Iterator[Part]:
-        yield "A row is the plan that was made for a case, and a column the case that comes true."
-        caption = "A row is a plan, and a column the case that comes true."
+        caption = "A row is the plan for one case, and a column the case that comes true."
         yield Plot("Each plan in each case", caption, "what_if:fates", size=(7.0, 4.2))
         if len(self.cases) <= _COLUMNS_REPORTED:
             yield self._fates(_COLUMNS_REPORTED)
