@@ -60,9 +60,10 @@ class Precision:
         n = min(_FIRST_STAGE, cap)
         while True:
             up_to(n)
-            needed = n * self._shortfall(intervals()) ** 2 * _allowance(n)
-            if needed <= n or n == cap:
+            needed = n * self._shortfall(intervals()) ** 2
+            if needed * _allowance(n) <= n or n == cap:
                 return
+            needed *= _allowance(max(needed, n))
             n = min(math.ceil(min(max(needed, _LEAST_GROWTH * n), _MOST_GROWTH * n)), cap)
 
     def _check_names(self, intervals: Intervals) -> None:
@@ -148,6 +149,6 @@ def _longest(intervals: Intervals, name: str) -> float:
     return max((max(own.high - own.mean, own.mean - own.low) for own in finite), default=0.0)
 
 
-def _allowance(n: int) -> float:
-    """A variance from n normal values is this far too small once in about 40 samples."""
-    return 1 + 2 * math.sqrt(2 / n)
+def _allowance(n: float) -> float:
+    """Two standard errors of a variance from n values that are as skewed as exponential ones."""
+    return 1 + 2 * math.sqrt(8 / n)

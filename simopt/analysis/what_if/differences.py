@@ -11,7 +11,7 @@ from ...stats.estimates import Estimate, skew_adjusted, student_interval
 from .running import Sample
 
 ERROR = 0.05
-_ROTATIONS = 2000
+_ROTATIONS, _SKEWNESS_WEIGHT = 2000, 10
 _MOST_ROWS = 200  # more scenarios are added up in batches, which keeps their correlation
 
 
@@ -25,7 +25,7 @@ def differences(
         return _unpaired([own.get(name, Estimate.of([])) for own in outputs], joint)
     with np.errstate(invalid="ignore"):  # of two infinite values
         gaps = table - table[:, :1]
-    confidence = 1 - (error_of_each(gaps) if joint else ERROR)
+    confidence = 1 - (error_of_each(gaps) if joint else ERROR) * room_for_skewness(table)
     is_yes_no = _is_yes_or_no(samples, name, table)
     return [
         _of_chances(own, confidence)
@@ -55,12 +55,33 @@ def error_of_each(gaps: np.ndarray) -> float:
     return min(max(float(betainc((rows - 2) / 2, 0.5, 1 - cosine**2)), bonferroni), ERROR)
 
 
+def room_for_skewness(table: np.ndarray) -> float:
+    """The share of the error that may be spent, if the cases' outputs are those columns.
+
+    A difference may look symmetric only because its sample missed a tail, so the outputs themselves
+    are asked. Student's interval errs by the square of the skewness over the count.
+    """
+    known = np.isfinite(table)
+    counts, centred = known.sum(axis=0), _centred(table)
+    squares, cubes = (centred**2).sum(axis=0), (centred**3).sum(axis=0)
+    varies = squares > 1e-22 * (np.where(known, table, 0.0) ** 2).sum(axis=0)
+    if not varies.any():
+        return 1.0
+    skewness = np.sqrt(counts[varies]) * cubes[varies] / squares[varies] ** 1.5
+    return 1 / (1 + _SKEWNESS_WEIGHT * float(np.mean(skewness**2 / counts[varies])))
+
+
+def _centred(table: np.ndarray) -> np.ndarray:
+    """With 0 for what is missing or infinite."""
+    known = np.isfinite(table)
+    table = np.where(known, table, 0.0)
+    return np.where(known, table - table.sum(axis=0) / np.maximum(known.sum(axis=0), 1), 0.0)
+
+
 def _unit_columns(gaps: np.ndarray) -> np.ndarray:
     """Those that vary, centred and of length 1."""
-    known = np.isfinite(gaps)
-    gaps = np.where(known, gaps, 0.0)
-    centred = np.where(known, gaps - gaps.sum(axis=0) / np.maximum(known.sum(axis=0), 1), 0.0)
-    centred = centred[:, np.abs(centred).max(axis=0) > 1e-11 * np.abs(gaps).max(axis=0)]
+    centred, sizes = _centred(gaps), np.abs(np.where(np.isfinite(gaps), gaps, 0.0)).max(axis=0)
+    centred = centred[:, np.abs(centred).max(axis=0) > 1e-11 * sizes]
     if len(centred) > _MOST_ROWS:
         centred = np.add.reduceat(centred, np.arange(_MOST_ROWS) * len(centred) // _MOST_ROWS)
     lengths = np.linalg.norm(centred, axis=0)
