@@ -151,7 +151,7 @@ def fates(sweep: Sweep, output: str | None = None, *, ax: Axes | None = None) ->
         return canvas.notice(ax, "No plan has been tried yet.")
     output = _chosen(output, sweep._outputs, "output")
     cells = [planned.fates.get(true.label) for planned in cases for true in cases]
-    figures = [(outputs_of(own), own.requirements) if own else ({}, {}) for own in cells]
+    figures: list[Any] = [(outputs_of(own), own.requirements) if own else ({}, {}) for own in cells]
     _shade(ax, figures, output, sweep.definition, len(cases))
     ax.invert_yaxis()
     _some_ticks(ax.yaxis, [case.label for case in cases])

@@ -1,5 +1,6 @@
 """Whether compare, stress and sweep agree with exact queueing results."""
 
+import functools
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -38,7 +39,7 @@ STRESSES: dict[str, tuple[Desk, Any, float]] = {
     "share served within 5, three parameters": (Desk(requirements=PROMPT), None, 0.7386883),
 }
 DEMANDS, BUDGET = (0.8, 0.9, 1.0, 1.1, 1.2), 1000
-FIVE = {"rates": (4, 7, 11, 16, 25), "prices": (6, 5, 2, 3, 1), "fastest": 80}
+FIVE: dict[str, Any] = {"rates": (4, 7, 11, 16, 25), "prices": (6, 5, 2, 3, 1), "fastest": 80}
 # The model, the parameter and its usual value
 SWEEPS: dict[str, tuple[Any, str, float]] = {
     "3 stations, a target on the sum of waits": (Stations(), "demand", 1.0),
@@ -140,12 +141,13 @@ def _scale(study: Study) -> Iterator[Row]:
     problem = Desk(customers=20)
     simopt.compare(problem, grid=RATES, progress=False)  # loads what the first call needs
     for size in SIZES[: 1 if study.size == "smoke" else None]:
-        arguments = {"grid": {"rate": np.linspace(0.5, 0.8, size)}, "seed": 0, "progress": False}
+        grid = {"rate": np.linspace(0.5, 0.8, size)}
+        compare = functools.partial(simopt.compare, problem, None, 20, grid=grid, progress=False)
         began = time.process_time()
-        replications = simopt.compare(problem, replications=20, **arguments).replications
+        replications = compare(seed=0).replications
         seconds = time.process_time() - began
         tracemalloc.start()
-        simopt.compare(problem, replications=20, **arguments)
+        compare(seed=0)
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         yield {"cases": size, "replications": replications, "seconds": seconds, "bytes": peak}

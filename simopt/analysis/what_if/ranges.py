@@ -94,7 +94,13 @@ class Plan:
                 continue
             if is_number(value) and 0 < abs(value) < math.inf:
                 yield name
-            elif is_number(value) or isinstance(value, Input):
+            elif isinstance(value, Input):
+                said = f"{name} is a fitted input, and was not varied. For its error, use"
+                note = Advice(
+                    "left_out", f"{said} simopt.uncertainty.", f"{said} simopt uncertainty."
+                )
+                self.notes.append(note)
+            elif is_number(value):
                 left_out.append(f"{name}={parameter_text(value)}")
             elif isinstance(value, tuple) and value and all(map(is_number, value)):
                 left_out.append(f"{name}[0]" + f" to {name}[{len(value) - 1}]" * (len(value) > 1))
@@ -161,5 +167,5 @@ def _given_range(name: str, assumed: float, ends: Any) -> Range:
     if low >= high:
         raise ProblemError(f"the range of {name} must go from low to high, not {tuple(pair)}")
     if all(isinstance(value, int) for value in (assumed, *pair)):
-        return Range(name, assumed, *pair, True)
+        return Range(name, assumed, pair[0], pair[1], True)
     return Range(name, assumed, low, high, False)

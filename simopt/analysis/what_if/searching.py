@@ -41,7 +41,8 @@ class _CaseEngine(Engine):
         super().__init__(**arguments)
 
     def _staged(self, limit: int) -> int:
-        return int(min(limit, self._solver_limit))
+        """A solver that is never asked for a batch still needs a budget to plan with."""
+        return int(min(limit, self._solver_limit or limit))
 
     def _recommendation(self) -> np.ndarray:
         return super()._recommendation() if self.refined is None else self.refined
@@ -88,7 +89,7 @@ class Searches:
         """Whether plans are numbers that mean the same in all cases, and no solver was chosen."""
         first = self._cases[0]
         space, needs = first.space, len(first.definition.requirements)
-        is_numeric = space.ordered.all() and not space.orders
+        is_numeric = bool(space.ordered.all()) and not space.orders
         return (
             self._options["solver"] is None
             and len(self._cases) > 1
@@ -180,7 +181,8 @@ class Searches:
         return space.repair(point[None], space.find_feasible()[None], self._rng)[0]
 
     def _refine(self) -> None:
-        found = self._found()
+        if not (found := self._found()):
+            self._engines[self._order[0]].stop("error")  # which raises, as nothing succeeded
         plans = np.array(
             [found[k] if k in found else self._between(k, found) for k in range(len(self._cases))]
         )

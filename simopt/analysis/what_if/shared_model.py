@@ -41,9 +41,8 @@ class _Distances(NamedTuple):
         from scipy.spatial.distance import cdist
 
         plans, cases = a.offsets @ b.offsets.T, a.positions @ b.positions.T
-        return cls(
-            *(cdist(*pair, "sqeuclidean") for pair in zip(a, b, strict=True)), _linear(plans, cases)
-        )
+        apart = [cdist(*pair, "sqeuclidean") for pair in zip(a, b, strict=True)]
+        return cls(apart[0], apart[1], _linear(plans, cases))
 
 
 def _linear(plans: np.ndarray, cases: np.ndarray) -> np.ndarray:

@@ -108,10 +108,10 @@ class Sweep(Answer):
         elif len(estimates) > 1:
             (low, least), *_, (high, most) = sorted(estimates, key=lambda pair: pair[1].mean)
             name = objective_name(self.definition)
-            said.append(
-                f"With the best plan for each case, {name} goes from {amount(least.mean)} in "
-                f"{some([low])} to {amount(most.mean)} in {some([high])}."
-            )
+            first, last = amount(least.mean), amount(most.mean)
+            moves = f"goes from {first} in {some([low])} to {last} in {some([high])}"
+            moves = f"is {first} in all of them" if first == last else moves
+            said.append(f"With the best plan for each case, {name} {moves}.")
         failing = {case.label: r.requirements for case, r in found if r.feasible is False}
         if missed := [
             label for label, own in failing.items() if not own or "missed" in own.values()
