@@ -170,7 +170,8 @@ def changed_value(value: Any, name: str, before: Any) -> Any:
             f"not {cut(repr(value), 80)}"
         )
     if isinstance(value, tuple) and isinstance(before, tuple) and len(set(map(_kind, before))) == 1:
-        return tuple(changed_value(v, f"{name}[{i}]", before[0]) for i, v in enumerate(value))
+        olds = before if len(value) == len(before) else before[:1] * len(value)
+        return tuple(changed_value(v, f"{name}[{i}]", olds[i]) for i, v in enumerate(value))
     return value
 
 

@@ -17,7 +17,7 @@ from ..arguments import in_order, is_pandas
 from ..errors import ProblemError
 from .coding import Coding
 from .definition import Definition
-from .formulas import Formula, Pooled, Ratio, part_names, read_measure
+from .formulas import Formula, Pooled, Ratio, part_names, read_measure, refuse_two_meanings
 from .goals import PLAIN
 from .outputs import Missing, Outputs, Unreadable, is_among
 from .quantiles import sketches
@@ -149,6 +149,7 @@ def _completed(outputs: Outputs, x: Mapping[str, Any], definition: Definition) -
         )
     if definition.objective is not None and math.isinf(numbers.get(definition.objective, 0)):
         return numbers  # infeasible, whatever the rest
+    refuse_two_meanings(definition.in_limits, outputs, "a requirement")
     for name in definition.needed:
         for own in _compute(name, outputs, x, definition):
             if math.isnan(numbers[own]):

@@ -112,6 +112,18 @@ def test_a_formula_with_a_name_that_is_both_parameter_and_output_is_refused():
         mean(echo(parameters={"rate": 2, "load": 1}, objective="load + n"))
 
 
+def test_a_limit_with_a_name_that_is_both_parameter_and_output_is_refused():
+    def verdicts(requirement, calls):
+        made = simopt.problem({}, parameters={"calls": 100}, requirements=[requirement])
+        problem = made(lambda x, streams: {"served": 80, "calls": calls})
+        return list(simopt.evaluate(problem, {}, 2).requirements.values())
+
+    with pytest.raises(ProblemError, match="'calls' is both a parameter and one of its outputs"):
+        verdicts("served >= 0.9 * calls", 85)
+    assert verdicts("served >= 0.9 * calls", 100) == ["missed"]
+    assert verdicts("calls <= 90 and served >= 70", 85) == ["met"]
+
+
 def test_optimize_needs_decisions_and_an_objective():
     with pytest.raises(ProblemError, match="no decisions"):
         simopt.optimize(simopt.problem({}, parameters={"rate": 1})(lambda x, streams: 1.0), 10)
@@ -250,3 +262,10 @@ def test_a_constructors_data_and_passwords_are_not_recorded():
 
     problem = Connected("db://me:pw@host", "sesame", np.zeros((2000, 2000)))
     assert examine(problem)[0].keywords == {"rule": "fifo", "beds": 3}
+
+
+def test_each_row_of_a_nested_tuple_keeps_its_own_kinds():
+    problem = simopt.problem({}, parameters={"t": ((1, 2.5), (3, "x"))})(lambda x, streams: 0.0)
+    assert problem.given(t=((1, 4.5), (3, "y"))).parameters["t"] == ((1, 4.5), (3, "y"))
+    with pytest.raises(ProblemError, match=r"t\[0\]\[1\]' must be a number"):
+        problem.given(t=((1, "x"), (3, "y")))
