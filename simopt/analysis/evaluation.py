@@ -8,9 +8,9 @@ from ..errors import ProblemError
 from ..execution.progress import in_a_notebook
 from ..execution.replicator import MAX_REPLICATIONS, Replicator
 from ..problems.definition import SimulationProblem, examine
-from ..results.evaluation import Evaluation, evaluation_of
+from ..results.evaluation import Evaluation
 from .input_error.agreement import Observed
-from .precision import DEFAULT_CAP, REPLICATIONS, Precision, replicate_point, with_shortfalls
+from .precision import DEFAULT_CAP, REPLICATIONS, Precision, evaluation_so_far, replicate_point
 
 
 def evaluate(
@@ -57,7 +57,5 @@ def evaluate(
         except KeyboardInterrupt:
             if not (in_a_notebook() and len(replicator.observations)):
                 raise
-    evaluation = evaluation_of(replicator.observations, point, replicator.seed)
-    assert evaluation is not None  # a failure would have raised
-    evaluation = with_shortfalls(evaluation, wanted)
+    evaluation = evaluation_so_far(replicator, point, wanted)
     return evaluation if real is None else real.beside(evaluation)

@@ -1,5 +1,6 @@
 """Replicating until intervals are as short as the user asked."""
 
+import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -13,10 +14,11 @@ from ..execution.replicator import Replicator
 from ..problems.definition import Definition
 from ..problems.goals import PLAIN
 from ..results.evaluation import Evaluation, evaluation_of
+from ..results.observations import Observations
 from ..results.sentences import Advice
 from ..results.units import unit_of
 from ..results.wording import amount, round_up
-from ..stats.estimates import Estimate
+from ..stats.estimates import Estimate, skew_adjusted
 
 
 class _Default(int):
@@ -66,6 +68,23 @@ class Precision:
             needed *= _allowance(max(needed, n))
             n = min(math.ceil(min(max(needed, _LEAST_GROWTH * n), _MOST_GROWTH * n)), cap)
 
+    def evaluation(self, seen: Observations, point: np.ndarray, seed: int) -> Evaluation | None:
+        """Its intervals of the named outputs allow for skewness, as those of required ones do.
+
+        A sample that missed the tail has a short interval, and so is the likeliest to be stopped.
+        """
+        plain = evaluation_of(seen, point, seed) if len(seen) else None
+        if plain is None:
+            return None
+        outputs = dict(outputs_of(plain))
+        for name in self.half_widths.keys() & outputs.keys() - seen.ratios.keys():
+            values = seen.values(name if plain.outputs else None)
+            is_a_mean = not np.isin(values[~np.isnan(values)], (0, 1)).all()  # and not a chance
+            if is_a_mean and outputs[name].stderr:
+                outputs[name] = skew_adjusted(values, floored=True)
+        estimate = plain.estimate and outputs[self._definition.objective or PLAIN]
+        return replace(plain, estimate=estimate, outputs=outputs if plain.outputs else {})
+
     def _check_names(self, intervals: Intervals) -> None:
         for name in self.half_widths:
             if name not in intervals:
@@ -108,16 +127,20 @@ def replicate_point(
         if count := len(scenarios := np.arange(len(seen), n)):
             replicator.run(np.broadcast_to(point, (count, len(point))), scenarios)
 
-    def intervals() -> Intervals:
-        return _intervals_of(evaluation_of(seen, point, replicator.seed))
-
     if precision is None:
         up_to(n)
     else:
-        precision.replicate(up_to, intervals, n)
+        evaluation = functools.partial(precision.evaluation, seen, point, replicator.seed)
+        precision.replicate(up_to, lambda: _intervals_of(evaluation()), n)
 
 
-def with_shortfalls(evaluation: Evaluation, precision: Precision | None) -> Evaluation:
+def evaluation_so_far(
+    replicator: Replicator, point: np.ndarray, precision: Precision | None
+) -> Evaluation:
+    """With advice on each precision that was not reached."""
+    estimated = evaluation_of if precision is None else precision.evaluation
+    evaluation = estimated(replicator.observations, point, replicator.seed)
+    assert evaluation is not None  # a failure would have raised
     if precision is None:
         return evaluation
     notes = precision.advice(_intervals_of(evaluation), len(evaluation.values))

@@ -137,8 +137,11 @@ class _Work:
 
     def _rows(self, only: Collection[str] | None = None) -> list[ComparedCase]:
         """With the differences of `only` these outputs, or of all."""
-        samples = self._samples
-        evaluations = [sample.evaluation(self._replicator.seed) for sample in samples]
+        samples, seed, precision = self._samples, self._replicator.seed, self._precision
+        evaluations = [
+            precision.evaluation(own.seen, own.point, seed) if precision else own.evaluation(seed)
+            for own in samples
+        ]
         outputs = [outputs_of(own) if own else {} for own in evaluations]
         names = [name for name in outputs[0] if only is None or name in only]
         gaps = {name: differences(samples, outputs, name, joint=True) for name in names}

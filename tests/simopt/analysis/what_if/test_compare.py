@@ -230,3 +230,10 @@ def test_the_command(folder, capsys):
     assert main(["compare", "emergency-department", "c.csv", "--csv", "c.csv"]) == 2
     assert main(["evaluate", "emergency-department", plan, "--precision", "wait=50"]) == 0
     assert "30 replications" in capsys.readouterr().out
+
+
+@pytest.mark.slow
+def test_stopping_at_a_precision_keeps_the_coverage_of_a_skewed_output():
+    model = simopt.problem({})(lambda x, streams: streams["e"].lognormal(0, 0.8))
+    found = (simopt.evaluate(model, {}, precision=0.4, seed=seed).estimate for seed in range(400))
+    assert sum(own.low <= math.exp(0.32) <= own.high for own in found) >= 0.92 * 400
