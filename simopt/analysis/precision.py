@@ -7,12 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..arguments import is_number, is_pandas, number, suggest
 from ..errors import ProblemError
 from ..execution.replicator import Replicator
 from ..problems.definition import Definition
 from ..problems.goals import PLAIN
+from ..problems.requirements import verdicts_by_text
 from ..results.evaluation import Evaluation, evaluation_of
 from ..results.observations import Observations
 from ..results.sentences import Advice
@@ -26,7 +28,7 @@ class _Default(int):
 
 
 REPLICATIONS, DEFAULT_CAP = _Default(100), 100_000
-_FIRST_STAGE = 30
+_FIRST_STAGE, _SKEWNESS_WEIGHT = 30, 10
 _FAR = 1e6  # times too long, beyond which a square might overflow
 _MOST_GROWTH, _LEAST_GROWTH = 4, 1.1  # from one look at the intervals to the next
 
@@ -80,10 +82,12 @@ class Precision:
         for name in self.half_widths.keys() & outputs.keys() - seen.ratios.keys():
             values = seen.values(name if plain.outputs else None)
             is_a_mean = not np.isin(values[~np.isnan(values)], (0, 1)).all()  # and not a chance
-            if is_a_mean and outputs[name].stderr:
-                outputs[name] = skew_adjusted(values, floored=True)
+            if is_a_mean and 0 < outputs[name].stderr < math.inf:
+                outputs[name] = _allowing_for_a_tail(values[~np.isnan(values)])
         estimate = plain.estimate and outputs[self._definition.objective or PLAIN]
-        return replace(plain, estimate=estimate, outputs=outputs if plain.outputs else {})
+        verdicts = verdicts_by_text(seen.definition.requirements, outputs)
+        named = outputs if plain.outputs else {}
+        return replace(plain, estimate=estimate, outputs=named, requirements=verdicts)
 
     def _check_names(self, intervals: Intervals) -> None:
         for name in self.half_widths:
@@ -157,6 +161,20 @@ def outputs_of(evaluation: Evaluation) -> dict[str, Estimate]:
     if evaluation.outputs or evaluation.estimate is None:
         return evaluation.outputs
     return {PLAIN: evaluation.estimate}
+
+
+def share_of_the_error(skewness: ArrayLike, counts: ArrayLike) -> float:
+    """What an interval may spend: Student's errs by the square of the skewness over the count."""
+    return 1 / (1 + _SKEWNESS_WEIGHT * float(np.mean(np.square(skewness) / np.asarray(counts))))
+
+
+def _allowing_for_a_tail(values: np.ndarray) -> Estimate:
+    """A positive output is taken to be at least as skewed as a gamma distribution would be."""
+    mean, deviation = values.mean(), values.std()
+    skewness = (((values - mean) / deviation) ** 3).mean()
+    if skewness > 0 and values.min() >= 0:
+        skewness = max(skewness, 2 * deviation / mean)
+    return skew_adjusted(values, True, 1 - 0.05 * share_of_the_error(skewness, len(values)))
 
 
 def _half_width(name: Any, value: Any) -> float:

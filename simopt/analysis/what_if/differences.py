@@ -8,10 +8,11 @@ import numpy as np
 
 from ...results.intervals import is_chance
 from ...stats.estimates import Estimate, skew_adjusted, student_interval
+from ..precision import share_of_the_error
 from .running import Sample
 
 ERROR = 0.05
-_ROTATIONS, _SKEWNESS_WEIGHT = 2000, 10
+_ROTATIONS = 2000
 _MOST_ROWS = 200  # more scenarios are added up in batches, which keeps their correlation
 
 
@@ -59,7 +60,7 @@ def room_for_skewness(table: np.ndarray) -> float:
     """The share of the error that may be spent, if the cases' outputs are those columns.
 
     A difference may look symmetric only because its sample missed a tail, so the outputs themselves
-    are asked. Student's interval errs by the square of the skewness over the count.
+    are asked.
     """
     known = np.isfinite(table)
     counts, centred = known.sum(axis=0), _centred(table)
@@ -68,7 +69,7 @@ def room_for_skewness(table: np.ndarray) -> float:
     if not varies.any():
         return 1.0
     skewness = np.sqrt(counts[varies]) * cubes[varies] / squares[varies] ** 1.5
-    return 1 / (1 + _SKEWNESS_WEIGHT * float(np.mean(skewness**2 / counts[varies])))
+    return share_of_the_error(skewness, counts[varies])
 
 
 def _centred(table: np.ndarray) -> np.ndarray:

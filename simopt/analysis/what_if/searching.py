@@ -20,6 +20,7 @@ from ...optimization.stepping import Stepper
 from ...problems.cases import Case
 from ...problems.trials import Block
 from ...results.building import Record
+from ...results.ranking import ranked
 from .positions import far_apart_first, neighbourhoods
 from .refining import Member, Refinement, line_through
 from .running import CaseReplicator
@@ -45,7 +46,11 @@ class _CaseEngine(Engine):
         return int(min(limit, self._solver_limit or limit))
 
     def _recommendation(self) -> np.ndarray:
-        return super()._recommendation() if self.refined is None else self.refined
+        if self.refined is not None:
+            return self.refined
+        if not self.driver.iterations:  # the solver has been told nothing
+            return self.search.points[ranked(self.search)[0]]
+        return super()._recommendation()
 
     def refine(self, plan: np.ndarray) -> None:
         self.refined, self.driver.task.headroom = plan.copy(), math.nan

@@ -104,7 +104,9 @@ def test_a_mistake_is_named(centre, budget, over, named):
 def test_the_smallest_budget_still_gives_every_case_a_plan(centre):
     sweep = simopt.sweep(centre, 30, over=RATES, seed=1)
     assert all(case.x for case in sweep.cases) and sweep.replications <= 30
-    assert "untried" in sweep.advice_kinds
+    assert ("untried" in sweep.advice_kinds) == (
+        len({case.x["agents"] for case in sweep.cases}) > 1
+    )
 
 
 def test_parameters_that_move_together_make_one_direction():
