@@ -22,8 +22,6 @@ class Parts:
     race: bool = True
     # Inside the Bayesian search
     convex_curves: bool = True
-    safe_candidate: bool = True
-    boldness: bool = True
     crowding: bool = True
     # Inside the genetic search
     scenarios: bool = True
@@ -99,7 +97,7 @@ class Scale:
     REAL_LEVELS = 1000  # a real's range counts as so many levels
     LONG_RUN, LONG_RUN_SHARE = 2000, 0.1  # a long run can always afford to look for other regions
     # Of one descent: fewer get nowhere, and more gain less than a second descent does.
-    FEWEST_GENERATIONS, GENERATIONS = 4, 25
+    FEWEST_GENERATIONS, GENERATIONS = 4, 15
     MOST_DESCENTS = 5  # each may end in a trap, but hardly all of them
     # The models need the rest: a descent takes at most the first share of what is left, and ends
     # if the budget shrinks so that less than the second is left.
@@ -236,8 +234,11 @@ class Bayesian:
     # and the least that says anything.
     LIKELY, PASSABLE, POSSIBLE = 0.5, 0.6, 0.2
     CAUTION = 0.5  # standard deviations held against a rival of the centre, as it may be lucky
-    # The answer's risk of missing a limit, by budget: certainty costs less as replications grow.
-    RISKS = ((30, 0.22), (100, 0.19), (300, 0.04), (1000, 0.025))
+    # To the answer, a missed limit is as bad as this share of its cost. About nine answers in ten
+    # then truly meet their limits. No money is paid for a chance beyond the second figure.
+    PRICE_OF_MISS, CERTAIN = 0.7, 0.975
+    # The risk that the search expects its answer to have, by budget: replications buy certainty.
+    RISKS = ((30, 0.18), (100, 0.16), (300, 0.05), (1000, 0.025))
     DEARER = 0.5  # units of cost: a plan this much dearer lies in another region
     PRICE_OF_RISK = 0.1  # units that a centre must save for each factor of e in its chance
     LEADERS = 14  # go on to the race
@@ -246,7 +247,6 @@ class Bayesian:
 
 
 class Acquiring:
-    BOLDNESS = 4.0  # at first, the saving counts by so many powers more than the chance
     # Without limits, the posterior standard deviation counts so many times, by budget.
     OPTIMISM = ((60, 1.05), (120, 1.25), (300, 1.5))
     HEADROOM_CHANCE = 0.25  # a saving that is this likely, within the limits, counts as headroom

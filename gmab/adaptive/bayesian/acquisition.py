@@ -8,7 +8,7 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from simopt.solvers.surrogates import expected_improvement
 
-from ..settings import Acquiring, Parts
+from ..settings import Acquiring
 
 _ROUNDING = 1e-9
 
@@ -35,14 +35,13 @@ class Forecast(NamedTuple):
 class Acquisition:
     """`noise` is the variance of one replication of each excess.
 
-    `risk` is the chance of missing a limit that an answer may have.
+    `risk` is the chance of missing a limit that the answer is expected to have.
     """
 
     noise: np.ndarray
     remaining: int
     budget: int
     risk: float
-    parts: Parts
     reference: float = 0.0
 
     @property
@@ -67,8 +66,7 @@ class Acquisition:
         if not len(self.noise):
             optimism = np.interp(self.budget, *np.transpose(Acquiring.OPTIMISM))
             return _log_improvement(saving, optimism * deviation)
-        power = 1 + Acquiring.BOLDNESS * self.left if self.parts.boldness else 1
-        return power * _log_improvement(saving, deviation) + self.log_passing(forecast)
+        return _log_improvement(saving, deviation) + self.log_passing(forecast)
 
 
 def _log_improvement(saving: np.ndarray, deviation: np.ndarray) -> np.ndarray:
@@ -81,13 +79,9 @@ class Shortlist:
     """Candidates, of which the first is the centre. Each choice makes those like it worth less."""
 
     def __init__(
-        self,
-        scaled: np.ndarray,
-        forecast: Forecast,
-        joints: list[np.ndarray | None],
-        penalties: np.ndarray,
+        self, forecast: Forecast, joints: list[np.ndarray | None], penalties: np.ndarray
     ) -> None:
-        self._scaled, self._joints, self._penalties = scaled, joints, penalties
+        self._joints, self._penalties = joints, penalties
         self._forecast = Forecast(forecast.means, forecast.variances.copy())
 
     def best(self, acquisition: Acquisition, excluded: list[int]) -> int:
@@ -105,12 +99,14 @@ class Shortlist:
                 joint -= np.outer(column, column)
                 variances -= np.minimum(column**2, variances)
 
-    def spread_from(self, i: int, left: float, crowding: bool) -> None:
+    def spread_from(self, i: int, scaled: np.ndarray, left: float) -> None:
         """A regression learns more from solutions that lie apart, which matters early on."""
-        if crowding:
-            apart = np.linalg.norm(self._scaled - self._scaled[i], axis=1)
-            radius = np.linalg.norm(self._scaled[i]) + Acquiring.LEAST_RADIUS
-            self._penalties += Acquiring.CROWDING * np.sqrt(left) * np.exp(-((apart / radius) ** 2))
+        apart = np.linalg.norm(scaled - scaled[i], axis=1)
+        radius = np.linalg.norm(scaled[i]) + Acquiring.LEAST_RADIUS
+        self._penalties += Acquiring.CROWDING * np.sqrt(left) * np.exp(-((apart / radius) ** 2))
+
+    def discourage_repeat(self, i: int, left: float) -> None:
+        """`left` is the share of the budget."""
         self._penalties[i] += Acquiring.REPEAT
         if left > Acquiring.LATE:
             self._penalties[i] += Acquiring.EARLY_REPEAT

@@ -14,6 +14,7 @@ from ..surrogates.embedding import Embedding
 from ..surrogates.output_models import GoalModel, OutputModel, excess_models
 from ..surrogates.region import Region, nearest
 from .acquisition import Acquisition, Forecast, Shortlist
+from .decisions import least_loss, next_centre
 from .evolution import Evolution
 
 
@@ -34,7 +35,6 @@ class BayesianSearch:
         # The numbers of the centre and the answer, which stay in the region however far apart
         self._keep = np.empty(0, dtype=np.int64)
         self.answer: np.ndarray | None = None
-        self._safer: np.ndarray | None = None
 
     def consider(self, point: np.ndarray | None) -> None:
         """Take up another search's best solution, as the centre unless this one's is better."""
@@ -77,14 +77,14 @@ class BayesianSearch:
 
     def _conclude(self, forecast: Forecast) -> None:
         """Choose the answer, the next centre, and the value that a candidate must improve on."""
-        task, region, risk = self._task, self._region, allowed_risk(self._task.budget)
-        best, centre = _cheapest(forecast, 1 - risk), _next_centre(forecast)
+        task, region, risk = self._task, self._region, _planned_risk(self._task.budget)
+        best, centre = least_loss(forecast, self._goal.link), next_centre(forecast)
         self.answer, self._keep = region.inputs.points[best], region.numbers[[centre, best]]
         ranking = np.argsort(forecast.means[0], kind="stable")
         self.leaders = region.inputs.points[ranking[: Bayesian.LEADERS]]
         self._level = forecast.means[0, best]
         noise = np.array([model.noise.total if model.noise else 1e-12 for model in self._excesses])
-        self._acquisition = Acquisition(noise, task.remaining, task.budget, risk, self._parts)
+        self._acquisition = Acquisition(noise, task.remaining, task.budget, risk)
         self._acquisition.reference = self._reference(
             forecast, forecast.chances()[best] >= 1 - risk
         )
@@ -123,10 +123,10 @@ class BayesianSearch:
         return max(_fill_whole_batches(wanted * width, task.width) // width, 1)
 
     def _choose(self, width: int, replications: int) -> Design:
-        acquisition, (points, shortlist) = self._acquisition, self._shortlist()
+        acquisition, (inputs, shortlist) = self._acquisition, self._shortlist()
         # With one noisy goal, the centre runs beside every group as its yardstick.
         anchored = not (self._seen.has_limits or self._goal.is_exact)
-        size = min(self._group_size(anchored), len(points))
+        size = min(self._group_size(anchored), len(inputs.points))
         noise = [m.noise.unshared / replications if m.noise else 1e-12 for m in self._models]
         chosen: list[int] = []
         for place in range(width):
@@ -136,51 +136,36 @@ class BayesianSearch:
             chosen.append(i)
             shortlist.expect(i, np.array(noise))
             if not is_anchor:
-                shortlist.spread_from(i, acquisition.left, self._parts.crowding)
-        points = points[chosen]
-        if self._safer is not None and not (points == self._safer).all(axis=1).any():
-            points[-1] = self._safer
-        return Design(points, np.arange(width) // size)
+                shortlist.discourage_repeat(i, acquisition.left)
+                if self._parts.crowding:
+                    shortlist.spread_from(i, inputs.scaled, acquisition.left)
+        return Design(inputs.points[chosen], np.arange(width) // size)
 
     def _group_size(self, anchored: bool) -> int:
         if anchored:
             return Bayesian.GROUP
         return Bayesian.PAIR if self._acquisition.left > Bayesian.LAST_SHARE else 1
 
-    def _shortlist(self) -> tuple[np.ndarray, Shortlist]:
+    def _shortlist(self) -> tuple[Inputs, Shortlist]:
         """The centre, and then the best candidates that breeding on the models finds."""
         seen, frame, visited = self._seen, self._region.frame, self._region.inputs.points
         self._barred = Inputs(frame, seen.points[seen.barred()][-Bayesian.SHORTLIST :]).scaled
         seeds = np.concatenate([visited[: Bayesian.REVISITS], seen.points[self._keep], self._elite])
-        self._task.headroom, self._safer, self._safer_level = 0.0, None, self._level
+        self._task.headroom = 0.0
         points, scores = self._evolution.run(frame, seeds, self._score)
         order = np.argsort(-scores, kind="stable")[: Bayesian.SHORTLIST]
         order = order[np.isfinite(scores[order])]
         self._elite = points[order[: Bayesian.ELITE]]
         inputs = Inputs(frame, points[np.concatenate([[0], order[order != 0]])])
         joints = [model.joint(inputs) for model in self._models]
-        shortlist = Shortlist(inputs.scaled, self._forecast(inputs), joints, self._penalty(inputs))
-        return inputs.points, shortlist
+        shortlist = Shortlist(self._forecast(inputs), joints, self._penalty(inputs))
+        return inputs, shortlist
 
     def _score(self, points: np.ndarray) -> np.ndarray:
         inputs = Inputs(self._region.frame, points)
         forecast, penalty = self._forecast(inputs), self._penalty(inputs)
         self._note_headroom(forecast.lower_bounds()[penalty < 1])
-        if self._seen.has_limits and self._parts.safe_candidate:
-            self._note_safe_candidate(points, forecast, penalty < 1)
         return self._acquisition.score(forecast) - penalty
-
-    def _note_safe_candidate(
-        self, points: np.ndarray, forecast: Forecast, trusted: np.ndarray
-    ) -> None:
-        """The cheapest that would be the answer, if only it had been simulated.
-
-        The acquisition favours the boundary, and could leave nothing between that and a dear plan.
-        """
-        safe = trusted & (forecast.chances() >= 1 - self._acquisition.risk)
-        levels = np.where(safe, forecast.means[0], np.inf)
-        if levels.min() < self._safer_level:
-            self._safer, self._safer_level = points[levels.argmin()], levels.min()
 
     def _note_headroom(self, lower_bounds: np.ndarray) -> None:
         link, lowest = self._goal.link, lower_bounds.min(initial=self._level)
@@ -198,29 +183,9 @@ class BayesianSearch:
         return np.where(self._seen.are_barred(inputs.points), np.inf, penalty)
 
 
-def allowed_risk(budget: int) -> float:
-    """The true risk is greater, as the answer is the one of many that the models flatter most."""
+def _planned_risk(budget: int) -> float:
     return float(np.exp(np.interp(np.log(max(budget, 1)), *np.log(Bayesian.RISKS).T)))
 
 
 def _fill_whole_batches(rows: int, batch: int) -> int:
     return max(rows // batch, 1) * batch
-
-
-def _next_centre(forecast: Forecast) -> int:
-    """The present centre comes first. It is not given up for a far dearer plan, however safe."""
-    rival, chance = _cheapest(forecast, Bayesian.LIKELY), forecast.chances()[0]
-    saving = forecast.means[0, rival] - forecast.means[0, 0]
-    price = Bayesian.PRICE_OF_RISK * np.log(Bayesian.LIKELY / max(chance, 1e-300))
-    return 0 if chance < Bayesian.LIKELY and saving > max(price, Bayesian.DEARER) else rival
-
-
-def _cheapest(forecast: Forecast, needed: float) -> int:
-    """Of those with the `needed` chance of passing; else the likeliest; else the closest."""
-    chances, deviations = forecast.chances(), np.sqrt(forecast.variances)
-    if chances.max() >= needed:
-        bounds = forecast.means[0] + Bayesian.CAUTION * deviations[0]
-        return int(np.where(chances >= needed, bounds, np.inf).argmin())
-    if chances.max() >= Bayesian.POSSIBLE:
-        return int(chances.argmax())
-    return int(np.maximum(forecast.means[1:] + deviations[1:], 0).sum(axis=0).argmin())
