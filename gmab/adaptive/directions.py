@@ -57,7 +57,7 @@ class Directions:
             return False
         best = solutions[np.argsort(table[:, 0], kind="stable")[: Opening.BEST_FEW]]
         shares = self._shares(self._seen.points[best])[:, numeric]
-        if np.minimum(shares, 1 - shares).mean(axis=1).max() < Opening.EDGE:
+        if np.minimum(shares, 1 - shares).mean() < Opening.EDGE:
             return True
         # With many variables, far less of a lean toward the cheap corner is beyond chance.
         from_corner = np.where(self.signs[numeric] > 0, shares, 1 - shares).mean(axis=1)

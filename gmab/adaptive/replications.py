@@ -115,10 +115,13 @@ class Replications:
             return False
         solutions, scenarios, table = self.usable()
         contrasts, freedom = _within(scenarios, table[:, 0])
-        noise, noise_freedom = _within(solutions, contrasts)
+        of_contrasts, noise_freedom = _within(solutions, contrasts)
+        of_values, _ = _within(solutions, table[:, 0])
+        # Both overstate the noise: one by a solution's changing rivals, one by scenario effects.
+        noise = min(of_contrasts @ of_contrasts, of_values @ of_values)
         if freedom > 0 and noise_freedom >= Plateau.FEWEST_REPEATS:
             ratio_squared = Plateau.RATIO**2 * len(contrasts) / noise_freedom
-            self._has_seen_differences = contrasts @ contrasts > ratio_squared * (noise @ noise)
+            self._has_seen_differences = contrasts @ contrasts > ratio_squared * noise
         return not self._has_seen_differences
 
     def _add(self, points: np.ndarray, scenarios: np.ndarray, values: np.ndarray) -> np.ndarray:
@@ -140,6 +143,8 @@ class Replications:
 
     def best_row(self) -> np.ndarray | None:
         """The solution of the cheapest replication within the limits, or of the nearest to them."""
+        if not len(self):
+            return None
         solutions, _, table = self.usable()
         if not len(solutions):
             return None

@@ -52,11 +52,11 @@ class GeneticSearch:
 
     def step(self) -> Steps:
         task = self._task
-        self._catch_up()
         if not self.has_begun:
             self.has_begun = True
-            yield from self._open(already=len(self._seen))
+            yield from self._add_to_the_opening()
             return
+        self._catch_up()
         self._descent.learn()
         if not self._descent.ready:
             yield from self._simulate(Design.at_random(task))
@@ -82,12 +82,20 @@ class GeneticSearch:
             return self._champion
         return self._descent
 
-    def _open(self, already: int = 0) -> Steps:
-        """Random solutions, on top of those that are `already` known."""
+    def _add_to_the_opening(self) -> Steps:
+        """On the opening's scenario: no repeat ties a second one to it, so its luck would stay."""
+        points = self._random_solutions(already=len(self._seen))
+        points = points[self._seen.numbers(points) < 0]
+        if len(points):
+            yield from self._seen.simulate(Design.on_one_scenario(points), first=0)
+
+    def _random_solutions(self, already: int = 0) -> np.ndarray:
+        """With which a descent begins, on top of those that are `already` known."""
+        task = self._task
         size = np.clip(Genetic.OPENING * self._descent.budget, Genetic.NARROWEST, Genetic.WIDEST)
-        if size - already >= max(Genetic.NARROWEST, self._task.width) / 2:
-            points = self._task.space.distinct(self._whole(int(size) - already), self._task.rng)
-            yield from self._simulate(Design.on_one_scenario(points))
+        if already and size - already < max(Genetic.NARROWEST, task.width) / 2:
+            return task.start[:0]
+        return task.space.distinct(self._whole(int(size) - already), task.rng)
 
     def _whole(self, size: int) -> int:
         """The nearest number of whole batches."""
@@ -124,7 +132,7 @@ class GeneticSearch:
         self._keep_best_descent()
         if again:
             self._champion, self._descent = self._descent, Descent(task, self._parts)
-            yield from self._open()
+            yield from self._simulate(Design.on_one_scenario(self._random_solutions()))
         else:
             self._settled_at = task.budget
 
