@@ -15,11 +15,14 @@ _ENDING = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(si
 _GRACE_SECONDS = 5.0
 # The threads that are running a model, and since when
 _simulating: dict[threading.Thread, float] = {}
+_told_to_end = threading.Event()
 
 
 @contextmanager
 def simulating() -> Iterator[None]:
     """The programs that this thread starts meanwhile end if the process is told to."""
+    if _told_to_end.is_set():  # or a thread's next replication would leave a program behind
+        raise KeyboardInterrupt
     thread = threading.current_thread()
     is_outermost = thread not in _simulating
     _simulating.setdefault(thread, time.monotonic())
@@ -77,6 +80,7 @@ class Interrupts:
         if self._ending:  # `timeout` sends two
             return
         self._ending = number
+        _told_to_end.set()
         # The model may swallow the interrupt, or a callback take its time.
         last_resort = threading.Timer(_GRACE_SECONDS, _end_now, [number])
         last_resort.daemon = True
