@@ -8,6 +8,7 @@ from ..stats.estimates import Moments
 from .observations import Observations
 
 _MOST_ROWS = 5000
+_HUGE = 1e100  # beyond which squares would overflow
 _FEWEST_PAIRS, _FEWEST_ROWS = 5, 40
 _SLIGHT = 0.75  # standard deviations of noise, over a variable's whole range
 _UNNOTICED = 0.03  # of an output's size
@@ -22,6 +23,7 @@ class Effects:
         table = np.column_stack([search.values(name, first) for name in names])
         good = np.isfinite(table).all(axis=1)
         self._coding, self._table = coding, table[good] * definition.sign
+        self._table = self._table.clip(-_HUGE, _HUGE)
         self._definition, self._excess_slopes = definition, dict[Requirement, np.ndarray]()
         self._points = search.points[search.solutions(first)[good]]
         self._scenarios = search.scenarios(first)[good] if definition.common_streams else None

@@ -49,7 +49,8 @@ class Forecast:
     def chances(self, points: np.ndarray, n: int, level: float) -> np.ndarray:
         """That n replications show each plan to meet all requirements, at this level."""
         inputs, features = self.around.coordinates(points), self._features(points)
-        return np.prod([own.chances(inputs, features, n, level) for own in self._limits], axis=0)
+        each = [own.chances(inputs, features, n, level) for own in self._limits]
+        return np.prod(each, axis=0) * ~self.around.may_fail(points)
 
     def _features(self, points: np.ndarray) -> np.ndarray:
         """Near an optimum, what is dearer is safer, so the cost is one, damped where it is huge."""

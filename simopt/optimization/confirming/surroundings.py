@@ -45,6 +45,7 @@ class Surroundings:
         for need in search.definition.requirements:
             usable &= np.isfinite(np.concatenate([own.limited(need) for own in self.sources]))
         rows = np.flatnonzero(usable)[-_MOST_ROWS:]
+        self._worked, self._has_failures = points[rows], not usable.all()
         plans, owners = np.unique(points[rows], axis=0, return_inverse=True)
         self.steps = self._typical_steps(plans[np.unique(owners[len(owners) // 3 :])])
         distances = np.linalg.norm(self.coordinates(plans), axis=1)
@@ -82,6 +83,11 @@ class Surroundings:
         offsets = self.space.levels(points) - self.space.levels(self.centre[None])
         scaled = np.where(self.space.ordered, offsets / self.steps, 2.0 * (offsets != 0))
         return scaled / np.sqrt(self.space.dimensions)
+
+    def may_fail(self, points: np.ndarray) -> np.ndarray:
+        """Once the model has failed, it is trusted only within the values at which it worked."""
+        outside = (points < self._worked.min(axis=0)) | (points > self._worked.max(axis=0))
+        return outside.any(axis=1) & self._has_failures
 
     def values(self, columns: list[np.ndarray]) -> np.ndarray:
         """The rows of these plans, from a column for each of the `sources`."""

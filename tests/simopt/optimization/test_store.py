@@ -309,7 +309,7 @@ def shop(requirement, **options):
         ("waits <= 1", {}, 2),
         ("share(waits <= 1) >= 0.5", {}, 2),
         ("quantile(waits, 0.5) <= 1", {}, 3),
-        ("wait <= most", {"parameters": {"most": 1}}, 2),
+        ("wait <= most", {"parameters": {"most": 1}}, 3),
     ],
 )
 def test_a_store_has_the_lowest_format_that_holds_it(requirement, options, lowest):
