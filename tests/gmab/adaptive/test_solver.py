@@ -182,13 +182,13 @@ def test_a_budget_that_changes_after_every_batch_is_followed():
 
 
 def test_the_race_gets_its_share_however_wide_the_batches():
-    run = Run({"x": Integer(0, 200, size=100)}, bowl(30, 1000), 100)
+    run = Run({"x": Integer(0, 200, size=100)}, bowl(100, 1000), 100)
     assert [len(batch.points) for batch in run.batches] == [33, 8, 45, 14]
 
 
 def test_a_surface_with_many_products_is_refitted_less_often():
     """On this budget 24 variables get their 276 products, and 25 do not."""
-    runs = [Run({"x": Integer(0, 200, size=d)}, bowl(30, 1000), 4800) for d in (24, 25)]
+    runs = [Run({"x": Integer(0, 200, size=d)}, bowl(100, 1000), 4800) for d in (24, 25)]
     dear, cheap = (len(run.batches[5].points) for run in runs)
     assert dear > 1.4 * cheap
 
