@@ -109,6 +109,36 @@ class TPE(Solver):
 
 
 @dataclass(frozen=True)
+class ConstrainedTPE(Solver):
+    """Optuna's default sampler on means of shared scenarios, with the limits as its constraints.
+
+    Its answer is the best feasible trial, or failing that the one that comes closest.
+    """
+
+    replications: int = 3
+    handles_requirements = True
+
+    def search(self, task: Task) -> Steps:
+        import optuna
+
+        optuna.logging.set_verbosity(optuna.logging.ERROR)
+        sampler = optuna.samplers.TPESampler(seed=int(task.rng.integers(2**31)))
+        study, best = optuna.create_study(sampler=sampler), (np.inf, np.inf)
+        while True:
+            trial = study.ask()
+            point = suggested(trial, task)
+            table = yield from _replicated(task, point, self.replications, shared=True)
+            cost, *excesses = table.mean(axis=0)
+            for k, excess in enumerate(excesses):
+                trial.set_constraint(f"excess{k}", excess)
+            study.tell(trial, cost)
+            shortfall = float(np.maximum(excesses, 0).sum())
+            if (shortfall, cost) < best:
+                best = (shortfall, cost)
+                task.recommend(point)
+
+
+@dataclass(frozen=True)
 class EvoBandits(Solver):
     """The Rust GMAB with its defaults."""
 
@@ -214,10 +244,12 @@ def suggested(trial: Any, task: Task) -> list[int]:
     return [trial.suggest_int(f"x{j}", 0, u) for j, u in enumerate(task.space.upper.tolist())]
 
 
-def _replicated(task: Task, point: list[Any], n: int) -> Generator[Batch, np.ndarray, np.ndarray]:
+def _replicated(
+    task: Task, point: list[Any], n: int, shared: bool = False
+) -> Generator[Batch, np.ndarray, np.ndarray]:
     """A row for each replication: the cost, then the excess over each requirement's limits."""
     assert task.observed is not None
-    costs = yield Batch([point] * n)
+    costs = yield Batch([point] * n, np.arange(n) if shared else None)
     outputs = task.observed(task.spent - n).outputs
     low, high = task.limits.T
     return np.column_stack([costs, np.maximum(outputs - high, low - outputs)])

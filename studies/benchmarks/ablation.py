@@ -1,20 +1,28 @@
-"""What each part of the adaptive solver is worth: the same runs with that part switched off."""
+"""What each mechanism of the default solver is worth: the same runs with it switched off."""
 
 import dataclasses
-import math
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
 
 import gmab
+import models
+import simopt
 from gmab.adaptive.settings import Parts
 from simopt import Task
 from simopt.solvers import Steps
 from studies.benchmarks import BENCHMARKS, _measuring
-from studies.harness import markdown
+from studies.harness import markdown, summaries
 from studies.harness.command import main
-from studies.harness.study import Study
+from studies.harness.study import Runs, Study
 from studies.harness.summaries import Row
-from studies.problems import synthetic
-from studies.problems.suites import STANDARD, SYNTHETIC
+from studies.problems import service, synthetic
+from studies.problems.generated import generate
+from studies.problems.generated.networks import INSTANCES, TUNED_ON
+from studies.problems.orders import Jobs
+from studies.problems.trade_offs import TRADE_OFFS
 
 
 @dataclasses.dataclass(frozen=True)
@@ -25,49 +33,133 @@ class Without(gmab.AdaptiveGMAB):
         return self._search(task, Parts(**{self.part: False}))
 
 
-SOLVERS = {
-    "adaptive": gmab.AdaptiveGMAB(),
-    **{field.name: Without(field.name) for field in dataclasses.fields(Parts)},
+class Trial(NamedTuple):
+    """`loss(seed, budget, solver)` makes a run, and gives its gap and whether it met its limits."""
+
+    loss: Callable[[int, int, Any], tuple[float, bool]]
+    budget: int
+    runs: int
+    parts: tuple[str, ...]
+
+
+def _gap(make: Callable[[int], Any], per_cent: bool = False) -> Callable[..., tuple[float, bool]]:
+    def loss(seed: int, budget: int, solver: Any) -> tuple[float, bool]:
+        problem = make(seed)
+        result = simopt.optimize(
+            problem, budget, solver=solver, seed=seed, validation=0, progress=False
+        )
+        needs = result.definition.requirements
+        met = all(need.holds(problem.true_outputs(result.x)[need.output]) for need in needs)
+        gap = problem.true_value(result.x) - problem.optimum
+        return 100 * gap / problem.optimum if per_cent else abs(gap), met
+
+    return loss
+
+
+def _generated(typing: str, *families: str) -> Callable[..., tuple[float, bool]]:
+    """The families take turns, and each run has an instance of its own."""
+    return _gap(lambda seed: generate(families[seed % len(families)], seed, typing), per_cent=True)
+
+
+def _service(seed: int) -> Any:
+    kinds = list(service.TUNING.values())
+    return kinds[seed % len(kinds)]()
+
+
+def _fresh_network(seed: int) -> Any:
+    return generate("networks", TUNED_ON + seed % (INSTANCES - TUNED_ON))
+
+
+def _misses_the_well(seed: int, budget: int, solver: Any) -> tuple[float, bool]:
+    """The per cent of TPB's reported plans that lie outside its narrow well."""
+    case = TRADE_OFFS["TPB"]
+    options = {"points": 50, "validation": 0, "progress": False, **case.question}
+    front = simopt.frontier(case.make(), budget, solver=solver, seed=seed, **options)
+    return 100 * float(np.mean([row.x["x"][1] != 20 for row in front.solutions])), True
+
+
+_TARGETS = ("queues", "rotas", "substitutes", "thresholds", "plateaus")
+_ONE_GOAL = ("priced queues", "priced rotas")
+TRIALS = {
+    "targets, %": Trial(_generated("as is", *_TARGETS), 100, 48, ("line",)),
+    "service problems, %": Trial(
+        _gap(_service, per_cent=True), 200, 48, ("convex_curves", "crowding")
+    ),
+    "targets, 100 times too wide, %": Trial(
+        _generated("100 times too wide", *_TARGETS), 300, 12, ("line", "scale")
+    ),
+    "stock networks, %": Trial(_gap(_fresh_network, per_cent=True), 300, 12, ("scale",)),
+    "one objective, mirrored and wide, %": Trial(
+        _generated("mirrored and wide", *_ONE_GOAL), 300, 24, ("screening_design",)
+    ),
+    "one objective, %": Trial(_generated("as is", *_ONE_GOAL), 100, 24, ("bayesian",)),
+    "project": Trial(_gap(lambda _: models.Project()), 2000, 6, ("gradients",)),
+    "20 jobs, %": Trial(_gap(lambda seed: Jobs(20, seed), per_cent=True), 1000, 6, ("orders",)),
+    "TPB, % outside the well": Trial(_misses_the_well, 5000, 6, ("pareto_local_search",)),
+    "bus schedule": Trial(_gap(lambda _: models.BusSchedule()), 2000, 8, ("scenarios",)),
+    "twin wells, sd 500": Trial(_gap(lambda _: models.TwinWells(5, 500)), 2000, 12, ("additive",)),
+    "valley": Trial(
+        _gap(lambda _: models.Valley()),
+        3000,
+        12,
+        ("quadratic", "shrinkage", "screening", "distribution", "aim"),
+    ),
+    "rotated wells": Trial(
+        _gap(lambda _: synthetic.RotatedWells()), 5000, 12, ("restarts", "race")
+    ),
 }
-_ALL = {case.label: case for case in STANDARD + SYNTHETIC}
-# Column heading: the problem and its budget.
-_COLUMNS = {
-    "TP1": ("TP1", 1000),
-    "Bus": ("Bus schedule", 2000),
-    "Queues": (synthetic.Tandem.__doc__, 2000),
-    "TP4, sd 500": ("TP4, D = 5, sd 500", 2000),
-    "Powell": ("Powell, shifted", 1000),
-    "Valley": ("Valley", 3000),
-    "Rare loss": (synthetic.RareLoss.__doc__, 2000),
-    "Lognormal": (synthetic.Lognormal.__doc__, 2000),
-    "Rotated wells": (synthetic.RotatedWells.__doc__, 5000),
-}
-CASES = [
-    _ALL[str(label)]._replace(label=heading, budget=budget, runs=12)
-    for heading, (label, budget) in _COLUMNS.items()
-]
+
+
+def _run(_: Any, seed: int, label: str, part: str | None) -> tuple[float, bool]:
+    trial = TRIALS[label]
+    return trial.loss(seed, trial.budget, Without(part) if part else "adaptive")
+
+
+def _runs(study: Study, label: str, part: str | None) -> np.ndarray:
+    """A row of losses and a row of verdicts."""
+    name, runs = f"ablation-{list(TRIALS).index(label)}-{part}", Runs(TRIALS[label].runs, 2)
+    # `repeat` wants a problem, though each run makes its own.
+    return np.array(study.repeat(name, models.Peaks(), runs, _run, label, part)).T
+
+
+def _rows(study: Study) -> Iterator[Row]:
+    for label in study.among(TRIALS):
+        whole, whole_met = _runs(study, label, None)
+        for part in TRIALS[label].parts:
+            losses, met = _runs(study, label, part)
+            yield {
+                "part": part,
+                "problem": label,
+                "budget": TRIALS[label].budget,
+                "whole": whole.mean(),
+                "whole_met": whole_met.mean(),
+                "without": losses.mean(),
+                "without_met": met.mean(),
+                **summaries.summary(losses - whole),
+            }
 
 
 def measure(study: Study) -> None:
-    _measuring.measure(study, "ablation", CASES, lambda case: [(SOLVERS, case.runs)])
+    summaries.write(study.out / "ablation.csv", _rows(study))
 
 
 def report(source: Path) -> str:
-    found = _measuring.by_case(source / "ablation.csv")
-    head = ["Without", *(f"{_measuring.title(label)}, {budget:,}" for label, budget in found)]
     lines = (
-        ["(nothing)" if name == "adaptive" else name]
-        + [_cell(rows[name], rows["adaptive"]) for rows in found.values()]
-        for name in next(iter(found.values()))
+        [f"`{row['part']}`", row["problem"], f"{row['budget']:,}", row["runs"]]
+        + [_gap_cell(row, "whole"), _gap_cell(row, "without"), _loss_cell(row)]
+        for row in summaries.read(source / "ablation.csv")
     )
-    runs = min(rows["adaptive"]["runs"] for rows in found.values())
-    note = f"Each figure is over {runs} runs. Bold is two standard errors worse than the whole"
-    return f"{markdown.table(head, lines)}\n\n{note} solver, italic as much better."
+    head = ["Mechanism", "Problem", "Budget", "Runs", "Gap with it", "Without it", "Difference"]
+    return markdown.table(head, lines)
 
 
-def _cell(row: Row, whole: Row) -> str:
-    loss, limit = row["mean"] - whole["mean"], 2 * math.hypot(row["stderr"], whole["stderr"])
-    mark = "**" if loss > limit else "*" if -loss > limit else ""
+def _gap_cell(row: Row, name: str) -> str:
+    has_misses = min(row["whole_met"], row["without_met"]) < 1
+    return f"{row[name]:.3g}" + f" ({row[f'{name}_met']:.0%})" * has_misses
+
+
+def _loss_cell(row: Row) -> str:
+    mark = "**" if abs(row["mean"]) > 2 * row["stderr"] else ""
     return f"{mark}{_measuring.shown(row)}{mark}"
 
 

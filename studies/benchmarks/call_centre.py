@@ -11,7 +11,7 @@ from studies.harness.study import Study
 
 def measure(study: Study) -> None:
     problems, solvers = {"call centre": models.CallCentre}, {"adaptive": "adaptive"}
-    rows = _service_runs.rows(study, "call_centre", problems, solvers, _service_runs.BUDGETS, 100)
+    rows = _service_runs.rows(study, "call_centre", problems, solvers, _service_runs.BUDGETS, 30)
     summaries.write(study.out / "call_centre.csv", rows)
 
 

@@ -22,7 +22,7 @@ TPB_BUDGET, TPB_FOUND = 10_000, 2  # per cent missed, which only the narrow well
 
 def _entries(label: str) -> Iterator[tuple[dict[str, Any], int]]:
     """Optuna takes many times as long as the others, so it gets few runs."""
-    yield {"Default solver": "adaptive"}, 30
+    yield {"Default solver": "adaptive"}, 10
     if label == "TPB":
         return
     yield {f"NSGA-II, {n}": NSGA2(n) for n in (1, 3)}, 30

@@ -13,7 +13,7 @@ from studies.problems.service import HELD_OUT, TUNING
 
 def measure(study: Study) -> None:
     problems, solvers = TUNING | HELD_OUT, {"adaptive": "adaptive"}
-    rows = _service_runs.rows(study, "service", problems, solvers, _service_runs.BUDGETS, 40)
+    rows = _service_runs.rows(study, "service", problems, solvers, _service_runs.BUDGETS, 16)
     summaries.write(study.out / "service.csv", rows)
 
 

@@ -32,8 +32,9 @@ def report(source: Path) -> str:
         for label in dict.fromkeys(label for label, _ in found)
     ]
     head = [name for budget in BUDGETS for name in (f"Adaptive, {budget}", "GMAB", "Ratio")]
-    runs = min(rows["adaptive"]["runs"] for rows in found.values())
-    return f"{markdown.table(['Problem', *head], lines)}\n\nEach figure is over {runs} runs."
+    ours, theirs = (min(rows[s]["runs"] for rows in found.values()) for s in _measuring.SOLVERS)
+    note = f"The default solver has {ours} runs a figure, and GMAB {theirs}."
+    return f"{markdown.table(['Problem', *head], lines)}\n\n{note}"
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
 """What the default call says at its end, and how often that is true."""
 
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-import simopt
 from studies.benchmarks import BENCHMARKS
+from studies.benchmarks._default_call import outcome
 from studies.harness import markdown, summaries
 from studies.harness.command import main
 from studies.harness.study import Runs, Study
@@ -16,7 +15,7 @@ from studies.harness.summaries import Row
 from studies.problems import service
 from studies.problems.generated import generate
 
-BUDGETS, RUNS = (100, 300, 1000), Runs(10, 1)
+BUDGETS, RUNS = (100, 300, 1000), Runs(6, 1)
 SERVICE = service.TUNING | service.HELD_OUT
 GENERATED = ("queues", "substitutes", "thresholds", "plateaus", "bands", "noisy costs")
 # These supply the poor runs, of which "go on" should be said.
@@ -30,28 +29,6 @@ def _problems(seed: int) -> Iterator[tuple[str, bool, Any]]:
     yield from ((family, True, generate(family, seed)) for family in GENERATED)
     for family, typing in HARD:
         yield f"{family}, {typing}", False, generate(family, seed, typing)
-
-
-def _truth(problem: Any, result: simopt.Result, x: Any) -> tuple[float, int]:
-    """Per cent above the cheapest plan, and whether it meets every target."""
-    means, definition = problem.true_outputs(x), result.definition
-    met = all(need.holds(means[need.output]) for need in definition.requirements)
-    return round(100 * (means[definition.objective] / problem.optimum - 1), 2), int(met)
-
-
-def outcome(problem: Any, budget: int, seed: int) -> Row:
-    with warnings.catch_warnings(action="ignore"):
-        result = simopt.optimize(problem, budget, seed=seed, progress=False)
-    excess, met = _truth(problem, result, result.x)
-    safe_excess, safe_met = _truth(problem, result, result.safe.x) if result.safe else (0.0, 1)
-    return {
-        "excess": excess,
-        "met": met,
-        "confirmed": int(result.safe is not None),
-        "safe_excess": safe_excess,
-        "wrong": 1 - safe_met,
-        "go_on": int(any(line.kind == "go_on" for line in result.advice)),
-    }
 
 
 def _rows(study: Study) -> Iterator[Row]:

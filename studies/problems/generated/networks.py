@@ -15,7 +15,8 @@ import numpy as np
 import simopt
 from studies.problems.generated.instance import Instance, at_most, log_uniform
 
-INSTANCES, SITES, DAYS = 24, 5, 240
+INSTANCES, SITES, DAYS = 30, 5, 240
+TUNED_ON = 18  # the default solver was tuned on so many of the first instances
 BEST_PLANS = Path(__file__).with_name("network_optima.csv")
 _TRUTH_SCENARIOS, _LONGEST_LEAD = 400, 12
 
