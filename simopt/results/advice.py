@@ -183,11 +183,11 @@ def _rare(result: Findings, progress: Progress, fresh: Observations) -> Iterator
         name = objective_name(definition) if event.name == definition.objective else event.name
         said = (
             f"A rare bad day took {cut(name or '', 30)} to "
-            f"{amount(event.value, unit_of(definition, event.name))}, in {event.count:,} of "
+            f"{amount(event.value, unit_of(definition, event.name))}, in {event.times:,} of "
             f"{event.among:,} scenarios of the search. To count such days in,"
         )
         # Enough to meet such a day about twenty times.
-        call, command = _evaluate_it(round_up(20 * event.among / event.count))
+        call, command = _evaluate_it(round_up(20 * event.among / event.times))
         yield Advice("rare", f"{said} {call}.", f"{said} {command}.")
 
 

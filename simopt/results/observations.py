@@ -211,7 +211,8 @@ class Observations:
 
     def table(self) -> np.ndarray:
         """A row for each replication, and a column for each output or for the one number."""
-        return np.column_stack([self.values(name) for name in self.output_names or [None]])
+        columns = [self.values(name) for name in self.output_names] or [self.values()]
+        return np.column_stack(columns)
 
     def moments(self, output: str | None = None) -> Moments:
         return Moments.of(self.solutions(), self.values(output), len(self.points))

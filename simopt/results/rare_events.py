@@ -21,13 +21,13 @@ class RareEvent(NamedTuple):
     name: str | None
     value: float
     usual: float
-    count: int
+    times: int
     among: int
     shift: float
 
     def reach(self, fresh: int, error: float) -> float:
         """How far it may move the mean, given that it was in none of the fresh replications."""
-        return self.shift * chance_interval(self.count, self.among + fresh, 1 - error)[1]
+        return self.shift * chance_interval(self.times, self.among + fresh, 1 - error)[1]
 
 
 def rare_events(search: Observations, fresh: Observations, point: np.ndarray) -> list[RareEvent]:

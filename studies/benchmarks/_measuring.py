@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 import gmab
@@ -43,7 +44,7 @@ def _rows(study: Study, name: str, case: Case, solvers: Mapping[str, Any]) -> It
     if case.best_known is None:
         best = problem.optimum
     else:
-        best = simopt.evaluate(problem, case.best_known, _SCORING, seed=study.seed).estimate.mean
+        best = fmean(simopt.evaluate(problem, case.best_known, _SCORING, seed=study.seed).values)
     sign = -1 if problem.maximize else 1
     done = study.benchmark(
         name, {case.label: problem}, solvers, case.budget, runs, marks=1, replications=_SCORING

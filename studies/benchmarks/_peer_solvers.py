@@ -71,7 +71,7 @@ class LogCMA(Solver):
         }
         strategy = cma.CMAEvolutionStrategy(0.7 * upper, 0.2, options)
         low, high = task.limits.T
-        sizes = abs(np.where(np.isfinite(high), high, low))
+        sizes = np.where(np.isfinite(high), np.abs(high), np.abs(low))
         while True:
             asked, first = strategy.ask(), task.spent
             costs = yield Batch(np.rint(np.expm1(asked)), strategy.countiter)

@@ -145,22 +145,20 @@ def measure(study: Study) -> None:
 
 def report(source: Path) -> str:
     lines = (
-        [f"`{row['part']}`", row["problem"], f"{row['budget']:,}", row["runs"]]
-        + [_gap_cell(row, "whole"), _gap_cell(row, "without"), _loss_cell(row)]
+        [f"`{row['part']}`", row["problem"], f"{row['budget']:,}", row["runs"], *_cells(row)]
         for row in summaries.read(source / "ablation.csv")
     )
     head = ["Mechanism", "Problem", "Budget", "Runs", "Gap with it", "Without it", "Difference"]
     return markdown.table(head, lines)
 
 
-def _gap_cell(row: Row, name: str) -> str:
+def _cells(row: Row) -> Iterator[str]:
     has_misses = min(row["whole_met"], row["without_met"]) < 1
-    return f"{row[name]:.3g}" + f" ({row[f'{name}_met']:.0%})" * has_misses
-
-
-def _loss_cell(row: Row) -> str:
+    for name in ("whole", "without"):
+        gap = markdown.number(row[name], 0 if row[name] >= 100 else 1 if row[name] >= 1 else 2)
+        yield f"{gap} ({row[f'{name}_met']:.0%})" if has_misses else gap
     mark = "**" if abs(row["mean"]) > 2 * row["stderr"] else ""
-    return f"{mark}{_measuring.shown(row)}{mark}"
+    yield f"{mark}{_measuring.shown(row)}{mark}"
 
 
 if __name__ == "__main__":

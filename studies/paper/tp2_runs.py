@@ -8,6 +8,7 @@ scoring error averages out over the runs and shows in their spread.
 import functools
 import math
 from collections.abc import Iterator
+from statistics import fmean
 from typing import Any
 
 import numpy as np
@@ -91,7 +92,7 @@ def _scorer(problem: Any, seed: int, replications: int) -> Any:
     @functools.cache
     def profit(capacity: tuple[int, ...]) -> float:
         x = {"capacity": capacity}
-        return simopt.evaluate(problem, x, replications, seed=seed).estimate.mean
+        return fmean(simopt.evaluate(problem, x, replications, seed=seed).values)
 
     def track(checkpoints: list[Any]) -> list[list[Any]]:
         return [
@@ -113,7 +114,7 @@ def _reference(study: Study) -> simopt.Estimate:
 def _best_known(problem: Any, seed: int, replications: int) -> float:
     # A run's seed is below 2**32, so these scenarios are apart from those that score the runs.
     x = {"capacity": BEST_KNOWN}
-    return simopt.evaluate(problem, x, replications, seed=seed + 2**32).estimate.mean
+    return fmean(simopt.evaluate(problem, x, replications, seed=seed + 2**32).values)
 
 
 def summary(

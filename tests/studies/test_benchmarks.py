@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 
 import numpy as np
 import pytest
 
 import simopt
+from gmab.adaptive.settings import Parts
 from simopt.solvers import Space
 from studies.benchmarks import BENCHMARKS, _measuring, ablation, overhead
 from studies.harness import pages, summaries
 from studies.harness.command import main
 from studies.harness.family import ROOT
 from studies.problems import synthetic
-from studies.problems.suites import SYNTHETIC, Case
+from studies.problems.suites import SYNTHETIC
 
 # Their optimum is found by trying all points or all neighbours, which takes seconds.
 ENUMERATED = (synthetic.Switches, synthetic.SpinGlass, synthetic.Tandem)
@@ -39,12 +41,17 @@ def test_replications_average_to_the_true_value(kind):
     assert estimate.mean == pytest.approx(problem.true_value(x), abs=4.5 * estimate.stderr)
 
 
-def test_each_ablation_changes_the_run_and_is_written_down(tmp_path, monkeypatch):
-    monkeypatch.setattr(ablation, "CASES", [Case("Ackley", synthetic.Ackley, 400, 1)])
-    main(BENCHMARKS, "ablation", argv=["--out", str(tmp_path)])
-    rows = summaries.read(tmp_path / "ablation.csv")
-    assert [row["solver"] for row in rows] == list(ablation.SOLVERS)
-    assert len({row["mean"] for row in rows}) > len(rows) / 2
+def test_every_switch_has_a_trial():
+    tried = {part for trial in ablation.TRIALS.values() for part in trial.parts}
+    assert tried == {field.name for field in dataclasses.fields(Parts)}
+
+
+def test_an_ablation_pairs_its_runs_and_is_written_down(tmp_path):
+    main(BENCHMARKS, "ablation", argv=["--only=twin wells", "--runs=2", f"--out={tmp_path}"])
+    (row,) = summaries.read(tmp_path / "ablation.csv")
+    assert (row["part"], row["runs"]) == ("additive", 2)
+    assert row["mean"] == pytest.approx(row["without"] - row["whole"], rel=1e-5)
+    assert row["mean"] > 0
 
 
 def test_the_overhead_is_the_solvers_time_for_each_replication(monkeypatch):

@@ -246,7 +246,7 @@ def test_the_commands(folder, capsys):
         f"2025-03-{3 + i // 12:02} {8 + i % 3}:{i + 10},{t:.2f},0.9" for i, t in enumerate(talks)
     ]
     (folder / "log.csv").write_text("\n".join(["start,talk,load", *rows]))
-    (folder / "desk.py").write_text(MODEL)
+    (folder / "fitted_desk.py").write_text(MODEL)
 
     def run(command):
         assert main([*command.split(), "--json"]) == 0
@@ -254,7 +254,11 @@ def test_the_commands(folder, capsys):
 
     assert run("fit log.csv --column talk")["mean"] == pytest.approx(talks.mean(), rel=0.02)
     assert run("fit log.csv --every 2h")["days"] == 4
-    assert 0.5 < run("uncertainty desk.py:desk n=5 --budget 90 --report u.html")["chance"] < 1
-    assert run("evaluate desk.py:desk n=5 --observed log.csv")["agreement"].keys() == {"load"}
+    assert (
+        0.5 < run("uncertainty fitted_desk.py:desk n=5 --budget 90 --report u.html")["chance"] < 1
+    )
+    assert run("evaluate fitted_desk.py:desk n=5 --observed log.csv")["agreement"].keys() == {
+        "load"
+    }
     for wrong in ("", "--column start --family gamma", "--column talk --csv log.csv"):
         assert main(["fit", "log.csv", *wrong.split()]) == 2
