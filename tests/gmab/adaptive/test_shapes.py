@@ -44,10 +44,11 @@ def test_an_order_of_any_size_spends_any_budget_despite_failures(items, budget):
     assert simopt.optimize(model, budget, seed=3).replications == budget
 
 
-def test_a_narrow_well_is_on_the_frontier():
+@pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in (1, 2, 3))])
+def test_a_narrow_well_is_on_the_frontier(seed):
     case = TRADE_OFFS["TPB"]
-    front = simopt.frontier(case.make(), 10_000, **case.question, points=50, validation=0, seed=0)
-    assert sum(row.x["x"][1] == 20 for row in front.solutions) >= 5
+    front = simopt.frontier(case.make(), 5000, **case.question, points=50, validation=0, seed=seed)
+    assert sum(row.x["x"][1] == 20 for row in front.solutions) >= 20
 
 
 def test_a_small_budget_places_the_variables_beside_an_order():

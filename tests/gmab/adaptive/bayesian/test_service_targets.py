@@ -57,7 +57,7 @@ def assert_good(results, best, excess):
 @pytest.mark.parametrize("mirror", [(1, 1, 1), (-1, 1, -1), (-1, -1, -1)])
 def test_it_learns_which_way_is_safer(mirror):
     results = [simopt.optimize(desks(mirror), 150, seed=s, validation=0) for s in range(3)]
-    assert_good(results, cheapest(), 0.15)
+    assert_good(results, cheapest(), 0.12)
 
 
 def test_thirty_replications_give_a_sound_plan():

@@ -1,0 +1,50 @@
+"""The default solver where the ranges are typed generously, mirrored, or have no noise."""
+
+import numpy as np
+import pytest
+
+import simopt
+from simopt import Integer
+from studies.problems.generated import generate
+
+
+def excess(problem, budget, seed):
+    x = simopt.optimize(problem, budget, seed=seed, validation=0).x
+    return problem.true_value(x) / problem.optimum - 1
+
+
+@pytest.mark.parametrize("typing", ["100 times too wide", "mirrored and wide", "shifted"])
+def test_the_way_of_typing_costs_little(typing):
+    assert np.mean([excess(generate("queues", s, typing), 200, s) for s in (40, 41)]) < 0.1
+
+
+def test_one_objective_in_a_corner_of_its_ranges_is_found():
+    problems = {seed: generate("priced queues", seed, "100 times too wide") for seed in (40, 41)}
+    assert np.mean([excess(problem, 300, seed) for seed, problem in problems.items()]) < 0.1
+
+
+@pytest.mark.slow
+def test_no_run_on_a_stock_network_is_very_dear():
+    assert max(excess(generate("networks", seed), 1000, seed) for seed in range(4)) < 0.6
+
+
+def test_a_model_without_noise_is_not_repeated_for_most_of_the_budget():
+    calls = []
+
+    @simopt.problem({"a": Integer(0, 50)})
+    def model(x, streams):
+        calls.append(x["a"])
+        return (x["a"] - 7) ** 2
+
+    with pytest.warns(UserWarning, match="identical"):
+        assert simopt.optimize(model, 1000, seed=1).x == {"a": 7}
+    assert len(set(calls)) == 51 and len(calls) < 500
+
+
+def test_a_search_that_has_seen_only_a_plateau_does_not_settle():
+    @simopt.problem({"a": Integer(0, 999, size=3)})
+    def flat(x, streams):
+        return 100 + streams["noise", *x["a"]].normal()
+
+    result = simopt.optimize(flat, 200, tolerance=5, seed=1)
+    assert result.stopped == "budget"
