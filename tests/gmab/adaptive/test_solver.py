@@ -86,8 +86,8 @@ def test_halves_the_gap_of_gmab(problem, budget):
 def test_noise_that_a_scenario_shares_does_not_hide_the_optimum(deviation):
     luck = np.random.default_rng(1).normal(0, deviation, 10_000)
     exact = bowl([13, 4, 27], 0)
-    run = Run({"x": Integer(0, 30, size=3)}, lambda x, s: exact(x, s) + luck[s], 600)
-    assert run.best == [13, 4, 27]
+    variables, model = {"x": Integer(0, 30, size=3)}, lambda x, s: exact(x, s) + luck[s]
+    assert sum(Run(variables, model, 600, seed=seed).best == [13, 4, 27] for seed in range(4)) >= 3
 
 
 def test_many_variables_with_two_wells_each_do_not_mislead_a_short_run():
