@@ -132,7 +132,8 @@ def test_a_model_without_noise_is_solved_exactly_with_a_warning(solver, slope):
     with pytest.warns(UserWarning, match="identical") as warned:
         result = simopt.optimize(problem, 400, solver=solver, seed=1)
     assert [warning.filename for warning in warned] == [__file__]
-    assert result.estimate == simopt.Estimate(0.1, 0, 0.1, 0.1, 20)
+    # The default solver ends early here, and then a few fresh replications are enough.
+    assert result.estimate == simopt.Estimate(0.1, 0, 0.1, 0.1, 5 if solver == "adaptive" else 20)
     assert all(other.tied == (slope == 0) for other in result.alternatives)
 
 
