@@ -127,10 +127,12 @@ def runs(problem, n, solver="gmab"):
 @pytest.mark.parametrize(
     ("problem", "n", "published"), [(models.Peaks(), 4, 2818.20), (models.TwinWells(5), 4, 2780.91)]
 )
+@pytest.mark.slow
 def test_iterations_match_table_3_of_the_paper(problem, n, published):
     assert np.mean([r.iterations for r in runs(problem, n)]) == pytest.approx(published, rel=0.02)
 
 
+@pytest.mark.slow
 def test_twenty_dimensions_match_tables_2_and_3_of_the_paper():
     problem = models.TwinWells(20)
     results = runs(problem, 6)

@@ -186,6 +186,7 @@ def test_the_race_gets_its_share_however_wide_the_batches():
     assert [len(batch.points) for batch in run.batches] == [33, 8, 45, 14]
 
 
+@pytest.mark.slow
 def test_a_surface_with_many_products_is_refitted_less_often():
     """On this budget 24 variables get their 276 products, and 25 do not."""
     runs = [Run({"x": Integer(0, 200, size=d)}, bowl(100, 1000), 4800) for d in (24, 25)]
@@ -267,6 +268,7 @@ def test_any_space_and_any_values_give_feasible_distinct_replications(variables,
     assert run.task.space.feasible(run.points).all()
 
 
+@pytest.mark.slow
 def test_a_hundred_and_twenty_replications_come_close_on_assemble_to_order():
     problem = assemble_to_order()
     found = simopt.optimize(problem, 120, seed=1, validation=0).x
@@ -276,5 +278,6 @@ def test_a_hundred_and_twenty_replications_come_close_on_assemble_to_order():
     assert best.estimate.mean - ours.estimate.mean < 1.5
 
 
+@pytest.mark.slow
 def test_noise_that_grows_toward_cliffs_does_not_defeat_it():
     assert mean_gap(Cliffs(3), "adaptive", 2000, 6) < mean_gap(Cliffs(3), "gmab", 2000, 10)

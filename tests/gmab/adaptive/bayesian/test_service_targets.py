@@ -78,6 +78,7 @@ def test_it_shuns_a_region_that_fails():
     assert np.mean([len(result.failures) for result in results]) < 30
 
 
+@pytest.mark.slow
 def test_an_extended_run_is_about_as_good_as_a_fresh_one(tmp_path):
     def run(budget, seed, store=None):
         return simopt.optimize(desks(), budget, seed=seed, validation=0, store=store)
@@ -115,6 +116,7 @@ def test_a_target_with_two_sides_and_choices():
     assert x["rule"] == "quick" and x["beds"] in (28, 29)
 
 
+@pytest.mark.slow
 def test_twenty_requirements():
     @simopt.problem(
         {"n": Integer(1, 40, size=5)},
@@ -129,6 +131,7 @@ def test_twenty_requirements():
     assert (found >= [8, 9, 9, 10, 10]).all() and found.sum() <= 46 + 3
 
 
+@pytest.mark.slow
 def test_it_keeps_no_staff_who_change_nothing():
     @simopt.problem(
         {"desk": Integer(1, 8), "doctors": Integer(1, 8)},
