@@ -49,7 +49,8 @@ def _with_one_objective(
         yield from _together(task, seen, _hypercube(task, 0))
         return
     line = _line(task, directions.signs)
-    yield from _together(task, seen, _hypercube(task, len(line)), line)
+    hypercube = _hypercube(task, len(line))
+    yield from _together(task, seen, hypercube, line)
     directions.learn(Opening.FIRST_EVIDENCE)
     turned = (directions.signs[seen.numeric] < 0).any()
     if long_ranges and turned and task.width == 1 and not directions.ranges_are_wide():
@@ -58,6 +59,15 @@ def _with_one_objective(
         if len(line):
             # On the hypercube's scenario, so that all can be compared.
             yield from seen.simulate(Design.on_one_scenario(np.unique(line, axis=0)), first=0)
+    seen.outliers = _beaten_by(hypercube, seen)
+
+
+def _beaten_by(hypercube: np.ndarray, seen: Replications) -> np.ndarray:
+    """The numbers of the other solutions, as far as none of their replications did better."""
+    solutions, _, table = seen.usable()
+    inside = np.isin(solutions, seen.numbers(hypercube))
+    better = table[:, 0] < table[inside, 0].min(initial=np.inf)
+    return np.setdiff1d(solutions, solutions[inside | better])
 
 
 def _ranges_are_long(task: Task, seen: Replications) -> bool:

@@ -71,6 +71,8 @@ class Replications:
         self._batches: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
         self._joined: tuple[Columns, np.ndarray] | None = None
         self._rows = self._next_scenario = 0
+        # Poor solutions from the corners, which would mislead a model of the whole box
+        self.outliers = np.empty(0, dtype=np.int64)
         if task.observed is not None and len((earlier := task.observed(0)).points):
             # Negative numbers keep the scenarios from before a restart apart from ours.
             self._add(earlier.points, -1 - earlier.scenarios, earlier.goals[:, 0])
@@ -166,6 +168,7 @@ class Replications:
         """The replications that a model can learn from."""
         columns, barred = self._join()
         good = ~np.isnan(columns.table).any(axis=1) & ~barred[columns.solutions]
+        good &= ~np.isin(columns.solutions, self.outliers)
         return Columns(*(column[good] for column in columns))
 
     def _join(self) -> tuple[Columns, np.ndarray]:

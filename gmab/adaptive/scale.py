@@ -51,11 +51,20 @@ class ScaleSearch:
             return 0.0
         if not (seen.has_limits or self._directions.ranges_are_wide()):
             return 0.0
+        if not seen.has_limits:
+            best = self._farthest_good_solution()
         levels = np.where(self._directions.origins(best) > 0, best, seen.upper - best)
         reals = Scale.REAL_LEVELS * levels / np.maximum(seen.upper, 1)
         levels = np.where(self._task.space.continuous, reals, levels)[seen.numeric]
         known_levels, shares = np.transpose(Scale.SHARES)
         return float(np.interp(np.log1p(levels).mean(), np.log(known_levels), shares))
+
+    def _farthest_good_solution(self) -> np.ndarray:
+        """Doing next to nothing is often a trap that beats every crude plan, so begin above it."""
+        (solutions, _, table), seen = self._seen.usable(), self._seen
+        good = seen.points[solutions[np.argsort(table[:, 0], kind="stable")[: Scale.GOOD_FEW]]]
+        levels = np.where(self._directions.origins(good[0]) > 0, good, seen.upper - good)
+        return good[np.log1p(levels[:, seen.numeric]).mean(axis=1).argmax()]
 
     def _generations(self) -> int:
         """Of the next descent. What is left of the share is cut into descents of equal length."""
@@ -110,6 +119,8 @@ class ScaleSearch:
         violations = _violations(logs)
         self._first_tolerance = violations.min() + Scale.FIRST_TOLERANCE * np.ptp(violations)
         self._start = self._seen.points[solutions[_ranking(logs, self._first_tolerance)[0]]]
+        if not self._seen.has_limits:
+            self._start = self._farthest_good_solution()
 
     def _candidates(
         self, warp: LogWarp, mean: np.ndarray, anchor: np.ndarray, step: float

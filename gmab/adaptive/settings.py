@@ -94,6 +94,7 @@ class Scale:
     # The share of the budget, by the typical level of the first good solution. A variable at
     # level 20 has little scale to find; one at 700 may be a hundred times too large.
     SHARES = ((20, 0.0), (700, 0.5))
+    GOOD_FEW = 5  # with one objective it starts from the largest of so many, to pass by small traps
     REAL_LEVELS = 1000  # a real's range counts as so many levels
     LONG_RUN, LONG_RUN_SHARE = 2000, 0.1  # a long run can always afford to look for other regions
     # Of one descent: fewer get nowhere, and more gain less than a second descent does.

@@ -38,7 +38,7 @@ class GeneticSearch:
         first, self._rows_known = self._rows_known, len(self._seen)
         if len(self._seen) > first:
             solutions, scenarios, table = (column[first:] for column in self._seen.columns())
-            known = ~np.isnan(table[:, 0])
+            known = ~np.isnan(table[:, 0]) & ~np.isin(solutions, self._seen.outliers)
             groups = np.unique(scenarios[known], return_inverse=True)[1]
             if known.any():
                 self._descent.record(self._seen.points[solutions[known]], groups, table[known, 0])
@@ -84,7 +84,7 @@ class GeneticSearch:
 
     def _add_to_the_opening(self) -> Steps:
         """On the opening's scenario: no repeat ties a second one to it, so its luck would stay."""
-        points = self._random_solutions(already=len(self._seen))
+        points = self._random_solutions(already=len(self._seen) - len(self._seen.outliers))
         points = points[self._seen.numbers(points) < 0]
         if len(points):
             yield from self._seen.simulate(Design.on_one_scenario(points), first=0)
