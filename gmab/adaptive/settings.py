@@ -22,6 +22,7 @@ class Parts:
     race: bool = True
     # Inside the Bayesian search
     convex_curves: bool = True
+    boldness: bool = True
     crowding: bool = True
     # Inside the genetic search
     scenarios: bool = True
@@ -248,6 +249,9 @@ class Bayesian:
 
 
 class Acquiring:
+    # At first the saving counts by so many powers more than the chance, by budget. A very short
+    # run has too few rounds to reach the boundary in careful steps; a longer one gains nothing.
+    BOLDNESS = ((70, 4.0), (100, 0.0))
     # Without limits, the posterior standard deviation counts so many times, by budget.
     OPTIMISM = ((60, 1.05), (120, 1.25), (300, 1.5))
     HEADROOM_CHANCE = 0.25  # a saving that is this likely, within the limits, counts as headroom

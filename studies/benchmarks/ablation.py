@@ -85,6 +85,7 @@ TRIALS = {
     "service problems, %": Trial(
         _gap(_service, per_cent=True), 200, 48, ("convex_curves", "crowding")
     ),
+    "service problems, short run, %": Trial(_gap(_service, per_cent=True), 70, 48, ("boldness",)),
     "targets, 100 times too wide, %": Trial(
         _generated("100 times too wide", *_TARGETS), 300, 12, ("line", "scale")
     ),

@@ -22,7 +22,7 @@ TYPINGS = ("as is", "10 times too wide")
 WITH_TARGETS = ("bands", "noisy costs")
 SOLVERS = {
     "Default solver": "adaptive",
-    "CMA-ES on logarithms": LogCMA(),
+    "CMA-ES on logarithms": LogCMA(penalty=10),  # the best of 1, 3, 10 and 30 on these problems
     "Optuna": ConstrainedTPE(),
     "The paper's GMAB": "gmab",
 }

@@ -42,6 +42,7 @@ class Acquisition:
     remaining: int
     budget: int
     risk: float
+    boldness: float
     reference: float = 0.0
 
     @property
@@ -66,7 +67,8 @@ class Acquisition:
         if not len(self.noise):
             optimism = np.interp(self.budget, *np.transpose(Acquiring.OPTIMISM))
             return _log_improvement(saving, optimism * deviation)
-        return _log_improvement(saving, deviation) + self.log_passing(forecast)
+        power = 1 + self.boldness * self.left
+        return power * _log_improvement(saving, deviation) + self.log_passing(forecast)
 
 
 def _log_improvement(saving: np.ndarray, deviation: np.ndarray) -> np.ndarray:

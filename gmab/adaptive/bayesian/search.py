@@ -8,7 +8,7 @@ from simopt.solvers import Steps, Task
 
 from ..directions import Directions
 from ..replications import Design, Replications
-from ..settings import Bayesian, Parts, Schedule
+from ..settings import Acquiring, Bayesian, Parts, Schedule
 from ..surrogates.coordinates import Frame, Inputs, LogWarp, Warp, distances_between
 from ..surrogates.embedding import Embedding
 from ..surrogates.output_models import GoalModel, OutputModel, excess_models
@@ -84,7 +84,8 @@ class BayesianSearch:
         self.leaders = region.inputs.points[ranking[: Bayesian.LEADERS]]
         self._level = forecast.means[0, best]
         noise = np.array([model.noise.total if model.noise else 1e-12 for model in self._excesses])
-        self._acquisition = Acquisition(noise, task.remaining, task.budget, risk)
+        boldness = np.interp(task.budget, *np.transpose(Acquiring.BOLDNESS)) * self._parts.boldness
+        self._acquisition = Acquisition(noise, task.remaining, task.budget, risk, boldness)
         self._acquisition.reference = self._reference(
             forecast, forecast.chances()[best] >= 1 - risk
         )
