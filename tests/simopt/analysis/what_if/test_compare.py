@@ -145,13 +145,13 @@ def test_independent_cases_get_sidak_s_error_and_copies_cost_nothing():
 def test_the_intervals_hold_together():
     rates, held = [0.6, 0.5, 0.55, 0.65, 0.7, 0.75], 0
     truths = [Desk.exact(rate)["wait"] - Desk.exact(0.6)["wait"] for rate in rates]
-    for seed in range(250):
+    for seed in range(500):
         cases = simopt.compare(
             Desk(paired=False), grid={"rate": rates}, replications=20, seed=seed
         ).cases
         gaps = [case.differences["wait"] for case in cases]
         held += all(gap.low <= truth <= gap.high for gap, truth in zip(gaps, truths, strict=True))
-    assert 0.92 <= held / 250 <= 0.99
+    assert 0.92 <= held / 500 <= 0.99
 
 
 def test_precision_is_reached_without_much_waste(centre, mean_wait):
