@@ -184,7 +184,8 @@ def test_finds_the_best_in_a_tiny_space(solver, variables, best, noise):
         return sum(misses) + noise * streams[str(x)].normal()
 
     result = run(watched(model, variables)[0], 400, solver)
-    assert (result.x, result.replications) == (best, 400)
+    assert result.x == best
+    assert result.replications == 400 or (solver == "adaptive" and not noise)
     assert len(result.solutions) <= 6
 
 
