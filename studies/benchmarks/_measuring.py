@@ -34,8 +34,8 @@ def measure(study: Study, name: str, cases: list[Case], entries: Entries | None 
 
 
 def _ours(case: Case) -> Iterator[tuple[Mapping[str, Any], int]]:
-    """The default solver takes far longer than GMAB, so it gets a quarter of the runs."""
-    yield {"adaptive": SOLVERS["adaptive"]}, case.runs // 4
+    """The default solver takes far longer than GMAB, so it gets a sixth of the runs."""
+    yield {"adaptive": SOLVERS["adaptive"]}, case.runs // 6
     yield {"gmab": SOLVERS["gmab"]}, case.runs
 
 
