@@ -127,6 +127,7 @@ def tradeoff(
         handles["safe plan"] = bars[0]
     verdict = verdict_on(need, result.outputs, result.requirements)
     handles[f"{need.label}: {verdict}"] = _limits(ax, need)
+    ax.locator_params(axis="x", nbins=5)  # values close to a limit have many digits
     text.label(ax.xaxis, heading(result.definition, need.output, f"mean {need.output}"))
     text.label(ax.yaxis, text.objective(result.definition))
     text.legend(ax, handles, above=True)
