@@ -116,6 +116,8 @@ class Replications:
         if self._has_seen_differences or not 0 < len(self) <= Plateau.MOST_ROWS:
             return False
         solutions, scenarios, table = self.usable()
+        if len(self.points) == self._task.space.size:  # no better region can be hidden
+            return False
         contrasts, freedom = _within(scenarios, table[:, 0])
         of_contrasts, noise_freedom = _within(solutions, contrasts)
         of_values, _ = _within(solutions, table[:, 0])

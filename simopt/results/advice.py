@@ -133,7 +133,7 @@ def _going_on(result: Findings, progress: Progress) -> Iterator[Advice]:
     if reason is None:
         return
     if reason.kind == "lost":
-        yield _go_on(result, "No plan has stood out yet.")
+        yield _go_on(result, "No plan has stood out from the noise yet.")
         return
     size = amount(reason.amount, unit_of(result.definition, result.definition.objective))
     sentences = {

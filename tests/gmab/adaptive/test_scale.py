@@ -48,3 +48,13 @@ def test_a_search_that_has_seen_only_a_plateau_does_not_settle():
 
     result = simopt.optimize(flat, 200, tolerance=5, seed=1)
     assert result.stopped == "budget"
+
+
+def test_small_differences_among_a_few_plans_are_no_plateau():
+    @simopt.problem({"a": Integer(1, 4)})
+    def gentle(x, streams):
+        return 100 + 0.7 * x["a"] + streams["noise", x["a"]].normal()
+
+    result = simopt.optimize(gentle, 300, seed=1)
+    assert result.x == {"a": 1}
+    assert "go_on" not in [line.kind for line in result.advice]
