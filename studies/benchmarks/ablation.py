@@ -90,8 +90,8 @@ TRIALS = {
         _generated("100 times too wide", *_TARGETS), 300, 12, ("line", "scale")
     ),
     "stock networks, %": Trial(_gap(_fresh_network, per_cent=True), 300, 12, ("scale",)),
-    "one objective, mirrored and wide, %": Trial(
-        _generated("mirrored and wide", *_ONE_GOAL), 300, 24, ("screening_design",)
+    "targets, mirrored and wide, %": Trial(
+        _generated("mirrored and wide", *_TARGETS), 150, 20, ("screening_design",)
     ),
     "one objective, %": Trial(_generated("as is", *_ONE_GOAL), 100, 24, ("bayesian",)),
     "project": Trial(_gap(lambda _: models.Project()), 2000, 6, ("gradients",)),
@@ -108,6 +108,7 @@ TRIALS = {
     "rotated wells": Trial(
         _gap(lambda _: synthetic.RotatedWells()), 5000, 12, ("restarts", "race")
     ),
+    "rare loss": Trial(_gap(lambda _: synthetic.RareLoss()), 2000, 12, ("shrinkage",)),
 }
 
 
