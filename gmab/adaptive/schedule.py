@@ -192,13 +192,13 @@ class Run:
             yield from seen.simulate(self._frontier.design())
 
     def _finish_without_noise(self) -> Steps:
-        """Every value is exact, so all that is left is to try the rest, if the budget allows."""
+        """Every value is exact, so all that is left is to try other solutions at random."""
         task, seen = self._task, self._seen
-        if task.space.size <= len(seen.points) + task.remaining:
-            points = task.space.distinct(task.space.size, task.rng)
-            points = points[seen.numbers(points) < 0]
-            if len(points):
-                yield from seen.simulate(Design.on_one_scenario(points))
+        wanted = min(task.space.size, len(seen.points) + task.remaining)
+        points = task.space.distinct(wanted, task.rng)
+        points = points[seen.numbers(points) < 0]
+        if len(points):
+            yield from seen.simulate(Design.on_one_scenario(points))
         if seen.goals == 1 and (best := seen.best_row()) is not None:
             task.recommend(best)
             task.headroom = 0.0
