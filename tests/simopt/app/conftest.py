@@ -74,3 +74,9 @@ def in_this_process(monkeypatch):
     monkeypatch.setattr(processes, "start", start)
     monkeypatch.setattr("simopt.plots.report.page.drawn", lambda plot, _: plot.title)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+
+@pytest.fixture(autouse=True)
+def main_module_is_put_back(monkeypatch):
+    """Streamlit's harness makes the page `__main__`, which a later spawned process would run."""
+    monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
