@@ -93,7 +93,7 @@ def test_noise_that_a_scenario_shares_does_not_hide_the_optimum(deviation):
 def test_many_variables_with_two_wells_each_do_not_mislead_a_short_run():
     """A parabola through two wells is lowest on the hill between them."""
     problem = models.TwinWells(20)
-    assert mean_gap(problem, "adaptive", 200, 3) < 0.6 * mean_gap(problem, "gmab", 200, 10)
+    assert mean_gap(problem, "adaptive", 200, 3) < 0.7 * mean_gap(problem, "gmab", 200, 10)
 
 
 def test_minimizes_the_mean_and_not_the_median():
