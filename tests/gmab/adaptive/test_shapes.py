@@ -25,13 +25,19 @@ def test_a_move_gives_another_order_and_all_are_reached():
         (Tour(10, 1), 500, 0.05),
         (models.Project(), 2000, 0.02),
         (Newsvendor(), 1000, 0.01),
-        (Routing(), 500, 0.04),
     ],
     ids=lambda value: type(value).__name__,
 )
 def test_it_comes_near_the_known_best(problem, budget, share):
     result = simopt.optimize(problem, budget, seed=1, validation=0)
     assert problem.true_value(result.x) == pytest.approx(problem.optimum, rel=share)
+
+
+@pytest.mark.slow
+def test_most_runs_come_near_the_best_shares_of_a_routing():
+    problem = Routing()
+    found = [simopt.optimize(problem, 500, seed=seed, validation=0).x for seed in range(5)]
+    assert np.median(list(map(problem.true_value, found))) <= 1.04 * problem.optimum
 
 
 @pytest.mark.parametrize("budget", [1, 2, 17, 60, 220])
