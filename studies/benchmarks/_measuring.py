@@ -50,7 +50,7 @@ def _rows(study: Study, name: str, case: Case, solvers: Mapping[str, Any]) -> It
         name, {case.label: problem}, solvers, case.budget, runs, marks=1, replications=_SCORING
     )
     for (_, solver), own in grouped(done.runs).items():
-        gaps = [sign * (run.value - best) for run in own]
+        gaps = [round(sign * (run.value - best), 9) + 0.0 for run in own]  # not −1e-14, nor −0
         row = {
             "problem": case.label,
             "budget": case.budget,
