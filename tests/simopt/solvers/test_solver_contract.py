@@ -190,9 +190,8 @@ def test_finds_the_best_in_a_tiny_space(solver, variables, best, noise):
 
 
 @pytest.mark.parametrize("value", [0.0, 0.1, math.inf])
-def test_a_constant_objective_ends_on_budget_or_has_tried_everything(solver, value):
-    result = run(watched(lambda x, streams: value)[0], 500, solver)
-    assert result.replications == 500 or len(result.solutions) == 20 * 21
+def test_a_constant_objective_ends_on_budget(solver, value):
+    assert run(watched(lambda x, streams: value)[0], 500, solver).replications == 500
 
 
 @pytest.mark.parametrize("penalty", [math.inf, 1e30])
