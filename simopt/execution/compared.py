@@ -21,7 +21,7 @@ LIKELY_CAUSE = (
 
 
 class Compared(Runner):
-    """Repeats a worker's first replication here, on top of the budget.
+    """Repeats the first replication of another process here, on top of the budget.
 
     If the two differ, the workers begin again with the settings of installed packages too. If they
     still do, `difference` says how. A cluster's machines may round differently, so unless it is
@@ -68,13 +68,14 @@ class Compared(Runner):
     def _differs(self, one: Block, theirs: Outcome) -> bool:
         """The first success is compared, and the first failure if it comes before that."""
         failed = isinstance(theirs, Fault)
+        # A thread of this process may answer before a side process does, and vouches for nothing.
+        if not self._runner.is_elsewhere or getattr(theirs, "kind", "") == "fatal":
+            return False
         if self._compared or (failed and (self._failure_compared or not safe_to_repeat(theirs))):
             return False
         self._compared, self._failure_compared = not failed, True
-        elsewhere = self._runner.is_elsewhere and getattr(theirs, "kind", "") != "fatal"
-        if elsewhere:
-            self._notes.clear()
-        self.difference = _difference(self.simulator, one, theirs) if elsewhere else None
+        self._notes.clear()
+        self.difference = _difference(self.simulator, one, theirs)
         if self.difference and self._reopened and not failed:
             message = f"the model differs on the workers: {self.difference}. {LIKELY_CAUSE}"
             if self._strict:

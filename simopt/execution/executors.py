@@ -9,7 +9,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from .._tracebacks import users_stack_level
-from ..problems.return_values import Fault
+from ..problems.return_values import WORKER_DIED, Fault
 from ..problems.trials import Block
 from . import relay
 from .backends import Futures, backend_of
@@ -126,11 +126,11 @@ class OnExecutor(Runner):
         else:
             self._learn_from(answer)
             for row, report in zip(rows, answer.reports, strict=True):
+                self.is_elsewhere = answer.is_elsewhere or report.is_aside
                 self.hear(report.notes)
                 yield row, report.outcome
 
     def _learn_from(self, answer: Answer) -> None:
-        self.is_elsewhere = answer.is_elsewhere
         self.chunker.observe(answer.seconds, len(answer.reports))
         self._longest = max(self._longest, answer.seconds)
         if isinstance(self.backend, Futures):
@@ -146,7 +146,7 @@ class OnExecutor(Runner):
             )
             yield rows[0], Fault(reason, kind="fatal")
         elif rows == self.alone:
-            yield rows[0], Fault("the worker died")
+            yield rows[0], Fault(WORKER_DIED)
         else:
             # Dask also blames tasks that only shared a worker with the culprit.
             self.suspects.extend(rows)

@@ -18,7 +18,7 @@ from multiprocessing.connection import wait
 from typing import Any
 
 from .._processes import end_group, end_tree
-from ..problems.return_values import Fault
+from ..problems.return_values import WORKER_DIED, Fault
 from ..problems.trials import Block
 from .pickling import pack_for_worker, unpacking_error
 from .simulator import Chunker, Finished, Runner
@@ -167,7 +167,7 @@ class Pool(Runner):
         elif worker.rows:
             row = worker.rows.popleft()
             waiting.extendleft(reversed(worker.rows))
-            yield row, Fault(reason or f"the worker died, with exit code {worker.process.exitcode}")
+            yield row, Fault(reason or f"{WORKER_DIED}, with exit code {worker.process.exitcode}")
         self._hire()
 
     def _hire(self) -> None:

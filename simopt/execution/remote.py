@@ -107,21 +107,19 @@ class _AmongThreads(_Host):
         packed: Any = parcel.simulator
         self._side = SideProcesses(packed.pickled, parcel.log_levels)
         self._copies, self._deciding = threading.local(), threading.Lock()
-        self._is_stranger = self.is_elsewhere
         self._is_decided, self._in_threads = not packed.is_self_contained, False
         self._cannot_leave = ""  # the reason why the model has to stay in this process
         if packed.uses_dask:
             self._cannot_leave = "it uses Dask"
-        elif parcel.differed and not self._is_stranger:
+        elif parcel.differed and not self.is_elsewhere:
             self._cannot_leave = "it gives other values in a new one"
-        self.is_elsewhere |= not self._cannot_leave
 
     def reports(self, block: Block) -> list[Report]:
         if not self._cannot_leave:
             try:
                 return list(self._reports(block))
             except CannotLoad as error:
-                self._cannot_leave, self.is_elsewhere = str(error), self._is_stranger
+                self._cannot_leave = str(error)
         return [self._in_turn(block[row : row + 1]) for row in range(len(block))]
 
     def _reports(self, block: Block) -> Iterator[Report]:
@@ -171,7 +169,7 @@ class _AmongThreads(_Host):
         if not hasattr(self._copies, "simulator"):
             with self._deciding:
                 self._copies.simulator, settings = _load(self.parcel.simulator)
-                if self._is_stranger:
+                if self.is_elsewhere:
                     module_state.apply(settings)
         return self._copies.simulator
 

@@ -15,7 +15,7 @@ from typing import IO, Any, NamedTuple
 
 from .._processes import end_group, end_tree
 from ..problems.global_generators import borrowed_globals, global_state, seed_globals
-from ..problems.return_values import Fault, Outcome
+from ..problems.return_values import WORKER_DIED, Fault, Outcome
 from ..problems.trials import Block
 from . import relay
 from .simulator import Simulator
@@ -27,11 +27,15 @@ _START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import main; 
 
 
 class Report(NamedTuple):
-    """`drew` says whether a watched replication used the global generators."""
+    """`drew` says whether a watched replication used the global generators.
+
+    It `is_aside` if it comes from a side process.
+    """
 
     outcome: Outcome
     notes: bytes = b""
     drew: bool = False
+    is_aside: bool = False
 
 
 class CannotLoad(Exception):
@@ -61,7 +65,7 @@ class SideProcesses:
         """Work that is lost with a process is redone, one replication at a time."""
         if reports := self._attempt(block, watching):
             return reports
-        died = [Report(Fault("the worker died"), drew=True)]
+        died = [Report(Fault(WORKER_DIED), drew=True, is_aside=True)]
         rows = (block[row : row + 1] for row in range(len(block)))
         return [(self._attempt(one, watching) or died)[0] for one in rows]
 
@@ -224,4 +228,4 @@ def _answer_requests(simulator: Simulator, pipes: _Pipes, notes: list[relay.Note
             each = (watched(simulator, block[row : row + 1]) for row in range(len(block)))
         else:
             each = ((outcome, False) for _, outcome in simulator.run(block))
-        pipes.send([Report(outcome, relay.taken(notes), drew) for outcome, drew in each])
+        pipes.send([Report(own, relay.taken(notes), drew, is_aside=True) for own, drew in each])

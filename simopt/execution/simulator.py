@@ -112,9 +112,10 @@ def what_counts(outcome: Outcome, definition: Definition) -> Outcome:
 
 
 class Runner(ABC):
-    """`slots` replications can run at once, and `is_elsewhere` says if in other processes.
+    """`slots` replications can run at once.
 
-    Before it yields an outcome from there, it gives `hear` what the model logged and printed.
+    `is_elsewhere` says whether the outcome that was last yielded came from another process. Before
+    it yields such a one, it gives `hear` what the model logged and printed.
     """
 
     slots, is_elsewhere = 1, True

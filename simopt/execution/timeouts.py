@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._processes import end_started
+from ..problems.return_values import TIMED_OUT
 
 # Ring again, in case the model swallows the first exception with a bare `except`.
 _REPEAT_SECONDS = 0.25
@@ -20,7 +21,7 @@ class Overdue(BaseException):
     """Not an Exception, so that a model's own error handling lets it through."""
 
     def __str__(self) -> str:
-        return "the replication ran past the timeout"
+        return TIMED_OUT
 
 
 def call_within(seconds: float, function: Callable[..., Any], *arguments: Any) -> Any:

@@ -3,7 +3,6 @@
 import difflib
 import inspect
 import math
-import re
 import reprlib
 import subprocess
 from collections.abc import Iterable, Mapping
@@ -16,6 +15,7 @@ from .._tracebacks import users_traceback
 from ..arguments import in_order, is_pandas
 from ..errors import ProblemError
 from .coding import Coding
+from .constraints.parsing import NotLinear
 from .definition import Definition
 from .formulas import Formula, Pooled, Ratio, part_names, read_measure, refuse_two_meanings
 from .goals import PLAIN
@@ -36,6 +36,10 @@ class Fault:
 
 
 Outcome: TypeAlias = float | dict[str, float] | Fault
+
+# The reasons of a replication that was cut off. A store keeps a fault's reason and not its kind, so
+# these words are part of its format.
+TIMED_OUT, WORKER_DIED = "the replication ran past the timeout", "the worker died"
 
 _REMEDY = "return a number, or a dict of named numbers"
 
@@ -201,7 +205,9 @@ def _plain_output(name: str, outputs: Outputs, definition: Definition) -> float:
         try:
             read_measure(name, Coding(definition.variables), definition.parameters)
         except ProblemError as error:
-            reason = str(error).replace("give a function of x instead", "compute it in the model")
+            reason = str(error)
+            if isinstance(error, NotLinear):
+                reason = f"{error.cause}; compute it in the model"
             raise Unreadable(f"{missing}. Nor is it a formula: {reason}") from None
         raise
 
@@ -252,4 +258,5 @@ def agree(then: Any, now: Any) -> bool:
 
 def safe_to_repeat(outcome: Outcome) -> bool:
     """A failure, but not one that hung or killed its worker, which nothing may contain here."""
-    return isinstance(outcome, Fault) and not re.search("timeout|worker died", outcome.reason)
+    cut_off = (TIMED_OUT, f"Overdue: {TIMED_OUT}", WORKER_DIED)
+    return isinstance(outcome, Fault) and not outcome.reason.startswith(cut_off)

@@ -99,8 +99,19 @@ def _paired(left: list[Form], right: list[Form]) -> list[tuple[Form, Form]]:
     raise ProblemError(f"it pairs {len(left)} values with {len(right)}; make the sizes equal")
 
 
-def _not_linear(node: ast.AST) -> ProblemError:
-    return ProblemError(f"{ast.unparse(node)} is not linear; give a function of x instead")
+class NotLinear(ProblemError):
+    """The remedy in its message suits a constraint. A formula has another for the same `cause`."""
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.cause}; give a function of x instead"
+
+
+def _not_linear(node: ast.AST) -> NotLinear:
+    return NotLinear(f"{ast.unparse(node)} is not linear")
 
 
 class _Reader:
@@ -121,7 +132,7 @@ class _Reader:
         sides, found = list(map(self.read, trees)), []
         for typed, (left, right) in zip(chain.relations, itertools.pairwise(sides), strict=True):
             if typed not in _RELATIONS:
-                raise ProblemError(f"{typed} is not linear; give a function of x instead")
+                raise NotLinear(f"{typed} is not linear")
             sign, relation = _RELATIONS[typed]
             for a, b in _paired(left, right):
                 found.append(Comparison(_combine((sign, a), (-sign, b)), relation))
@@ -185,7 +196,7 @@ class _Reader:
             )
         variable, first = variables[name], self.coding.first[name]
         if not self.coding.owners[first].numeric:
-            raise ProblemError(f"{name!r} is not numeric; give a function of x instead")
+            raise NotLinear(f"{name!r} is not numeric")
         return [{first + i: Fraction(1)} for i in range(variable.size or 1)]
 
     def indexed(self, name: str, index: ast.expr) -> list[Form]:
