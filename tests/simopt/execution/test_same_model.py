@@ -125,7 +125,8 @@ def eventually(condition):
 def test_a_timeout_ends_what_the_replication_started_and_nothing_else(where, folder):
     # Whenever the timeout comes, no process with this word in its arguments may be left.
     word = f"{folder.name}-{os.getpid()}"
-    sleep = [sys.executable, "-S", "-c", "import time; time.sleep(600)", word]
+    code = f"import time; open({str(folder / 'started')!r}, 'w').close(); time.sleep(600)"
+    sleep = [sys.executable, "-S", "-c", code, word]
     problem = decorate(
         lambda x, s: (
             subprocess.run([*sleep[:3], f"import subprocess; subprocess.run({sleep!r})"]).returncode
@@ -142,6 +143,8 @@ def test_a_timeout_ends_what_the_replication_started_and_nothing_else(where, fol
         assert bystander.poll() is None
         bystander.communicate(b"\n")
     assert eventually(lambda: not running_with(word))
+    if not (folder / "started").exists():
+        pytest.skip("on this busy machine, the timeout came before the program's child had started")
 
 
 def test_a_timeout_ends_a_sleep():
