@@ -1,5 +1,7 @@
 """The first replications, before there is anything to fit a model to."""
 
+import math
+
 import numpy as np
 from scipy import linalg
 
@@ -24,8 +26,51 @@ def open_run(task: Task, seen: Replications, directions: Directions, parts: Part
 
 
 def _with_limits(task: Task, seen: Replications, directions: Directions, parts: Parts) -> Steps:
-    """Look for the boundary along a line from the cheap corner, which may have to be found."""
-    costs = (yield from _in_groups(task, seen, task.start, _line(task, directions.signs)))[:, 0]
+    """Find where the line from the cheap corner first meets the limits, by ever finer steps."""
+    yield from _from_the_cheap_corner(task, seen, directions, parts)
+    if not (parts.bracketing and seen.numeric.any()):
+        return
+    count = max(Opening.GROUP, task.width)
+    for _ in range(math.ceil(Opening.BRACKETING_POINTS / count)):
+        bracket = _bracket(seen, directions.signs)
+        if bracket is None:
+            # Nothing has passed, so the good plans may fill a tiny corner at the dear end.
+            first, last = Opening.DEAR_LINE
+            along = np.geomspace(_least_share(task, first), last, count)
+            points = _near_line(task, along, -directions.signs)
+        else:
+            along = np.geomspace(*bracket, count + 2)[1:-1]
+            points = _near_line(task, along, directions.signs)
+        yield from _in_groups(task, seen, points)
+
+
+def _bracket(seen: Replications, signs: np.ndarray) -> tuple[float, float] | None:
+    """The shares of the ranges between which plans begin to pass, or None if none has passed.
+
+    Single replications are noisy, so the cut is the one that puts the fewest on its wrong side.
+    """
+    solutions, _, table = seen.columns()
+    passed = (table[:, 1:] <= 0).all(axis=1) & np.isfinite(table[:, 0])
+    if not passed.any():
+        return None
+    shares = seen.points[solutions] / np.maximum(seen.upper, 1)
+    along = np.where(signs > 0, shares, 1 - shares)[:, seen.numeric].mean(axis=1)
+    order = np.argsort(along, kind="stable")
+    along, passed = along[order], passed[order]
+    # A cut that moves past a pass makes an error, and one that moves past a failure mends one.
+    errors = np.cumsum(np.where(passed, 1, -Opening.FAILURE_WEIGHT))
+    cut = int(np.where(passed, errors, np.inf).argmin())
+    low, high = along[cut - 1] if cut else 0.0, max(along[cut], Opening.LEAST_SHARE)
+    narrowest, widest = Opening.BRACKET_FACTORS
+    return float(np.clip(low, high / widest, high / narrowest)), high * narrowest
+
+
+def _from_the_cheap_corner(
+    task: Task, seen: Replications, directions: Directions, parts: Parts
+) -> Steps:
+    """Simulate a line from the lower bounds, and again if another corner proves cheaper."""
+    line = _coarse_line(task, directions.signs)
+    costs = (yield from _in_groups(task, seen, task.start, line))[:, 0]
     if _ranges_are_long(task, seen) and directions.confirm(costs[len(task.start) :]):
         return
     if parts.screening_design and _ranges_are_long(task, seen):
@@ -34,7 +79,7 @@ def _with_limits(task: Task, seen: Replications, directions: Directions, parts: 
     else:
         directions.learn()
     if (directions.signs[seen.numeric] < 0).any():
-        costs = (yield from _in_groups(task, seen, _line(task, directions.signs)))[:, 0]
+        costs = (yield from _in_groups(task, seen, _coarse_line(task, directions.signs)))[:, 0]
         if _ranges_are_long(task, seen):
             directions.confirm(costs)
 
@@ -99,10 +144,23 @@ def _screening_design(task: Task) -> np.ndarray:
 def _line(task: Task, signs: np.ndarray) -> np.ndarray:
     """Points whose distances from a corner grow by a constant factor, as its scale is unknown."""
     first, last = Opening.LINE_SHARES
+    along = np.geomspace(_least_share(task, first), last, Opening.LINE_POINTS)
+    return _near_line(task, along, signs)
+
+
+def _coarse_line(task: Task, signs: np.ndarray) -> np.ndarray:
+    """Such a line with fewer points where the ranges are short, as bracketing fills the gaps."""
+    first, last = _least_share(task, Opening.LINE_SHARES[0]), Opening.COARSE_LAST
+    steps = math.ceil(math.log(last / first, Opening.COARSE_FACTOR))
+    count = min(max(steps + 1, Opening.GROUP), Opening.LINE_POINTS)
+    return _near_line(task, np.geomspace(first, last, count), signs)
+
+
+def _least_share(task: Task, most: float) -> float:
+    """Of the ranges, at which a line begins: a few levels from its corner."""
     lengths = task.space.upper[task.space.ordered]
     levels = np.median(lengths) if len(lengths) else 1
-    first = np.clip(Opening.LEAST_LEVEL / max(levels, 1), Opening.LEAST_SHARE, first)
-    return _near_line(task, np.geomspace(first, last, Opening.LINE_POINTS), signs)
+    return float(np.clip(Opening.LEAST_LEVEL / max(levels, 1), Opening.LEAST_SHARE, most))
 
 
 def _near_line(task: Task, along: np.ndarray, signs: np.ndarray) -> np.ndarray:

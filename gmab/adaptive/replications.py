@@ -147,7 +147,7 @@ class Replications:
 
     def best_row(self) -> np.ndarray | None:
         """The solution of the cheapest replication within the limits, or of the nearest to them."""
-        if not len(self):
+        if not len(self):  # there are no columns yet
             return None
         solutions, _, table = self.usable()
         if not len(solutions):

@@ -36,7 +36,6 @@ class ScaleSearch:
 
     def is_due(self) -> bool:
         if self._share is None:
-            self._spent = len(self._seen)
             self._share = self._share_of_budget()
         if self.descents >= Scale.MOST_DESCENTS:
             return False
@@ -53,7 +52,7 @@ class ScaleSearch:
             return 0.0
         if not seen.has_limits:
             best = self._farthest_good_solution()
-        levels = np.where(self._directions.origins(best) > 0, best, seen.upper - best)
+        levels = self._levels_from_origins(best, best)
         reals = Scale.REAL_LEVELS * levels / np.maximum(seen.upper, 1)
         levels = np.where(self._task.space.continuous, reals, levels)[seen.numeric]
         known_levels, shares = np.transpose(Scale.SHARES)
@@ -63,8 +62,11 @@ class ScaleSearch:
         """Doing next to nothing is often a trap that beats every crude plan, so begin above it."""
         (solutions, _, table), seen = self._seen.usable(), self._seen
         good = seen.points[solutions[np.argsort(table[:, 0], kind="stable")[: Scale.GOOD_FEW]]]
-        levels = np.where(self._directions.origins(good[0]) > 0, good, seen.upper - good)
+        levels = self._levels_from_origins(good, good[0])
         return good[np.log1p(levels[:, seen.numeric]).mean(axis=1).argmax()]
+
+    def _levels_from_origins(self, points: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        return np.where(self._directions.origins(centre) > 0, points, self._seen.upper - points)
 
     def _generations(self) -> int:
         """Of the next descent. What is left of the share is cut into descents of equal length."""
@@ -118,8 +120,9 @@ class ScaleSearch:
         logs = self._on_log_scale(table)
         violations = _violations(logs)
         self._first_tolerance = violations.min() + Scale.FIRST_TOLERANCE * np.ptp(violations)
-        self._start = self._seen.points[solutions[_ranking(logs, self._first_tolerance)[0]]]
-        if not self._seen.has_limits:
+        if self._seen.has_limits:
+            self._start = self._seen.points[solutions[_ranking(logs, self._first_tolerance)[0]]]
+        else:
             self._start = self._farthest_good_solution()
 
     def _candidates(

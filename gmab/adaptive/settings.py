@@ -13,6 +13,7 @@ class Parts:
 
     # The opening, and the stages of the schedule
     line: bool = True
+    bracketing: bool = True
     screening_design: bool = True
     scale: bool = True
     bayesian: bool = True
@@ -70,8 +71,16 @@ class Opening:
     LINE_POINTS = 8  # one batch on a laptop, and steps of about three over three decades
     LEAST_LEVEL = 3  # the line begins here, as lower levels round to the corner itself
     LEAST_SHARE = 1e-4  # nor below this share of the ranges, or its points would lie far apart
-    # It spans at least these shares of the ranges. The dear end is left out: all is safe there.
+    # It spans at least these shares of the ranges, and leaves the dear end to the hypercube.
     LINE_SHARES = (0.08, 0.7)
+    # With limits it goes further, since some plan must pass, and in steps of about this factor.
+    COARSE_LAST, COARSE_FACTOR = 0.85, 2.3
+    BRACKETING_POINTS = 8  # two rounds, after which noise is larger than the steps
+    # A bracket reaches past the first pass by the first factor, as that may have been luck, and
+    # below it by at least as much and at most the second.
+    BRACKET_FACTORS = (1.15, 8.0)
+    FAILURE_WEIGHT = 0.7  # against a pass: good plans fail one of several limits by chance
+    DEAR_LINE = (0.02, 0.2)  # shares from the dear corner, which the coarse line leaves unseen
     JITTER = 0.12  # the relative scatter about the line, from which the first slopes are learnt
     GROUP = 4  # solutions to a scenario: enough to compare, while levels get two looks
     FREE_CORNER = 0.1  # a corner that costs under this share of the line's top is the cheapest
@@ -99,12 +108,12 @@ class Scale:
     REAL_LEVELS = 1000  # a real's range counts as so many levels
     LONG_RUN, LONG_RUN_SHARE = 2000, 0.1  # a long run can always afford to look for other regions
     # Of one descent: fewer get nowhere, and more gain less than a second descent does.
-    FEWEST_GENERATIONS, GENERATIONS = 4, 15
+    FEWEST_GENERATIONS, GENERATIONS = 4, 30
     MOST_DESCENTS = 5  # each may end in a trap, but hardly all of them
     # The models need the rest: a descent takes at most the first share of what is left, and ends
     # if the budget shrinks so that less than the second is left.
     MOST_OF_REST, LEAST_LEFT = 0.6, 0.1
-    POPULATION = 8  # one batch on a laptop; the better half are the parents
+    POPULATION = 4  # few, as a short run needs the generations; the better half are the parents
     CANDIDATES = 200  # drawn for each generation, of which the model picks the population
     FIRST_STEP, LAST_STEP = 1.0, 0.3  # on logarithms: from a factor of e to where models do better
     COMMON_STEP = 0.5  # of a step, made by all variables together, as more of all is safer
@@ -230,7 +239,7 @@ class Bayesian:
     # Solutions to a scenario. A limit is on a level, which only many scenarios can show, so with
     # limits they go in pairs, and singly in the last share of the budget.
     GROUP, PAIR, LAST_SHARE = 4, 2, 0.3
-    WIDEST = 0.45  # unit of a frame with limits, since service has cliffs
+    WIDEST = 0.27  # unit of a frame with limits, since service has cliffs
     TRUST, OUTSIDE = 2.5, 3.0  # units in which the models are trusted, and the penalty beyond
     # Chances of meeting the limits: of the centre, of the solution that a candidate must beat,
     # and the least that says anything.

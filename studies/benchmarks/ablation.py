@@ -81,15 +81,17 @@ def _misses_the_well(seed: int, budget: int, solver: Any) -> tuple[float, bool]:
 _TARGETS = ("queues", "rotas", "substitutes", "thresholds", "plateaus")
 _ONE_GOAL = ("priced queues", "priced rotas")
 TRIALS = {
-    "targets, %": Trial(_generated("as is", *_TARGETS), 100, 48, ("line",)),
+    "targets, %": Trial(_generated("as is", *_TARGETS), 70, 100, ("line", "bracketing")),
     "service problems, %": Trial(
-        _gap(_service, per_cent=True), 200, 48, ("convex_curves", "crowding")
+        _gap(_service, per_cent=True),
+        70,
+        120,
+        ("bracketing", "convex_curves", "crowding", "boldness"),
     ),
-    "service problems, short run, %": Trial(_gap(_service, per_cent=True), 70, 48, ("boldness",)),
     "targets, 100 times too wide, %": Trial(
-        _generated("100 times too wide", *_TARGETS), 300, 12, ("line", "scale")
+        _generated("100 times too wide", *_TARGETS), 150, 20, ("line",)
     ),
-    "stock networks, %": Trial(_gap(_fresh_network, per_cent=True), 300, 12, ("scale",)),
+    "stock networks, %": Trial(_gap(_fresh_network, per_cent=True), 300, 20, ("scale",)),
     "targets, mirrored and wide, %": Trial(
         _generated("mirrored and wide", *_TARGETS), 150, 20, ("screening_design",)
     ),
