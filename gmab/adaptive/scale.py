@@ -20,7 +20,7 @@ from .breeding import order_share
 from .directions import Directions
 from .orders.moves import in_orders, moved
 from .replications import Design, Replications
-from .settings import Scale
+from .settings import Parts, Scale
 from .surrogates.coordinates import LogWarp, distances_between
 from .surrogates.embedding import Embedding
 
@@ -28,7 +28,10 @@ from .surrogates.embedding import Embedding
 class ScaleSearch:
     """Each descent sets out afresh, so a later one widens a search that has become narrow."""
 
-    def __init__(self, task: Task, seen: Replications, directions: Directions) -> None:
+    def __init__(
+        self, task: Task, seen: Replications, directions: Directions, parts: Parts
+    ) -> None:
+        self._wants_survey = parts.survey
         self._task, self._seen, self._directions = task, seen, directions
         self._population = max(Scale.POPULATION, task.width)
         self._share: float | None = None
@@ -71,17 +74,32 @@ class ScaleSearch:
     def _generations(self) -> int:
         """Of the next descent. What is left of the share is cut into descents of equal length."""
         task, share = self._task, self._share or 0.0
-        if self._seen.has_limits and self._seen.numeric.any() and task.budget >= Scale.LONG_RUN:
+        if self._can_look_further():
             share = max(share, Scale.LONG_RUN_SHARE)
         left = min(share * task.budget - self._spent, Scale.MOST_OF_REST * task.remaining)
         generations = int(left // self._population)
         return generations // max(generations // Scale.GENERATIONS, 1)
 
+    def _can_look_further(self) -> bool:
+        seen = self._seen
+        return seen.has_limits and seen.numeric.any() and self._task.budget >= Scale.LONG_RUN
+
+    def _survey(self) -> Steps:
+        """Random plans from the whole box, as plans may also pass in a region far from the line."""
+        task, self._wants_survey = self._task, False
+        count = min(int(Scale.SURVEY_SHARE * task.remaining), Scale.MOST_SURVEYED)
+        points = task.space.distinct(max(count, self._population), task.rng)
+        yield from self._seen.simulate(Design.on_one_scenario(points))
+        self._choose_start()
+
     def descend(self) -> Steps:
-        task, generations, first = self._task, self._generations(), len(self._seen)
+        task, generations = self._task, self._generations()
         if not self.descents:
             self._choose_start()
             task.headroom = math.inf
+        if self._wants_survey and self._can_look_further():
+            yield from self._survey()
+        first = len(self._seen)
         self.descents, self._last_length = self.descents + 1, generations
         mean = parent = self._start
         for generation in range(generations):

@@ -28,7 +28,7 @@ class Run:
         self._task, self._parts = task, parts
         self._seen = seen = Replications(task)
         self._directions = Directions(seen)
-        self._scale = ScaleSearch(task, seen, self._directions)
+        self._scale = ScaleSearch(task, seen, self._directions, parts)
         self._genetic = GeneticSearch(task, seen, parts)
         # These are made when they are first needed, from what the others have found by then.
         self._bayesian: BayesianSearch | None = None

@@ -16,6 +16,7 @@ class Parts:
     bracketing: bool = True
     screening_design: bool = True
     scale: bool = True
+    survey: bool = True
     bayesian: bool = True
     gradients: bool = True
     orders: bool = True
@@ -107,6 +108,8 @@ class Scale:
     GOOD_FEW = 5  # with one objective it starts from the largest of so many, to pass by small traps
     REAL_LEVELS = 1000  # a real's range counts as so many levels
     LONG_RUN, LONG_RUN_SHARE = 2000, 0.1  # a long run can always afford to look for other regions
+    # It first surveys the box. Sixty plans seldom miss the slopes of a region that fill 5% of it.
+    SURVEY_SHARE, MOST_SURVEYED = 0.03, 500
     # Of one descent: fewer get nowhere, and more gain less than a second descent does.
     FEWEST_GENERATIONS, GENERATIONS = 4, 30
     MOST_DESCENTS = 5  # each may end in a trap, but hardly all of them

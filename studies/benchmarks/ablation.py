@@ -21,6 +21,7 @@ from studies.harness.summaries import Row
 from studies.problems import service, synthetic
 from studies.problems.generated import generate
 from studies.problems.generated.networks import INSTANCES, TUNED_ON
+from studies.problems.islands import Islands
 from studies.problems.orders import Jobs
 from studies.problems.trade_offs import TRADE_OFFS
 
@@ -95,6 +96,7 @@ TRIALS = {
     "targets, mirrored and wide, %": Trial(
         _generated("mirrored and wide", *_TARGETS), 150, 20, ("screening_design",)
     ),
+    "two islands, %": Trial(_gap(Islands, per_cent=True), 2000, 12, ("survey",)),
     "one objective, %": Trial(_generated("as is", *_ONE_GOAL), 100, 24, ("bayesian",)),
     "project": Trial(_gap(lambda _: models.Project()), 2000, 6, ("gradients",)),
     "20 jobs, %": Trial(_gap(lambda seed: Jobs(20, seed), per_cent=True), 1000, 6, ("orders",)),

@@ -146,6 +146,7 @@ def test_it_keeps_no_staff_who_change_nothing():
     assert sum(simopt.optimize(clinic, 500, seed=seed).x["desk"] > 1 for seed in range(4)) <= 1
 
 
+@pytest.mark.slow
 def test_a_large_budget_finds_a_cheaper_island():
     @simopt.problem({"v": Integer(0, 100, size=2)}, objective="sum(v)", requirements="w <= 1")
     def islands(x, streams):
@@ -153,7 +154,7 @@ def test_a_large_budget_finds_a_cheaper_island():
         return {"w": min(far, near, 3) + streams["n"].normal(0, 0.2)}
 
     found = [simopt.optimize(islands, 6000, seed=seed).x["v"] for seed in range(2)]
-    assert min(map(sum, found)) < 45
+    assert max(map(sum, found)) < 45
 
 
 def test_the_call_centre_with_three_hundred_replications_in_batches_for_eight_workers():
