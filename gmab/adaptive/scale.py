@@ -90,7 +90,7 @@ class ScaleSearch:
         count = min(int(Scale.SURVEY_SHARE * task.remaining), Scale.MOST_SURVEYED)
         points = task.space.distinct(max(count, self._population), task.rng)
         yield from self._seen.simulate(Design.on_one_scenario(points))
-        self._choose_start()
+        self._start = self._cheapest_within(self._first_tolerance)
 
     def descend(self) -> Steps:
         task, generations = self._task, self._generations()
@@ -121,25 +121,26 @@ class ScaleSearch:
 
     def best(self) -> np.ndarray:
         """The cheapest replication within the last tolerance, for a model to start from."""
+        return self._cheapest_within(self._first_tolerance * Scale.LAST_TOLERANCE)
+
+    def _cheapest_within(self, tolerance: float) -> np.ndarray:
         solutions, _, table = self._seen.usable()
         if not len(solutions):
             return self._start
-        tolerance = self._first_tolerance * Scale.LAST_TOLERANCE
         return self._seen.points[solutions[_ranking(self._on_log_scale(table), tolerance)[0]]]
 
     def _choose_start(self) -> None:
         """The cheapest solution whose service is halfway between hopeless and the best seen."""
-        solutions, _, table = self._seen.usable()
+        table = self._seen.usable().table
         self._embed = Embedding(self._task.space, self._task.rng)
         depths = -table[:, 1:].min(axis=0)
         sizes = np.median(abs(table[:, 1:]), axis=0) + 1e-300
         self._units = Scale.EXCESS_UNIT * np.where(depths > 0, depths, sizes)
         self._least_cost = table[:, 0].min()
-        logs = self._on_log_scale(table)
-        violations = _violations(logs)
+        violations = _violations(self._on_log_scale(table))
         self._first_tolerance = violations.min() + Scale.FIRST_TOLERANCE * np.ptp(violations)
         if self._seen.has_limits:
-            self._start = self._seen.points[solutions[_ranking(logs, self._first_tolerance)[0]]]
+            self._start = self._cheapest_within(self._first_tolerance)
         else:
             self._start = self._farthest_good_solution()
 
