@@ -110,10 +110,7 @@ class TPE(Solver):
 
 @dataclass(frozen=True)
 class ConstrainedTPE(Solver):
-    """Optuna's default sampler on means of shared scenarios, with the limits as its constraints.
-
-    Its answer is the best feasible trial, or failing that the one that comes closest.
-    """
+    """Optuna's default sampler on means of shared scenarios, with the limits as constraints."""
 
     replications: int = 3
     handles_requirements = True
@@ -121,21 +118,8 @@ class ConstrainedTPE(Solver):
     def search(self, task: Task) -> Steps:
         import optuna
 
-        optuna.logging.set_verbosity(optuna.logging.ERROR)
         sampler = optuna.samplers.TPESampler(seed=int(task.rng.integers(2**31)))
-        study, best = optuna.create_study(sampler=sampler), (np.inf, np.inf)
-        while True:
-            trial = study.ask()
-            point = suggested(trial, task)
-            table = yield from _replicated(task, point, self.replications, shared=True)
-            cost, *excesses = table.mean(axis=0)
-            for k, excess in enumerate(excesses):
-                trial.set_constraint(f"excess{k}", excess)
-            study.tell(trial, cost)
-            shortfall = float(np.maximum(excesses, 0).sum())
-            if (shortfall, cost) < best:
-                best = (shortfall, cost)
-                task.recommend(point)
+        return _constrained_trials(task, sampler, self.replications, shared=True)
 
 
 @dataclass(frozen=True)
@@ -225,19 +209,28 @@ class OptunaGP(Solver):
     def search(self, task: Task) -> Steps:
         import optuna
 
-        optuna.logging.set_verbosity(optuna.logging.ERROR)
         sampler = optuna.samplers.GPSampler(seed=int(task.rng.integers(2**31)))
-        study, best = optuna.create_study(sampler=sampler), np.inf
-        while True:
-            trial = study.ask()
-            point = suggested(trial, task)
-            cost, *excesses = (yield from _replicated(task, point, self.replications)).mean(axis=0)
-            for k, excess in enumerate(excesses):
-                trial.set_constraint(f"excess{k}", excess)
-            study.tell(trial, cost)
-            if cost < best and max(excesses) <= 0:
-                best = cost
-                task.recommend(point)
+        return _constrained_trials(task, sampler, self.replications, shared=False)
+
+
+def _constrained_trials(task: Task, sampler: Any, replications: int, shared: bool) -> Steps:
+    """Recommend the best feasible trial, or failing that the one that comes closest."""
+    import optuna
+
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
+    study, best = optuna.create_study(sampler=sampler), (np.inf, np.inf)
+    while True:
+        trial = study.ask()
+        point = suggested(trial, task)
+        table = yield from _replicated(task, point, replications, shared)
+        cost, *excesses = table.mean(axis=0)
+        for k, excess in enumerate(excesses):
+            trial.set_constraint(f"excess{k}", excess)
+        study.tell(trial, cost)
+        shortfall = float(np.maximum(excesses, 0).sum())
+        if (shortfall, cost) < best:
+            best = (shortfall, cost)
+            task.recommend(point)
 
 
 def suggested(trial: Any, task: Task) -> list[int]:
