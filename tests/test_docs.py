@@ -12,7 +12,7 @@ from docs import reference
 from docs.examples import BLOCK, PAGES, ROOT, has_examples, run_page
 
 PLAN_LINES = ("Recommended", "Selected", "Not feasible", "In doubt", "Solution")
-SLOW = {"existing-model.md"}
+SLOW = {"tutorial.md", "budget.md", "what-if.md", "plots.md", "frontier.md", "existing-model.md"}
 
 
 def words(text):

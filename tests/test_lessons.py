@@ -40,7 +40,7 @@ def test_the_solutions_keep_in_step_with_the_lesson(name):
 
 
 def with_its_mark(path):
-    is_quick = path.parent == FOLDER and path.name.startswith(("1-", "2-", "3-"))
+    is_quick = path.parent == FOLDER and path.name.startswith("1-")
     name = path.relative_to(FOLDER).as_posix()
     return pytest.param(path, id=name, marks=[] if is_quick else [pytest.mark.slow])
 

@@ -18,6 +18,7 @@ def test_a_move_gives_another_order_and_all_are_reached():
     assert len(np.unique(one_move(one_move(moved, rng), rng), axis=0)) == 24
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "budget", "share"),
     [
@@ -69,6 +70,7 @@ def test_a_small_budget_places_the_variables_beside_an_order():
         assert x["n"] == pytest.approx((9, 22), abs=1)
 
 
+@pytest.mark.slow
 def test_a_frontier_is_found_although_most_plans_have_perfect_service():
     @simopt.problem({"stock": simopt.Integer(0, 400, size=2)}, objective="sum(stock)")
     def model(x, streams):

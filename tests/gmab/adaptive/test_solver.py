@@ -69,6 +69,7 @@ def test_is_the_default_and_has_no_settings():
         gmab.AdaptiveGMAB(20)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("problem", "budget"),
     [
@@ -82,6 +83,7 @@ def test_halves_the_gap_of_gmab(problem, budget):
     assert mean_gap(problem, "adaptive", budget, 3) < mean_gap(problem, "gmab", budget, 10) / 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("deviation", [100, 1000, 10_000])
 def test_noise_that_a_scenario_shares_does_not_hide_the_optimum(deviation):
     luck = np.random.default_rng(1).normal(0, deviation, 10_000)
@@ -233,6 +235,7 @@ def test_keeps_drawing_from_the_whole_space():
     assert run.best == [4, 4]
 
 
+@pytest.mark.slow
 def test_the_number_of_blas_threads_changes_nothing():
     runs = []
     for threads in (1, 2):
@@ -255,6 +258,7 @@ VARIABLES = st.one_of(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.lists(VARIABLES, min_size=1, max_size=5), st.sampled_from(MODELS), st.integers(1, 200))
 def test_any_space_and_any_values_give_feasible_distinct_replications(variables, model, budget):

@@ -181,6 +181,7 @@ def test_failures_and_infinities_stay_off_the_menu():
     assert all(row.x["beds"] <= 25 and row.x["nurses"] >= 3 for row in front.solutions)
 
 
+@pytest.mark.slow
 def test_workers_change_nothing_and_a_time_limit_holds():
     assert simopt.frontier(ward(), 100, seed=2, workers=2) == simopt.frontier(ward(), 100, seed=2)
     timed = simopt.frontier(ward(), time_limit=2, seed=1)

@@ -71,6 +71,7 @@ def test_a_larger_budget_spends_only_the_difference(solver):
         simopt.optimize(model, 600, solver=solver, store="run.db")
 
 
+@pytest.mark.slow
 def test_an_extension_that_breaks_also_continues_exactly():
     for name in ("broken.db", "whole.db"):
         simopt.optimize(counted()[0], 200, seed=1, store=name)
@@ -203,8 +204,9 @@ def script(main):
     return [sys.executable, "script.py"]
 
 
-@pytest.mark.parametrize("moments", [2, pytest.param(20, marks=pytest.mark.slow)])
-def test_a_run_killed_at_random_moments_resumes_to_the_same_result(moments):
+@pytest.mark.slow
+def test_a_run_killed_at_random_moments_resumes_to_the_same_result():
+    moments = 20
     command = script("run(store='run.db', workers=int(sys.argv[1])); time.sleep(600)")
     run = runpy.run_path("script.py")["run"]
     unbroken, chance, calls = run(), random.Random(1), Path("calls")

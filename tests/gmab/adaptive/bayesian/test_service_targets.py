@@ -54,6 +54,7 @@ def assert_good(results, best, excess):
     assert np.mean([PRICES @ plan for plan in plans]) <= best * (1 + excess)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mirror", [(1, 1, 1), (-1, 1, -1), (-1, -1, -1)])
 def test_it_learns_which_way_is_safer(mirror):
     results = [simopt.optimize(desks(mirror), 150, seed=s, validation=0) for s in range(3)]
@@ -71,6 +72,7 @@ def test_it_keeps_an_equality():
     assert_good(results, cheapest(lambda plan: sum(plan) == 26), 0.12)
 
 
+@pytest.mark.slow
 def test_it_shuns_a_region_that_fails():
     problem = desks(fails=lambda staff: staff[2] > 8)
     results = [simopt.optimize(problem, 150, seed=s, on_error="skip") for s in range(6)]
