@@ -29,5 +29,9 @@ def show(office: Office) -> None:
         del views[FIND]
     view = tab.choose("view", "View", list(views))
     tab.show_refusal()
+    running = [job for job in tab.desk.jobs.values() if job.is_running]
     with st.container(key=f"view-{list(views).index(view)}"):
         views[view](tab)
+    # A job that has just ended leaves a view that is half of before and half of after.
+    if not all(job.is_running for job in running):
+        st.rerun()

@@ -10,7 +10,7 @@ from streamlit.testing.v1 import AppTest
 import simopt
 from simopt.app import files
 from simopt.app.requests import MAX_BUDGET, MAX_CASES, MAX_REPLICATIONS
-from simopt.app.views import text
+from simopt.app.views import answers, text
 from simopt.cli import main
 from simopt.cli.loading import load_problem
 
@@ -184,6 +184,24 @@ def test_a_search_goes_on_and_leads_to_the_other_views(model, office_for, folder
     page.click("Try the recommended plan")
     assert page.app.slider(key="beds[0]").value == result.x["beds"]
     assert page.table() == table_of(simopt.evaluate(ward, result.x, seed=1))
+
+
+def test_a_search_that_ends_while_the_page_is_drawn_leaves_no_stale_buttons(
+    model, office_for, monkeypatch
+):
+    page, chosen = Page(office_for(model())), answers.chosen
+
+    def once_it_has_ended(tab, *arguments):
+        for job in tab.desk.jobs.values():
+            job.wait()
+        return chosen(tab, *arguments)
+
+    monkeypatch.setattr(answers, "chosen", once_it_has_ended)
+    page.go("Find the best")
+    page.set("number_input", "budget", 20)
+    page.click("Start the search")
+    disabled = {own.label: own.disabled for own in page.app.button}
+    assert not disabled["Start a new search"] and not disabled["Go on for 20 more runs"]
 
 
 def test_every_kind_of_control_reaches_the_model(model, office_for, folder):
