@@ -98,7 +98,7 @@ def _with_one_objective(
     yield from _together(task, seen, hypercube, line)
     directions.learn(Opening.FIRST_EVIDENCE)
     turned = (directions.signs[seen.numeric] < 0).any()
-    if long_ranges and turned and task.width == 1 and not directions.ranges_are_wide():
+    if long_ranges and turned and task.width == 1:
         line = _line(task, directions.signs)
         line = line[seen.numbers(line) < 0]
         if len(line):

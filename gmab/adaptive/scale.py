@@ -10,19 +10,23 @@ falls as the steps do, so the strategy comes to the boundary from the cheap side
 """
 
 import math
+from collections.abc import Generator
 
 import numpy as np
 from scipy import linalg
 
-from simopt.solvers import Steps, Task
+from simopt.solvers import Batch, Steps, Task
 
 from .breeding import order_share
 from .directions import Directions
 from .orders.moves import in_orders, moved
-from .replications import Design, Replications
+from .replications import Design, Replications, Tables
 from .settings import Parts, Scale
 from .surrogates.coordinates import LogWarp, distances_between
 from .surrogates.embedding import Embedding
+
+# Steps that end with the number of generations that they have left over
+Attempt = Generator[Batch, np.ndarray, int]
 
 
 class ScaleSearch:
@@ -31,10 +35,11 @@ class ScaleSearch:
     def __init__(
         self, task: Task, seen: Replications, directions: Directions, parts: Parts
     ) -> None:
-        self._wants_survey = parts.survey
+        self._parts, self._wants_survey = parts, parts.survey
         self._task, self._seen, self._directions = task, seen, directions
         self._population = max(Scale.POPULATION, task.width)
         self._share: float | None = None
+        self._forgotten = range(0)  # replications that the model leaves out
         self._spent = self._last_length = self.descents = 0
 
     def is_due(self) -> bool:
@@ -101,23 +106,87 @@ class ScaleSearch:
             yield from self._survey()
         first = len(self._seen)
         self.descents, self._last_length = self.descents + 1, generations
-        mean = parent = self._start
+        retreats = Scale.RETREATS if self._seen.has_limits and self._parts.retreat else (0.0,)
+        self._forgotten = range(0)
+        for attempt, retreat in enumerate(retreats, 1):
+            start = self._shrunk(self._start, retreat)
+            generations = yield from self._evolve(start, generations, attempt < len(retreats))
+            if not generations:
+                break
+            # The model would lead the next attempt along the same way.
+            self._forgotten = range(first, len(self._seen))
+        self._spent += len(self._seen) - first
+
+    def _evolve(self, start: np.ndarray, generations: int, may_give_up: bool) -> Attempt:
+        task, mean, parent = self._task, start, start
+        prunings = self._generations_that_prune(generations)
         for generation in range(generations):
             # A time limit can take away the budget that this descent was planned for.
             if task.remaining < Scale.LEAST_LEFT * task.budget:
                 break
+            left = generations - generation
+            if may_give_up and left >= Scale.LONG_DESCENT and self._has_run_away(mean, start):
+                return left
             progress = generation / (generations - 1)
             step = Scale.FIRST_STEP * (Scale.LAST_STEP / Scale.FIRST_STEP) ** progress
             tolerance = self._first_tolerance * Scale.LAST_TOLERANCE**progress
             self._directions.learn()
-            warp = LogWarp(task.space, self._embed, self._directions.origins(mean), mean)
+            warp = self._warp(mean)
             candidates = self._candidates(warp, mean, parent, step)
             forecast = self._forecast(warp, candidates, step)
             children = candidates[_ranking(forecast, tolerance)[: self._population]]
-            table = yield from self._seen.simulate(Design.on_one_scenario(children))
-            parents = children[_ranking(self._on_log_scale(table[: len(children)]), tolerance)]
+            parents = yield from self._ranked(children, tolerance)
             mean, parent = _recombined(warp, parents[: max(len(parents) // 2, 1)]), parents[0]
-        self._spent += len(self._seen) - first
+            if generation in prunings:
+                pruned = (yield from self._ranked(self._with_cuts(parent), tolerance))[0]
+                if (pruned != parent).any():
+                    mean = parent = pruned
+        return 0
+
+    def _generations_that_prune(self, generations: int) -> list[int]:
+        """With one objective, cuts lead to a plan of nothing as often as out of a trap."""
+        if not (self._parts.pruning and self._seen.has_limits) or generations < Scale.LONG_DESCENT:
+            return []
+        return [round(share * (generations - 1)) for share in Scale.PRUNINGS]
+
+    def _warp(self, centre: np.ndarray) -> LogWarp:
+        return LogWarp(self._task.space, self._embed, self._directions.origins(centre), centre)
+
+    def _ranked(self, points: np.ndarray, tolerance: float) -> Tables:
+        """Simulate the points on one scenario, and return them with the best first."""
+        table = yield from self._seen.simulate(Design.on_one_scenario(points))
+        return points[_ranking(self._on_log_scale(table[: len(points)]), tolerance)]
+
+    def _shares_from_origins(self, point: np.ndarray) -> np.ndarray:
+        """Of each range. A choice of two has no size, so it counts as 0."""
+        shares = self._levels_from_origins(point, point) / np.maximum(self._seen.upper, 1)
+        return (shares * self._seen.numeric)[self._embed.numeric]
+
+    def _has_run_away(self, mean: np.ndarray, start: np.ndarray) -> bool:
+        """Whether several variables have grown to near the far ends of their ranges.
+
+        Beyond the tolerance the cost does not count, so sheer plenty can make up for a bad plan.
+        """
+        is_far = self._shares_from_origins(mean) > Scale.FAR
+        has_grown = is_far & (self._shares_from_origins(start) <= Scale.FAR)
+        return has_grown.sum() >= max(2, Scale.FAR_SHARE * len(has_grown))
+
+    def _with_cuts(self, parent: np.ndarray) -> np.ndarray:
+        """The parent, and copies of it with one of its largest variables cut to next to nothing.
+
+        A huge value that does the work of a small one is a trap, if the values between do neither.
+        """
+        largest = np.argsort(-self._shares_from_origins(parent), kind="stable")
+        cuts = Scale.CUT * np.eye(len(largest))[largest[: Scale.CUTS]]
+        return np.array([parent, *(self._shrunk(parent, cut) for cut in cuts)])
+
+    def _shrunk(self, point: np.ndarray, logs: float | np.ndarray) -> np.ndarray:
+        """With its distances from the origins divided by e to these powers."""
+        warp, shrunk = self._warp(point), point.copy()
+        numeric, origins = warp.numeric, self._directions.origins(point)
+        coordinates = warp(point[None])[0, : len(numeric)]
+        shrunk[numeric] = warp.levels_at(coordinates - logs * origins[numeric])
+        return self._task.space.repair(shrunk[None], point, self._task.rng)[0]
 
     def best(self) -> np.ndarray:
         """The cheapest replication within the last tolerance, for a model to start from."""
@@ -165,7 +234,8 @@ class ScaleSearch:
 
     def _forecast(self, warp: LogWarp, candidates: np.ndarray, step: float) -> np.ndarray:
         """The posterior means of one Gaussian process with a fixed kernel, for all outputs."""
-        solutions, _, table = (column[-Scale.WINDOW :] for column in self._seen.columns())
+        rows = np.delete(np.arange(len(self._seen)), self._forgotten)[-Scale.WINDOW :]
+        solutions, _, table = (column[rows] for column in self._seen.columns())
         sites, logs = warp(self._seen.points[solutions]), self._on_log_scale(table)
         length = Scale.LENGTH * step * math.sqrt(sites.shape[1])
         covariance = _matern(distances_between(sites, sites) / length)

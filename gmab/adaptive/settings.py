@@ -17,6 +17,8 @@ class Parts:
     screening_design: bool = True
     scale: bool = True
     survey: bool = True
+    retreat: bool = True
+    pruning: bool = True
     bayesian: bool = True
     gradients: bool = True
     orders: bool = True
@@ -124,6 +126,15 @@ class Scale:
     # The violation allowed: at first halfway up that on the line, where service has a slope,
     # and at last this share of that. Any more would let the cost slide to a plan of nothing.
     FIRST_TOLERANCE, LAST_TOLERANCE = 0.5, 0.03
+    # With limits, the attempts of a descent set out so far below the start, on logarithms, as a
+    # search that begins among large values tends to end there.
+    RETREATS = (0.8, 1.3, 1.3)
+    # An attempt is given up once this share of the variables has passed this share of its range,
+    # which a generous range never needs.
+    FAR_SHARE, FAR = 0.2, 0.6
+    PRUNINGS = (0.4, 0.6, 0.8)  # of a descent: once service is fair, and while steps can adapt
+    CUTS, CUT = 2, 4.0  # variables to try, and the logarithm of a leap that no step would make
+    LONG_DESCENT = 15  # generations, with fewer of which it can afford neither cuts nor a new start
     WINDOW = 60  # the model sees the latest replications only, as older ones are far away
     LENGTH = 1.6  # of its kernel, in typical distances of a candidate from the mean
     NOISE = 0.02  # its variance of noise, which also smooths over cliffs
