@@ -92,7 +92,9 @@ TRIALS = {
     "targets, 100 times too wide, %": Trial(
         _generated("100 times too wide", *_TARGETS), 150, 20, ("line",)
     ),
-    "stock networks, %": Trial(_gap(_fresh_network, per_cent=True), 300, 20, ("scale",)),
+    "stock networks, %": Trial(
+        _gap(_fresh_network, per_cent=True), 300, 120, ("scale", "retreat", "pruning")
+    ),
     "targets, mirrored and wide, %": Trial(
         _generated("mirrored and wide", *_TARGETS), 150, 20, ("screening_design",)
     ),

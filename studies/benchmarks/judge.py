@@ -3,6 +3,7 @@
 A user runs once, so each instance gets one run. Another --seed gives other instances.
 """
 
+import dataclasses
 import itertools
 from pathlib import Path
 
@@ -13,21 +14,25 @@ from studies.harness.command import main
 from studies.harness.study import Runs, Study
 from studies.harness.summaries import Row
 from studies.problems.generated import FAMILIES, HELD_OUT, NETWORKS, TYPINGS
+from studies.problems.generated.networks import INSTANCES
 
 SOLVERS = {"default": "adaptive", "CMA-ES on logarithms": LogCMA()}
-_BUDGET, _INSTANCES = 300, Runs(3, 1)
+_BUDGET, _EACH_FAMILY = 300, Runs(3, 1)
 # The networks are typed generously as they are. They are the hardest, so they get more runs.
 _NETWORK_BUDGETS, _MORE_NETWORKS = (300, 1000), 4
+_NETWORK_REPEATS = Runs(3, 1)  # of each, since one bad run in twelve rules their mean
 
 
 def measure(study: Study) -> None:
-    families, instances = study.among(FAMILIES), study.count(_INSTANCES)
+    families, instances = study.among(FAMILIES), study.count(_EACH_FAMILY)
     networks = [(family, "as is") for family in families if family in NETWORKS]
     others = itertools.product([family for family in families if family not in NETWORKS], TYPINGS)
     rows = list(_generated_runs.rows(study, "judge", SOLVERS, others, _BUDGET, instances))
-    for budget in _NETWORK_BUDGETS:
-        more = _MORE_NETWORKS * instances
-        rows += _generated_runs.rows(study, "judge", SOLVERS, networks, budget, more)
+    repeats, more = range(study.count(_NETWORK_REPEATS)), _MORE_NETWORKS * instances
+    for budget, repeat in itertools.product(_NETWORK_BUDGETS, repeats):
+        # Seeds that are so far apart give the same networks.
+        again = dataclasses.replace(study, seed=study.seed + repeat * INSTANCES)
+        rows += _generated_runs.rows(again, "judge", SOLVERS, networks, budget, more)
     summaries.write(study.out / "judge.csv", rows)
 
 
