@@ -28,6 +28,22 @@ def test_no_run_on_a_stock_network_is_very_dear():
     assert max(excess(generate("networks", seed), 1000, seed) for seed in range(4)) < 0.6
 
 
+def test_a_huge_value_that_does_the_work_of_a_small_one_is_pruned():
+    @simopt.problem(
+        {"batch": Integer(0, 4000), "stock": Integer(0, 4000, size=5)},
+        objective="batch + sum(stock)",
+        requirements="late <= 0.05",
+    )
+    def plant(x, streams):
+        """Batches from 2,900 meet the target, and so do those up to 100; between, more is safer."""
+        of_batch = 0.0 if x["batch"] <= 100 else np.exp(-x["batch"] / 1000) - 0.005
+        of_stock = np.exp(-np.array(x["stock"]) / 100).mean()
+        return {"late": (of_batch + of_stock) * streams["day"].gamma(100, 0.01)}
+
+    batches = [simopt.optimize(plant, 300, seed=s, validation=0).x["batch"] for s in range(4)]
+    assert max(batches) <= 100
+
+
 def test_a_model_without_noise_is_not_repeated_for_most_of_the_budget():
     calls = []
 
