@@ -29,11 +29,7 @@ def best_candidate(forecast: Forecast, merit: Merit, rng: np.random.Generator) -
 
 def _dearer_directions(forecast: Forecast) -> np.ndarray:
     """At an optimum, whatever costs more buys safety, or the search would have cut it."""
-    around = forecast.around
-    moves = np.diag(around.steps * around.movable)
-    up, down = (forecast.costs(np.rint(around.centre + s * moves).astype(int)) for s in (1, -1))
-    rise = (up - down) * around.movable
-    signs = np.sign(rise) * (abs(rise) > 0.02 * abs(rise).max())
+    around, signs = forecast.around, forecast.dearer
     from_the_cheap_end = np.where(signs > 0, around.centre, around.space.upper - around.centre)
     sizes = np.array([around.steps, np.sqrt(from_the_cheap_end + 1), around.centre + 1])
     return signs * sizes / np.sqrt(((sizes / around.steps) ** 2).mean(axis=1, keepdims=True))

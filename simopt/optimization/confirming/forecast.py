@@ -1,5 +1,6 @@
 """What a plan near the recommendation would cost, and its chance of passing a test."""
 
+import functools
 import math
 
 import numpy as np
@@ -13,6 +14,7 @@ from .surroundings import Process, Surroundings
 _FLOOR, _FLOOR_IN_NOISE = 1.2, 1.5
 _NOISE_GROWTH = 0.6  # the power of that distance with which the noise grows
 _CAUTION = 1.3  # the search chose its plans by their luck, so the process is too sure of itself
+_FREE = 0.02  # of the dearest variable's step: one that costs less counts as free
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
 
@@ -39,6 +41,20 @@ class Forecast:
         """To minimize."""
         inputs = self.around.coordinates(points)
         return self._cost.predict(inputs, inputs)[0]
+
+    @functools.cached_property
+    def dearer(self) -> np.ndarray:
+        """For each coordinate: 1 if more of it costs more, -1 if less does, and else 0."""
+        around = self.around
+        moves = np.diag(around.steps * around.movable)
+        up, down = (self.costs(np.rint(around.centre + s * moves).astype(int)) for s in (1, -1))
+        rise = (up - down) * around.movable
+        return np.sign(rise) * (abs(rise) > _FREE * abs(rise).max())
+
+    def cuts(self, points: np.ndarray) -> np.ndarray:
+        """By how many typical steps in all each plan has less of something than the centre."""
+        less = np.maximum((self.around.centre - points) * self.dearer, 0)
+        return (less / self.around.steps).sum(axis=1)
 
     def premiums(self, points: np.ndarray) -> np.ndarray:
         """How much more than the centre each may well cost, so that a leap in the dark is dear."""

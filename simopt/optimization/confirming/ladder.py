@@ -11,7 +11,9 @@ from .candidates import best_candidate
 from .forecast import Forecast
 from .surroundings import Surroundings
 
-_RUNG_SIZES = (8, 16, 40)  # the fewest replications a rung for a ladder of 2, 3 and 4 rungs
+# The fewest replications a rung for a ladder of 2, 3 and 4 rungs. One test on many replications
+# passes more often than any of several on few.
+_RUNG_SIZES = (30, 60, 100)
 # The chance of passing that is asked of a plan while none is confirmed: with and without a further
 # try to come. A plan that is less likely than `_HOPELESS` is not worth its stake.
 _AIM, _LAST_AIM, _HOPELESS = 0.85, 0.95, 0.1
@@ -20,6 +22,9 @@ _STAKE, _LAST_STAKE = 0.5, 0.9  # of the error that is left; some stays for the 
 # size to go by, so it counts as at least so many typical differences between plans.
 _THRIFT, _LEAST_SIZE = 2, 3
 _MOST_PREMIUM = 4  # times the cost; nobody would pay more to be sure
+# A plan's merit falls by e to this power for each step by which it cuts a variable. More of all
+# is surely safer, but a trade of one for another is so only if the process is right.
+_DISTRUST_OF_CUTS = 4.0
 _FAVOUR = 2.0  # for the recommendation, whose estimate gains too from what the ladder leaves
 
 
@@ -82,7 +87,9 @@ class Ladder:
 
     def _safer(self, forecast: Forecast, error: float) -> Try | None:
         """With fewer tries of more replications each, if no plan is likely to pass otherwise."""
-        most = 1 if len(self.rungs) > 1 else max(self._tries, 1)  # two failures have cost enough
+        most = (
+            1 if self.rungs else max(self._tries, 1)
+        )  # after a failure, all goes to one last test
         for tries in range(most, 0, -1):
             is_last = tries == 1
             n, aim = self._size(tries), _LAST_AIM if is_last else _AIM
@@ -100,7 +107,8 @@ class Ladder:
         def merit(points: np.ndarray) -> np.ndarray:
             chances = np.minimum(forecast.chances(points, n, stake), aim)
             premium = forecast.premiums(points) / scale
-            return np.where(self._is_best(points), -1, chances / (1 + premium) ** _THRIFT)
+            trust = np.exp(-_DISTRUST_OF_CUTS * forecast.cuts(points))
+            return np.where(self._is_best(points), -1, trust * chances / (1 + premium) ** _THRIFT)
 
         point = best_candidate(forecast, merit, self._rng)
         chance = forecast.chances(point[None], n, stake) * ~self._is_best(point[None])

@@ -16,6 +16,7 @@ from simopt.problems.definition import examine
 from simopt.results.confirmation import ERROR, Rung, confirm
 from simopt.results.evaluation import evaluation_of
 from simopt.results.observations import Observations
+from studies.problems.service.lines import Buffers
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -36,6 +37,19 @@ def test_a_plan_a_little_dearer_than_the_best_is_confirmed_within_the_budget(sol
     assert [result.replications for result in results] == [200] * 3
     assert all(map(is_confirmed, results))
     assert all(30 <= own.safe.x["beds"] <= max(own.x["beds"], 42) for own in results)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_safer_plan_adds_to_the_recommendation_and_takes_nothing_away(seed):
+    """One short buffer holds up a whole line, which a smooth model easily misjudges."""
+    line, asked = Buffers(), []
+    search = simopt.Search(line, 200, seed=seed)
+    while not search.done:
+        trials = search.ask()
+        asked += [x["slots"] for x, _ in trials]
+        search.tell([line.simulate(*trial) for trial in trials])
+    extra = np.array(asked[-54:]) - search.x["slots"]  # the fresh replications
+    assert extra.min() >= 0 and extra.max() > 0
 
 
 def test_the_safe_plan_is_the_recommendation_just_if_that_is_shown_to_meet_its_targets():
