@@ -76,7 +76,7 @@ def changes(form: Form, before: Values, after: Values) -> Iterator[str]:
             if was != now and control.name in form.fitted:
                 yield f"{control.label}: {cell.text(now)}"
             elif was != now:
-                place = f"{control.label}, {cell.name}," if cell.name else control.label
+                place = f"{control.label} ({cell.name})" if cell.name else control.label
                 yield f"{place} from {cell.text(was)} to {cell.text(now)}"
 
 
