@@ -9,6 +9,8 @@ from .observations import Observations
 
 # In standard deviations of one replication: what is an ordinary day, and what is another kind
 _ORDINARY, _FAR = 3.0, 10.0
+# A plan's other days are worse if their mean is so many standard errors, and deviations, too high.
+_WORSE_ERRORS, _WORSE_DEVIATIONS = 2.0, 0.5
 _UNLIKELY = 0.03
 
 
@@ -55,6 +57,7 @@ def rare_event(
         return None
     # A few fresh values may understate the spread, and a quantile is deaf to what is rare.
     deviation = max(deviation, float(np.quantile(abs(offsets[alike]), 0.7)))
+    alike &= ~_of_worse_plans(search, offsets, deviation)
     far = alike & (offsets > _FAR * deviation)
     if not far.any():
         return None
@@ -73,6 +76,18 @@ def of_plans_alike(search: Observations, offsets: np.ndarray, deviation: float) 
     solutions, known = search.solutions(), np.isfinite(offsets)
     ordinary = np.bincount(solutions, abs(offsets) <= _ORDINARY * deviation)
     return known & (2 * ordinary >= np.bincount(solutions, known))[solutions]
+
+
+def _of_worse_plans(search: Observations, offsets: np.ndarray, deviation: float) -> np.ndarray:
+    """The rows of plans that are worse than the answer even apart from their far values.
+
+    A queue with one server less has a long tail of its own, which says nothing of the answer's.
+    """
+    solutions, is_near = search.solutions(), abs(offsets) <= _FAR * deviation
+    counts = np.maximum(np.bincount(solutions, is_near), 1)
+    means = np.bincount(solutions, np.where(is_near, offsets, 0)) / counts
+    allowed = deviation * np.maximum(_WORSE_ERRORS / np.sqrt(counts), _WORSE_DEVIATIONS)
+    return (means > allowed)[solutions]
 
 
 def _scenarios_in(search: Observations, rows: np.ndarray) -> int:

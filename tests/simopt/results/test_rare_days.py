@@ -63,3 +63,17 @@ def test_ordinary_skew_is_not_called_rare():
     skewed = simopt.problem({"a": Integer(0, 5)})(lambda x, s: s["n"].exponential(1 + x["a"] / 9))
     results = [simopt.optimize(skewed, 400, solver="random", seed=seed) for seed in range(20)]
     assert not any(line.kind == "rare" for result in results for line in result.advice)
+
+
+def test_the_long_tail_of_a_worse_plan_is_no_rare_day_of_the_answer():
+    @simopt.problem({"beds": Integer(1, 2)}, objective="beds", requirements="wait <= 1.5")
+    def ward(x, streams):
+        """With one bed, most days are only a little worse, and one in thirty is far worse."""
+        day = streams["day"]
+        wait, is_crowded = day.normal(1, 0.1), day.random() < 1 / 30
+        return {"wait": wait + (x["beds"] == 1) * (0.15 + 40 * is_crowded)}
+
+    results = [simopt.optimize(ward, 300, solver="random", seed=seed) for seed in range(8)]
+    with_two = [result for result in results if result.x == {"beds": 2}]
+    assert len(with_two) >= 5
+    assert all(result.outputs["wait"].high < 1.1 for result in with_two)
