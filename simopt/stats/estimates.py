@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -102,13 +102,17 @@ def skew_adjusted(values: np.ndarray, floored: bool = False, confidence: float =
     skewness = float((scores**3).sum()) * n / ((n - 1) * (n - 2))
     if floored and sample.min() >= 0 and skewness > 0:
         skewness = max(skewness, 2 * plain.stderr * n**0.5 / plain.mean)
-    a = skewness / (6 * n**0.5)
-    low, high = (
-        (np.cbrt(1 + 6 * a * (r - a)) - 1) / (2 * a) if abs(a) > 1e-9 else r for r in (t, -t)
-    )
+    is_skewed = abs(skewness) / (6 * n**0.5) > 1e-9
+    low, high = (hall_bound(r, skewness, n) if is_skewed else r for r in (t, -t))
     # Only outward: a sample's skewness is too unsure to shorten an interval on.
     low, high = max(low, t) * plain.stderr, min(high, -t) * plain.stderr
     return dataclasses.replace(plain, low=float(plain.mean - low), high=float(plain.mean - high))
+
+
+def hall_bound(t: float, skewness: Any, n: int) -> Any:
+    """The quantile of the t statistic that Hall's cubic takes to Student's quantile `t`."""
+    a = skewness / (6 * n**0.5)
+    return (np.cbrt(1 + 6 * a * (t - a)) - 1) / (2 * a)
 
 
 class Moments(NamedTuple):

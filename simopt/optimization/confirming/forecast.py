@@ -7,6 +7,7 @@ import numpy as np
 
 from ...problems.requirements import Requirement
 from ...results.intervals import is_share, room_for_a_bad_day
+from ...stats.estimates import hall_bound
 from .surroundings import Process, Surroundings
 
 # An output flattens toward its best value as a plan gets safer, so it is modelled by the logarithm
@@ -14,6 +15,10 @@ from .surroundings import Process, Surroundings
 _FLOOR, _FLOOR_IN_NOISE = 1.2, 1.5
 _NOISE_GROWTH = 0.6  # the power of that distance with which the noise grows
 _CAUTION = 1.3  # the search chose its plans by their luck, so the process is too sure of itself
+# Times that at the centre. The process fears that a plan with far more of all may be far worse.
+_MOST_DEVIATION = 1.5
+# A sample's skewness as a multiple of the true one, and its chance. A high one stretches a test.
+_SAMPLE_SKEWNESS = ((0.6, 0.3), (1.0, 0.45), (1.5, 0.25))
 _FREE = 0.02  # of the dearest variable's step: one that costs less counts as free
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(9)
 
@@ -92,6 +97,9 @@ class _Limit:
         logs = np.log1p(means / self._floor)
         self._process = Process(around, features, logs, noise, freedom)
         self._noise *= self._process.noise_factor
+        centre = around.coordinates(around.centre[None])
+        at_centre = self._process.predict(centre, np.zeros((1, features.shape[1])))[1]
+        self._most_deviation = _MOST_DEVIATION * at_centre
 
     def _noise_at_the_limit(self, around: Surroundings, excess: np.ndarray) -> tuple[float, float]:
         """The standard deviation of one replication, and its degrees of freedom."""
@@ -114,21 +122,41 @@ class _Limit:
 
     def chances(self, inputs: np.ndarray, features: np.ndarray, n: int, level: float) -> np.ndarray:
         """The power of the test, averaged over what the plan's true mean may be."""
+        mean, deviation = self._process.predict(inputs, features)
+        deviation = _CAUTION * np.minimum(deviation, self._most_deviation)
+        logs = np.minimum(mean[:, None] + deviation[:, None] * _NODES, 20)
+        excess = self._flattened(self._floor * np.expm1(logs))
+        return self._power(excess, n, level) @ _WEIGHTS / _WEIGHTS.sum()
+
+    def _flattened(self, excess: np.ndarray) -> np.ndarray:
+        """Below the limit, a mean only nears the best value that any replication had."""
+        if not self._depth:
+            return np.maximum(excess, 0)
+        below = self._depth * np.expm1(np.minimum(excess, 0) / self._depth)
+        return np.where(excess < 0, below, excess)
+
+    def _power(self, excess: np.ndarray, n: int, level: float) -> np.ndarray:
+        """The chance that the interval of n replications ends within the limit."""
         from scipy.special import ndtr, stdtrit
 
-        mean, deviation = self._process.predict(inputs, features)
-        logs = np.minimum(mean[:, None] + _CAUTION * deviation[:, None] * _NODES, 20)
-        excess = np.maximum(self._floor * np.expm1(logs), -self._depth)
         noise = self._noise_at(excess) + 1e-9 * self._floor
         t, stderr = float(stdtrit(n - 1, 1 - level)), noise / math.sqrt(n)
         skewness = np.minimum(2 * noise / (self._floor + excess), 2)
-        reach = (t + skewness * (2 * t**2 + 1) / (6 * math.sqrt(n))) * stderr
+
+        def passing(reach: np.ndarray) -> np.ndarray:
+            # The test's own estimate of the noise varies too.
+            of_reach = reach / math.sqrt(2 * (n - 1)) * (noise > 1e-8 * self._floor)
+            return ndtr((-excess - reach) / np.hypot(stderr, of_reach))
+
         if self._is_chance or self._is_share:
+            reach = (t + skewness * (2 * t**2 + 1) / (6 * math.sqrt(n))) * stderr
             room = room_for_a_bad_day(self._flawless(excess, noise), n, 1 - 2 * level)
-            reach = np.maximum(reach, room) if self._is_chance else reach + room
-        # The test's own estimate of the noise varies too.
-        spread = np.hypot(stderr, reach / math.sqrt(2 * (n - 1)) * (noise > 1e-8 * self._floor))
-        return ndtr((-excess - reach) / spread) @ _WEIGHTS / _WEIGHTS.sum()
+            return passing(np.maximum(reach, room) if self._is_chance else reach + room)
+        power = np.zeros(excess.shape)
+        for factor, chance in _SAMPLE_SKEWNESS:
+            bent = -hall_bound(-t, np.maximum(factor * skewness, 1e-6), n)
+            power += chance * passing(np.maximum(bent, t) * stderr)
+        return power
 
     def _flawless(self, excess: np.ndarray, noise: np.ndarray) -> np.ndarray:
         """About the part of the replications in which the output has its best value."""

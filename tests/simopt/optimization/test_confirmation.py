@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import simopt
 from simopt import Choice, Integer, Permutation, Real
+from simopt.cli import template
 from simopt.optimization.budget import Budget
 from simopt.problems.definition import examine
 from simopt.results.confirmation import ERROR, Rung, confirm
@@ -37,6 +38,12 @@ def test_a_plan_a_little_dearer_than_the_best_is_confirmed_within_the_budget(sol
     assert [result.replications for result in results] == [200] * 3
     assert all(map(is_confirmed, results))
     assert all(30 <= own.safe.x["beds"] <= max(own.x["beds"], 42) for own in results)
+
+
+@pytest.mark.slow
+def test_most_short_runs_of_the_template_confirm_a_plan_despite_its_skewed_waits():
+    results = [simopt.optimize(template.ward, 100, seed=seed) for seed in range(16)]
+    assert sum(map(is_confirmed, results)) >= 10
 
 
 @pytest.mark.parametrize("seed", range(3))
