@@ -91,9 +91,10 @@ def _named(coding: Coding, columns: list[int]) -> str:
 def _at_a_bound(coding: Coding, held: list[int], side: int) -> Advice:
     owner, name = coding.owners[held[0]], "upper" if side > 0 else "lower"
     where = f"is at its {name} bound of {getattr(owner, 'high' if side > 0 else 'low'):.12g}"
+    bounds = "that"
     if len(held) > 1:
-        where = f"are at their {name} bounds"
-    said = f"{_named(coding, held)} {where}. If you can, widen that and run again"
+        where, bounds = f"are at their {name} bounds", "those"
+    said = f"{_named(coding, held)} {where}. If you can, widen {bounds} and run again"
     return Advice("bound", f"{said} with start=result.", f"{said}.")
 
 
