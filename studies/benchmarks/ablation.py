@@ -28,10 +28,12 @@ from studies.problems.trade_offs import TRADE_OFFS
 
 @dataclasses.dataclass(frozen=True)
 class Without(gmab.AdaptiveGMAB):
+    """`part` is the name of a switch, or several names joined by commas."""
+
     part: str
 
     def search(self, task: Task) -> Steps:
-        return self._search(task, Parts(**{self.part: False}))
+        return self._search(task, Parts(**dict.fromkeys(self.part.split(", "), False)))
 
 
 class Trial(NamedTuple):
@@ -81,6 +83,7 @@ def _misses_the_well(seed: int, budget: int, solver: Any) -> tuple[float, bool]:
 
 _TARGETS = ("queues", "rotas", "substitutes", "thresholds", "plateaus")
 _ONE_GOAL = ("priced queues", "priced rotas")
+_AIDS = "bracketing, crowding, boldness"
 TRIALS = {
     "targets, %": Trial(_generated("as is", *_TARGETS), 70, 100, ("line", "bracketing")),
     "service problems, %": Trial(
@@ -93,7 +96,10 @@ TRIALS = {
         _generated("100 times too wide", *_TARGETS), 150, 20, ("line",)
     ),
     "stock networks, %": Trial(
-        _gap(_fresh_network, per_cent=True), 300, 120, ("scale", "retreat", "pruning")
+        _gap(_fresh_network, per_cent=True),
+        300,
+        120,
+        ("scale", "retreat", "pruning", "retreat, pruning"),
     ),
     "targets, mirrored and wide, %": Trial(
         _generated("mirrored and wide", *_TARGETS), 150, 20, ("screening_design",)
@@ -115,6 +121,11 @@ TRIALS = {
         _gap(lambda _: synthetic.RotatedWells()), 5000, 12, ("restarts", "race")
     ),
     "rare loss": Trial(_gap(lambda _: synthetic.RareLoss()), 2000, 12, ("shrinkage",)),
+    # The aids to a short run overlap, so each alone shows little.
+    "targets, 100 times too wide, short run, %": Trial(
+        _generated("100 times too wide", *_TARGETS), 100, 100, (_AIDS,)
+    ),
+    "service problems, longer run, %": Trial(_gap(_service, per_cent=True), 210, 96, (_AIDS,)),
 }
 
 

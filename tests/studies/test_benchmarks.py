@@ -42,7 +42,8 @@ def test_replications_average_to_the_true_value(kind):
 
 
 def test_every_switch_has_a_trial():
-    tried = {part for trial in ablation.TRIALS.values() for part in trial.parts}
+    rows = [row for trial in ablation.TRIALS.values() for row in trial.parts]
+    tried = {part for row in rows for part in row.split(", ")}
     assert tried == {field.name for field in dataclasses.fields(Parts)}
 
 
