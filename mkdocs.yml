@@ -12,6 +12,7 @@ validation:
   anchors: warn
 exclude_docs: |
   *.py
+  rounding.txt
   __pycache__/
 not_in_nav: |
   models/*.md

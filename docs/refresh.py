@@ -13,7 +13,7 @@ from pathlib import Path
 
 import nbformat
 
-from docs import examples, reference
+from docs import examples, reference, rounding
 
 
 def refresh_page(page: Path, folder: Path) -> None:
@@ -44,6 +44,8 @@ def main(names: list[str]) -> None:
                 refresh_notebook(path, Path(folder))
             else:
                 refresh_page(path, Path(folder))
+    if not names:
+        rounding.record()
 
 
 if __name__ == "__main__":

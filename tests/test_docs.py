@@ -1,14 +1,15 @@
 """Runs every example in the README and the manual, as docs/examples.py describes.
 
 An output block must have the words that were printed. Only digits may differ, and those of a
-plan may not.
+plan may not. On a machine that rounds otherwise, a page must still run, but a search may end
+elsewhere.
 """
 
 import re
 
 import pytest
 
-from docs import reference
+from docs import reference, rounding
 from docs.examples import BLOCK, PAGES, ROOT, has_examples, run_page
 
 PLAN_LINES = ("Recommended", "Selected", "Not feasible", "In doubt", "Solution")
@@ -32,8 +33,13 @@ def with_its_mark(page):
 
 @pytest.mark.parametrize("page", [with_its_mark(p) for p in PAGES if has_examples(p)], ids=name)
 def test_examples_run(page, tmp_path):
-    for block, printed in run_page(page, tmp_path):
-        assert words(block["text"]) == words(printed), f"python -m docs.refresh {name(page)}"
+    outputs = run_page(page, tmp_path)
+    shown = [words(block["text"]) for block, _ in outputs]
+    printed = [words(text) for _, text in outputs]
+    assert all(text.strip() for _, text in outputs)
+    if shown != printed and not rounding.is_as_recorded():
+        pytest.skip("it runs, but its outputs are from a machine that rounds otherwise")
+    assert shown == printed, f"python -m docs.refresh {name(page)}"
 
 
 def anchors(page):
