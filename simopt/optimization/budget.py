@@ -15,6 +15,7 @@ MAX_TIMED = 10**7
 MAX_WIDTH = 100_000
 # The ladder's share of the budget, and its bounds. Below the least budget it starves the search.
 _LADDER_SHARE, _LADDER_LEAST, _LADDER_MOST, _LEAST_BUDGET = 0.17, 20, 3000, 40
+_USUAL = 20  # fresh replications of the recommendation, unless the budget is small or large
 _NOISELESS = 5  # fresh replications of a model that seems to have no noise
 
 
@@ -57,7 +58,7 @@ class Budget:
         self.width = (
             1 if width is None else int(number(whole(width, "width", 1), "width", high=MAX_WIDTH))
         )
-        self._sunk = self._least_final = self.extended_from = self.inherited = 0
+        self._sunk = self._least_final = self._least_own = self.extended_from = self.inherited = 0
         self.has_start, self.confirms = has_start, confirms and self.validation != 0
         self._ceiling = self.total or MAX_TIMED + (self.validation or 0)
         self._expected = self._ceiling
@@ -77,7 +78,7 @@ class Budget:
         new = max(0, total - self.extended_from)
         has_ladder = self.confirms and new >= _LEAST_BUDGET
         if n is None:
-            n = min(max(20, total // 20), max(new // 5, 2 * (self.extended_from > 0)), 1000)
+            n = min(max(_USUAL, total // 20), max(new // 5, 2 * (self.extended_from > 0)), 1000)
             n = self._widened(min(n, max(new // 10, 8)) if has_ladder else n, new)
         baseline = min(n, (new - n) // 8) if self.has_start else 0
         wanted = min(max(_LADDER_LEAST, int(_LADDER_SHARE * new)), _LADDER_MOST)
@@ -99,7 +100,10 @@ class Budget:
         self._expected = min(
             self._ceiling, int(own * (1.4 if self.confirms else 1.25)) + self._sunk
         )
-        self._least_final = int(min(for_a_verdict, own)) if self.validation is None else 0
+        if self.validation is None:
+            self._least_final = int(min(for_a_verdict, own))
+            # There is budget to spare, so the ladder need not take from the estimate.
+            self._least_own = min(_USUAL, own // 4)
 
     @property
     def cap(self) -> int:
@@ -115,7 +119,8 @@ class Budget:
         left = max(0, self._ceiling + self.inherited - self._sunk - spent)
         is_early = spent < self.cap
         n, baseline, ladder = self.reserve(self._expected if is_early else self._ceiling)
-        n = max(n, min(self._least_final - ladder, left - baseline - ladder))
+        wanted = max(self._least_final - ladder, self._least_own)
+        n = max(n, min(wanted, left - baseline - ladder))
         if is_early:
             ladder = min(ladder, max(_LADDER_LEAST, (spent - self.inherited) // 2))
         if is_early and noiseless and self.validation is None:
