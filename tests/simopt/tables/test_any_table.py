@@ -1,4 +1,4 @@
-"""Any file gives the right values or a ProblemError. FUZZ_EXAMPLES lengthens these tests."""
+"""Any file gives the right values or a clear refusal. FUZZ_EXAMPLES lengthens these tests."""
 
 import contextlib
 import csv
@@ -11,10 +11,10 @@ from datetime import date, datetime, time, timedelta
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from simopt import Choice, Integer, Permutation, ProblemError, Real
+from simopt import Choice, Integer, Permutation, ProblemError, Real, StoreError
 from simopt._files import write_csv
 from simopt.analysis.selection.candidates import read_candidates
 from simopt.solvers import Space
@@ -24,6 +24,7 @@ from simopt.tables.reading import read_table
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", 60))
 FUZZ, SHORT_FUZZ = settings(max_examples=EXAMPLES), settings(max_examples=EXAMPLES // 3)
 SHEET, BOOK = "xl/worksheets/sheet1.xml", "xl/workbook.xml"
+SQLITE_HEADER = b"SQLite format 3\0"
 N = {"n": Integer(0, 20_000)}
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -217,7 +218,14 @@ TEXTS = st.lists(st.sampled_from(PIECES), max_size=20).map("".join)
 @FUZZ
 @given(TEXTS | TEXTS.map("a,b,c\n".__add__) | TEXTS.map("a\n".__add__) | st.binary())
 def test_any_text_file_is_read_or_refused(saved, content):
+    assume(content[: len(SQLITE_HEADER)] != SQLITE_HEADER)
     read_in_every_way(saved(content))
+
+
+@pytest.mark.parametrize("rest", [b"", b"\nn\n4\n", bytes(range(256)) * 20], ids=len)
+def test_a_file_that_begins_as_a_database_is_refused_as_a_store(saved, rest):
+    with pytest.raises(StoreError, match="is not a simopt store"):
+        solutions(saved(SQLITE_HEADER + rest))
 
 
 CELLS = st.one_of(
