@@ -195,3 +195,6 @@ def test_a_settled_run_spends_more_on_a_close_verdict():
     easy, close = (simopt.optimize(desk(limit=n), 9000, tolerance=0.5, seed=1) for n in (12, 8.2))
     assert easy.x == close.x == {"n": 4} and easy.stopped == close.stopped == "settled"
     assert easy.estimate.n <= 20 < close.estimate.n <= close.replications / 2
+    # The ladder's replications are fresh too. The searches differ in length, so compare shares.
+    fresh = [own.replications - sum(row.n for row in own.solutions) for own in (easy, close)]
+    assert fresh[0] / easy.replications < fresh[1] / close.replications <= 1 / 2
